@@ -1,0 +1,1 @@
+"""What every app's ``api`` module shares: the routes' root, paging and errors."""

@@ -1,0 +1,1 @@
+"""The catalogue: events with their picks, origins and magnitudes."""

@@ -1,0 +1,1 @@
+"""Background work. A job row is the truth about it; the broker only wakes a worker."""

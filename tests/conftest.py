@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    """The folder of real bulletins and waveforms, which is no part of the repository."""
+    folder = Path(os.environ.get("SEISLOCI_DATA") or REPOSITORY.parent / "shared" / "data")
+    if not folder.is_dir():
+        pytest.skip("needs the real data sets: set SEISLOCI_DATA to their folder")
+    return folder.resolve()
+
+
+@pytest.fixture
+def site_dir(settings, tmp_path):
+    """An empty data folder for the site, in place of the one that the test process shares."""
+    settings.DATA_DIR = tmp_path / "site"
+    settings.DATA_DIR.mkdir()
+    return settings.DATA_DIR
+
+
+@pytest.fixture
+def run_jobs(db):
+    """A function that runs every queued job in this process, and fails the test if one of them fails."""
+    from monitor.jobs.runner import run_pending
+
+    def run(allow_failures=False):
+        jobs = run_pending()
+        failed = [f"{job.kind}: {job.error}" for job in jobs if job.error]
+        assert allow_failures or not failed, failed
+        return jobs
+
+    return run
