@@ -1,0 +1,199 @@
+"""Reading waveform files in any format that ObsPy knows."""
+
+import bz2
+import gzip
+import tarfile
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import IO, Any
+
+from locator.errors import InputError
+from locator.times import format_time
+from locator.waveforms.joining import from_traces, is_waveform
+from locator.waveforms.record import Record
+
+MAX_UNPACKED_BYTES = 4 * 2**30
+MAX_PACKED_FILES = 100_000
+
+_COMMON_FORMATS = ("MSEED", "SAC", "GSE2", "SEISAN")
+# Reading a pickle runs whatever code it holds.
+_REFUSED_FORMATS = {"PICKLE"}
+# These are indexes that name the files which hold their samples.
+_LINKING_FORMATS = {"CSS", "NNSA_KB_CORE", "Q"}
+_NOT_WAVEFORMS = "this is no waveform format that ObsPy reads (miniSEED, SAC, GSE2, SEISAN and others)"
+
+Warn = Callable[[str], None]
+
+
+def read_records(
+    path: str | Path, start: datetime | None = None, end: datetime | None = None, *, warn: Warn | None = None
+) -> list[Record]:
+    """The records of a file, or of every waveform file under a folder, between two times."""
+    path = Path(path)
+    files = [file for file in sorted(path.rglob("*")) if file.is_file()] if path.is_dir() else [path]
+    if path.is_dir():
+        files = [file for file in files if _is_packed(file) or waveform_format(file)]
+        if not files:
+            raise InputError("this folder holds no waveform files", str(path))
+    records = from_traces(trace for file in files for trace in read_traces(file, start, end, warn=warn))
+    records = [part for record in records if len((part := record.cut(start, end)).samples)]
+    if records:
+        return records
+    held = [trace.stats for file in files for trace in read_traces(file)]
+    if not held:
+        raise InputError("it holds no samples", str(path))
+    first, last = min(stats.starttime for stats in held), max(stats.endtime for stats in held)
+    asked = " to ".join(format_time(time) for time in (start, end) if time)
+    raise InputError(f"no data at {asked}; the records run from {first} to {last}", str(path))
+
+
+def read_traces(
+    path: Path,
+    start: datetime | None = None,
+    end: datetime | None = None,
+    *,
+    name: str | None = None,
+    follow_links: bool = True,
+    warn: Warn | None = None,
+) -> Iterator[Any]:
+    """A file's ObsPy traces, as it holds them. It may be packed with gzip, bzip2, zip or tar.
+
+    Pass ``follow_links=False`` for an upload, which must not name other files. ``warn`` is told of damage
+    that the reader got past.
+    """
+    name = name or str(path)
+    if not path.is_file():
+        raise InputError("no such file", name)
+    if not path.stat().st_size:
+        raise InputError("the file is empty", name)
+    if not _is_packed(path):
+        yield from _read(path, start, end, name, follow_links, warn)
+        return
+    found = False
+    for member, unpacked in _unpack(path, name):
+        if waveform_format(unpacked):
+            found = True
+            yield from _read(unpacked, start, end, f"{name} ({member})" if member else name, False, warn)
+    if not found:
+        raise InputError(_NOT_WAVEFORMS, name)
+
+
+def waveform_format(path: Path) -> str | None:
+    """ObsPy's name for the format of an unpacked file, told from its content."""
+    for name in _format_names():
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                if _plugin(name, "isFormat")(str(path)):
+                    return name
+        except OSError:
+            raise
+        except Exception:  # a probe that trips over a foreign file has said no
+            continue
+    return None
+
+
+def _read(
+    path: Path, start: datetime | None, end: datetime | None, name: str, follow_links: bool, warn: Warn | None
+) -> list[Any]:
+    from obspy import UTCDateTime
+
+    kind = waveform_format(path)
+    if kind is None:
+        raise InputError(_NOT_WAVEFORMS, name)
+    if kind in _LINKING_FORMATS and not follow_links:
+        raise InputError(f"a {kind} file only names its data files; import it from its own folder", name)
+    first, last = (UTCDateTime(time) if time else None for time in (start, end))
+    limits = {"starttime": first, "endtime": last} if kind == "MSEED" else {}
+    try:
+        with warnings.catch_warnings(record=True) as complaints:
+            warnings.simplefilter("always")
+            stream = _plugin(kind, "readFormat")(str(path), **limits)
+    except Exception as error:  # ObsPy's readers raise bare Exceptions
+        raise InputError(f"this {kind} file is damaged: {_one_line(error)}", name) from error
+    damage = [complaint.message for complaint in complaints if issubclass(complaint.category, UserWarning)]
+    if warn and damage:
+        warn(f"{name}: {_one_line(damage[0])}")
+    traces = [trace for trace in stream if is_waveform(trace)]
+    if first or last:
+        traces = [trace.slice(first, last, nearest_sample=False) for trace in traces]
+    return traces
+
+
+def _one_line(message: object) -> str:
+    return " ".join(str(message).split())[:300]
+
+
+@cache
+def _format_names() -> tuple[str, ...]:
+    from obspy.core.util.base import ENTRY_POINTS
+
+    known = [name for name in ENTRY_POINTS["waveform"] if name not in _REFUSED_FORMATS]
+    return tuple(dict.fromkeys((*_COMMON_FORMATS, *known)))
+
+
+@cache
+def _plugin(kind: str, function: str) -> Callable[..., Any]:
+    # ``obspy.read`` would take the path for a pattern or a URL, and would try to unpickle the file.
+    (entry,) = metadata.distribution("obspy").entry_points.select(
+        group=f"obspy.plugin.waveform.{kind}", name=function
+    )
+    return entry.load()
+
+
+def _is_packed(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(262)
+    return head.startswith((b"\x1f\x8b\x08", b"BZh", b"PK\x03\x04")) or head[257:] == b"ustar"
+
+
+def _unpack(path: Path, name: str) -> Iterator[tuple[str, Path]]:
+    """Each packed file in turn, in a temporary file whose name is ours."""
+    room = MAX_UNPACKED_BYTES
+    with tempfile.TemporaryDirectory() as folder:
+        unpacked = Path(folder, "member")
+        try:
+            for count, (member, source) in enumerate(_members(path), 1):
+                with source, unpacked.open("wb") as target:
+                    while block := source.read(2**20):
+                        room -= target.write(block)
+                        if room < 0:
+                            raise InputError(
+                                f"it unpacks to over {MAX_UNPACKED_BYTES >> 30} GiB; split it", name
+                            )
+                if count > MAX_PACKED_FILES:
+                    raise InputError(f"it holds over {MAX_PACKED_FILES:,} files; split it", name)
+                yield member, unpacked
+        except (
+            EOFError,
+            RuntimeError,
+            gzip.BadGzipFile,
+            tarfile.TarError,
+            zipfile.BadZipFile,
+            zlib.error,
+        ) as error:
+            raise InputError(f"it cannot be unpacked: {error}", name) from error
+
+
+def _members(path: Path) -> Iterator[tuple[str, IO[bytes] | gzip.GzipFile]]:
+    with path.open("rb") as file:
+        head = file.read(3)
+    if head.startswith(b"PK"):
+        with zipfile.ZipFile(path) as archive:
+            yield from (
+                (info.filename, archive.open(info)) for info in archive.infolist() if not info.is_dir()
+            )
+    elif tarfile.is_tarfile(path):
+        with tarfile.open(path) as tar:
+            yield from (
+                (info.name, source) for info in tar if info.isfile() and (source := tar.extractfile(info))
+            )
+    else:
+        yield "", bz2.BZ2File(path) if head == b"BZh" else gzip.GzipFile(path)
