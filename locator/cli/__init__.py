@@ -1,0 +1,59 @@
+"""The ``seisloci`` command's science half.
+
+A command is a module with ``add_arguments(parser)`` and ``run(arguments)``. Only the module asked for is
+imported, which keeps the start quick.
+"""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from importlib import metadata
+
+from locator.errors import SeislociError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# name: (module, summary)
+COMMANDS = {
+    "locate": ("locator.cli.locate", "find every place that fits an event's arrivals"),
+    "curves": ("locator.cli.curves", "write δt curves, S−P circles and rays as GeoJSON"),
+    "chart": ("locator.cli.chart", "draw the δt chart of two or three stations"),
+    "magnitude": ("locator.cli.magnitude", "size events from their amplitudes"),
+    "calibrate": ("locator.cli.calibrate", "learn, apply and export station and array corrections"),
+    "array": ("locator.cli.array", "measure back-azimuth and slowness on an array's records"),
+    "depth": ("locator.cli.depth", "find an event's depth from its pP and sP echoes"),
+    "coda": ("locator.cli.coda", "measure P and coda spectra, magnitudes and yield"),
+    "screen": ("locator.cli.screen", "lay out the evidence on what kind of source an event was"),
+    "associate": ("locator.cli.associate", "gather loose picks into events"),
+}
+
+
+def main(argv: Sequence[str] | None = None, commands: Mapping[str, tuple[str, str]] = COMMANDS) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="seisloci", description="Locate, size and review seismic events.")
+    parser.add_argument("--version", action="version", version=f"seisloci {metadata.version('seisloci')}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (module_name, summary) in commands.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:
+            module = importlib.import_module(module_name)
+            module.add_arguments(subparser)
+    arguments = parser.parse_args(words)
+    try:
+        return module.run(arguments) or 0
+    except SeislociError as error:
+        print(f"seisloci: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        # The reader has left, as `head` does; without this Python complains again while it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"seisloci: {place}{error.strerror or error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED

@@ -1,0 +1,45 @@
+"""Arguments that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+
+
+def number(low: float, high: float) -> Callable[[str], float]:
+    """An argument type for a finite number within limits."""
+
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number from {low:g} to {high:g}")
+        return value
+
+    return parse
+
+
+def add_stations_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--stations", required=True, metavar="F", help="a station table, StationXML, or a folder of them"
+    )
+
+
+def add_model_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--model",
+        default="ak135",
+        metavar="NAME_OR_FILE",
+        help="a TauP model's name or file, or a file of flat layers (default: ak135)",
+    )
+
+
+def add_calibration_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--calibration",
+        action="append",
+        default=[],
+        metavar="F",
+        help="corrections to apply; may be repeated",
+    )

@@ -1,0 +1,57 @@
+"""Finding the station epoch that a pick was read at."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from locator.errors import StationLookupError
+from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.model import Station
+
+# Entries of one code that lie this close are one site, as when a registry and a network both list it.
+SAME_SITE_KM = 0.5
+
+
+class Inventory:
+    """Station epochs, looked up by code, network and time."""
+
+    def __init__(self, stations: Iterable[Station]) -> None:
+        self._stations = tuple(stations)
+        self._by_code: dict[str, list[Station]] = defaultdict(list)
+        for station in self._stations:
+            self._by_code[station.code.upper()].append(station)
+
+    def __iter__(self) -> Iterator[Station]:
+        return iter(self._stations)
+
+    def __len__(self) -> int:
+        return len(self._stations)
+
+    def find(self, code: str, time: datetime | None = None, network: str = "") -> Station:
+        """The epoch of ``code`` at ``time``; raises :class:`StationLookupError` with the reason.
+
+        A station listed without a network answers to any network that has no station of that code.
+        """
+        label = f"{network}.{code}" if network else code
+        matches = self._by_code.get(code.upper(), [])
+        if network:
+            named = [station for station in matches if station.network.upper() == network.upper()]
+            matches = named or [station for station in matches if not station.network]
+        if not matches:
+            raise StationLookupError(f"station {label} is unknown; add it to the stations")
+        if time is not None:
+            matches = [station for station in matches if station.covers(time)]
+            if not matches:
+                raise StationLookupError(f"station {label} has no epoch that covers {time.date()}")
+        first = matches[-1]
+        if all(_same_site(first, other) for other in matches[:-1]):
+            return first
+        labels = sorted({station.label for station in matches})
+        if len(labels) > 1:
+            raise StationLookupError(f"station {label} may be {' or '.join(labels)}; give its network")
+        raise StationLookupError(f"station {label} has several positions; give each a start and an end")
+
+
+def _same_site(a: Station, b: Station) -> bool:
+    distance_deg, _, _ = distance_azimuth(a.latitude, a.longitude, b.latitude, b.longitude)
+    return bool(distance_deg * KM_PER_DEG <= SAME_SITE_KM)

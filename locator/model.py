@@ -1,0 +1,214 @@
+"""The nouns of a catalogue, as frozen dataclasses.
+
+Times are timezone-aware UTC. Angles are degrees; azimuths run clockwise from north, and a back-azimuth
+points from the station to the source. ``None`` is a missing number, ``""`` a missing text.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Station:
+    """One epoch of a station: where it stood from ``start`` until just before ``end``."""
+
+    code: str
+    latitude: float
+    longitude: float
+    elevation_m: float = 0.0
+    network: str = ""
+    start: datetime | None = None
+    end: datetime | None = None
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.network}.{self.code}" if self.network else self.code
+
+    def covers(self, time: datetime) -> bool:
+        return (self.start is None or self.start <= time) and (self.end is None or time < self.end)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pick:
+    """What was observed at a station, with the phase named as it was reported.
+
+    ``amplitude_nm`` is ground displacement, zero to peak; for ML it is the trace of a Wood-Anderson of
+    gain 1. ``amplitude_scale`` names the magnitude scale that it was read for (``mb_DTV``, ``mb``, ``ML``,
+    ``Ms``) where the source says so. The ``use_*`` switches keep an observation out of a location, and
+    ``phase_fixed`` stops the locator from taking the pick for another phase.
+    """
+
+    station: str
+    phase: str = ""
+    time: datetime | None = None
+    network: str = ""
+    location: str = ""
+    channel: str = ""
+    uncertainty_s: float | None = None
+    backazimuth: float | None = None
+    backazimuth_uncertainty: float | None = None
+    slowness_s_deg: float | None = None
+    slowness_uncertainty_s_deg: float | None = None
+    amplitude_nm: float | None = None
+    period_s: float | None = None
+    amplitude_scale: str = ""
+    polarity: str = ""  # "positive", "negative" or "undecidable"
+    onset: str = ""  # "impulsive", "emergent" or "questionable"
+    author: str = ""
+    automatic: bool = False
+    public_id: str = ""
+    use_time: bool = True
+    use_backazimuth: bool = True
+    use_slowness: bool = True
+    phase_fixed: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Arrival:
+    """A pick as one origin explains it. Residuals are observed minus predicted, corrections included.
+
+    ``pick_index`` counts into the event's picks, ``phase`` is the phase taken, and ``azimuth`` points from
+    the source to the station. ``correction_s`` is all that was added to the model's time (ellipticity,
+    elevation and calibration); ``calibration_s`` is the calibration's share of it. ``note`` says why a
+    pick is suspect or was not used.
+    """
+
+    pick_index: int
+    phase: str = ""
+    distance_deg: float | None = None
+    azimuth: float | None = None
+    travel_time_s: float | None = None
+    residual_s: float | None = None
+    sigma_s: float | None = None
+    correction_s: float | None = None
+    calibration_s: float | None = None
+    predicted_backazimuth: float | None = None
+    predicted_slowness_s_deg: float | None = None
+    backazimuth_residual: float | None = None
+    slowness_residual_s_deg: float | None = None
+    time_used: bool = False
+    backazimuth_used: bool = False
+    slowness_used: bool = False
+    suspect: bool = False
+    note: str = ""
+
+    @property
+    def used(self) -> bool:
+        return self.time_used or self.backazimuth_used or self.slowness_used
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Ellipse:
+    """Semi-axes of an epicentre's error ellipse, and the azimuth of the major one."""
+
+    major_km: float
+    minor_km: float
+    azimuth: float
+    confidence: float | None = 0.9
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Origin:
+    """One hypocentre, ours or an agency's. Depth is below sea level, so it may be negative."""
+
+    time: datetime
+    latitude: float
+    longitude: float
+    depth_km: float | None = None
+    depth_fixed: bool = False
+    depth_uncertainty_km: float | None = None
+    time_uncertainty_s: float | None = None
+    ellipse: Ellipse | None = None
+    rms_s: float | None = None
+    gap: float | None = None
+    secondary_gap: float | None = None
+    station_count: int | None = None
+    author: str = ""
+    method: str = ""
+    model: str = ""
+    public_id: str = ""
+    arrivals: tuple[Arrival, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationMagnitude:
+    """One reading's magnitude, ``correction`` included. A reading that was left out has a ``reason``."""
+
+    pick_index: int
+    value: float | None = None
+    correction: float = 0.0
+    used: bool = True
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Magnitude:
+    """A network magnitude. ``origin_index`` counts into the event's origins."""
+
+    type: str
+    value: float
+    uncertainty: float | None = None
+    station_count: int | None = None
+    author: str = ""
+    origin_index: int | None = None
+    public_id: str = ""
+    station_magnitudes: tuple[StationMagnitude, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Event:
+    """An event as a file holds it. Any part may be missing; ``type`` is kept as it was written."""
+
+    id: str
+    picks: tuple[Pick, ...] = ()
+    origins: tuple[Origin, ...] = ()
+    magnitudes: tuple[Magnitude, ...] = ()
+    preferred_origin_index: int | None = None
+    preferred_magnitude_index: int | None = None
+    type: str = ""
+    description: str = ""
+    comments: tuple[str, ...] = ()
+
+    @property
+    def origin(self) -> Origin | None:
+        """The preferred origin, or the first where none is preferred."""
+        return self.origins[self.preferred_origin_index or 0] if self.origins else None
+
+    @property
+    def magnitude(self) -> Magnitude | None:
+        """The preferred magnitude, or the first where none is preferred."""
+        return self.magnitudes[self.preferred_magnitude_index or 0] if self.magnitudes else None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ArrayReading:
+    """A direction that an array read, beside the one that a reference origin predicts.
+
+    ``count`` is the number of single readings behind a binned one.
+    """
+
+    array: str
+    predicted_backazimuth: float
+    backazimuth: float | None = None
+    predicted_slowness_s_deg: float | None = None
+    slowness_s_deg: float | None = None
+    count: int = 1
+    phase: str = ""
+    time: datetime | None = None
+    event: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LayeredModel:
+    """A network's flat layers. Each reaches from its top to the next; the last has no bottom.
+
+    ``moho_km`` and ``conrad_km`` name the tops of the layers that carry Pn and Pb, where the file marks them.
+    """
+
+    name: str
+    tops_km: tuple[float, ...]
+    vp_km_s: tuple[float, ...]
+    vs_km_s: tuple[float, ...]
+    moho_km: float | None = None
+    conrad_km: float | None = None
