@@ -1,0 +1,101 @@
+"""What the scales share: an amplitude at its distance, and the ranges in which a formula holds."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from locator.errors import StationLookupError
+from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.inventory import Inventory
+from locator.model import Arrival, Origin, Pick
+
+_ONSET_PREFIX = re.compile(r"^[ieq]\s*(?=[PSLMR])|^[IE]\s*(?=[PSL])")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Amplitude:
+    """A pick's amplitude, seen from one origin. ``phase`` is in upper case, without its onset letter."""
+
+    pick: Pick
+    phase: str
+    amplitude_nm: float
+    distance_deg: float
+    depth_km: float
+
+    @property
+    def distance_km(self) -> float:
+        return self.distance_deg * KM_PER_DEG
+
+    @property
+    def log_velocity(self) -> float:
+        """log(A/T), for the scales that demand a period."""
+        assert self.pick.period_s
+        return math.log10(self.amplitude_nm / self.pick.period_s)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Scale:
+    """A magnitude scale. ``branch`` names the phase that a station's term belongs to, where it matters."""
+
+    type: str
+    phases: frozenset[str]
+    formula: Callable[[Amplitude], float]
+    distance_deg: tuple[float, float]
+    max_depth_km: float
+    period_s: tuple[float, float] = (0.0, math.inf)
+    needs_period: bool = False
+    vertical: bool = True
+    branch: Callable[[Amplitude], str] = lambda _: ""
+
+    def objection(self, amplitude: Amplitude) -> str:
+        """Why this scale cannot use the amplitude, or ``""``."""
+        near, far = self.distance_deg
+        if not near <= amplitude.distance_deg <= far:
+            return f"{self.type} holds at {near:.3g}–{far:.3g}°, not at {amplitude.distance_deg:.1f}°"
+        if amplitude.depth_km > self.max_depth_km:
+            return (
+                f"{self.type} holds to a depth of {self.max_depth_km:g} km, not {amplitude.depth_km:.0f} km"
+            )
+        if self.vertical and _horizontal(amplitude):
+            return f"{self.type} is read on the vertical component"
+        period_s = amplitude.pick.period_s
+        if period_s is None or period_s <= 0:
+            return f"{self.type} needs the period" if self.needs_period else ""
+        short, long = self.period_s
+        if not short <= period_s <= long:
+            return f"{self.type} holds for periods of {short:g}–{long:g} s, not {period_s:g} s"
+        return ""
+
+
+def amplitude_phase(name: str) -> str:
+    """A reported phase name in the form that the scales list."""
+    return _ONSET_PREFIX.sub("", name.strip()).upper()
+
+
+def with_distances(picks: Sequence[Pick], inventory: Inventory, origin: Origin) -> Origin:
+    """``origin`` with one arrival per pick, holding the distance and azimuth that magnitudes need.
+
+    A pick at an unknown station keeps the distance that the origin came with, if any.
+    """
+    reported = {arrival.pick_index: arrival for arrival in origin.arrivals}
+    arrivals = []
+    for index, pick in enumerate(picks):
+        arrival = reported.get(index, Arrival(pick_index=index))
+        if pick.amplitude_nm is not None:
+            try:
+                station = inventory.find(pick.station, pick.time or origin.time, pick.network)
+            except StationLookupError as error:
+                arrival = replace(arrival, note=str(error))
+            else:
+                distance_deg, azimuth, _ = distance_azimuth(
+                    origin.latitude, origin.longitude, station.latitude, station.longitude
+                )
+                arrival = replace(arrival, distance_deg=float(distance_deg), azimuth=float(azimuth))
+        arrivals.append(arrival)
+    return replace(origin, arrivals=tuple(arrivals))
+
+
+def _horizontal(amplitude: Amplitude) -> bool:
+    channel = amplitude.pick.channel.upper()
+    return amplitude.phase in {"LN", "LE"} or channel.endswith(("N", "E", "1", "2", "R", "T"))
