@@ -1,0 +1,128 @@
+"""Every change to users and tokens."""
+
+import hashlib
+import secrets
+from datetime import datetime, timedelta
+from typing import Any
+
+from axes.models import AccessAttempt
+from django.contrib.auth.models import Group, User
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from locator.errors import InputError
+from monitor.accounts.models import AuditEntry, Token
+from monitor.accounts.roles import USER_ROLES, Role, assigned_role, has_role
+
+TOKEN_MARK = "sl_"  # lets a secret scanner recognise a leaked token
+# Reading must not turn into a write on every request.
+LAST_USED_RESOLUTION = timedelta(hours=1)
+
+
+def author_name(user: Any) -> str:
+    """The name that a history shows; empty for the command line and for jobs."""
+    return user.get_username() if user is not None and user.is_authenticated else ""
+
+
+def audit(user: Any, text: str) -> None:
+    """Record a change that has no history of its own."""
+    AuditEntry.objects.create(author=author_name(user), text=text)
+
+
+@transaction.atomic
+def create_user(
+    username: str, role: Role, password: str | None = None, *, email: str = "", by: Any = None
+) -> User:
+    """Add a user. One without a password cannot log in until given one."""
+    if User.objects.filter(username__iexact=User.normalize_username(username)).exists():
+        raise InputError(f"there is a user {username} already")
+    user = User.objects.create_user(username, email, password)
+    _assign(user, role)
+    audit(by, f"Added {username} as {role}")
+    return user
+
+
+@transaction.atomic
+def update_user(
+    user: User,
+    *,
+    role: Role | None = None,
+    active: bool | None = None,
+    email: str | None = None,
+    password: str | None = None,
+    by: Any = None,
+) -> User:
+    """Change what is given. The last admin stays one, so that the site cannot lock everybody out."""
+    if active is False or role not in (None, Role.ADMIN):
+        admins = User.objects.select_for_update().filter(is_superuser=True, is_active=True)
+        if list(admins) == [user]:
+            raise InputError(f"{user.username} is the only admin; make another admin first")
+    changes = []
+    if active is not None and active != user.is_active:
+        user.is_active = active
+        changes.append("enabled" if active else "disabled")
+    if role is not None and role != assigned_role(user):
+        _assign(user, role)
+        changes.append(f"now {role}")
+    if email is not None and email != user.email:
+        user.email = email
+        changes.append("new e-mail address")
+    if password:
+        user.set_password(password)
+        AccessAttempt.objects.filter(username=user.username).delete()
+        changes.append("new password")
+    if changes:
+        user.save()
+        audit(by, f"Changed {user.username}: {', '.join(changes)}")
+    return user
+
+
+def _assign(user: User, role: Role) -> None:
+    user.is_staff = user.is_superuser = role == Role.ADMIN
+    user.save(update_fields=["is_staff", "is_superuser"])
+    user.groups.remove(*Group.objects.filter(name__in=[str(each) for each in USER_ROLES]))
+    user.groups.add(Group.objects.get_or_create(name=str(role))[0])
+
+
+@transaction.atomic
+def create_token(user: User, name: str, expires: datetime | None = None) -> tuple[Token, str]:
+    """A new token and its secret, which cannot be shown again."""
+    if expires is not None and expires <= timezone.now():
+        raise InputError("the token would have expired already; give a later time or none")
+    secret = TOKEN_MARK + secrets.token_urlsafe(32)
+    token = Token.objects.create(
+        user=user, name=name, prefix=secret[:9], digest=_digest(secret), expires=expires
+    )
+    audit(user, f"Made token “{name}” ({token.prefix}…)")
+    return token, secret
+
+
+@transaction.atomic
+def revoke_token(token: Token, *, by: Any = None) -> None:
+    if token.revoked is None:
+        token.revoked = timezone.now()
+        token.save(update_fields=["revoked"])
+        audit(by, f"Revoked token “{token.name}” ({token.prefix}…) of {token.user.username}")
+
+
+def tokens_in_reach(user: Any) -> QuerySet[Token]:
+    """The tokens that a user may see and revoke: their own, and for an admin everyone's."""
+    tokens = Token.objects.select_related("user")
+    return tokens if has_role(user, Role.ADMIN) else tokens.filter(user=user.pk)
+
+
+def token_user(secret: str) -> User | None:
+    """The user behind a secret, while both token and user are in force."""
+    token = Token.objects.select_related("user").filter(digest=_digest(secret)).first()
+    if token is None or not token.valid or not token.user.is_active:
+        return None
+    now = timezone.now()
+    if token.last_used is None or now - token.last_used > LAST_USED_RESOLUTION:
+        Token.objects.filter(pk=token.pk).update(last_used=now)
+    return token.user
+
+
+def _digest(secret: str) -> str:
+    # 256 random bits cannot be guessed, so a slow password hash would add only delay.
+    return hashlib.sha256(secret.encode()).hexdigest()

@@ -1,0 +1,172 @@
+"""What an import would change. The preview shows this plan, and the import carries out the same one."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from locator.inventory import SAME_SITE_KM
+from monitor.stations import checks, slips, store
+from monitor.stations.models import Network
+from monitor.stations.reading import Incoming
+from monitor.stations.records import EARLIEST, LATEST, ChannelRecord, EpochRecord, StationRecord
+from monitor.stations.store import Change
+
+_RESPONSE_FIELDS = (
+    "fragment_id",
+    "sensitivity",
+    "sensitivity_frequency_hz",
+    "sensitivity_unit",
+    "stage_count",
+)
+
+
+@dataclass(slots=True)
+class ImportPlan:
+    """With any refusal nothing is stored. Questions are asked in a preview, and are warnings otherwise."""
+
+    incoming: Incoming
+    added: list[Change] = field(default_factory=list)
+    changed: list[Change] = field(default_factory=list)
+    networks: dict[str, Network] = field(default_factory=dict)
+    unchanged_ids: list[int] = field(default_factory=list)
+    questions: list[str] = field(default_factory=list)
+    refusals: list[str] = field(default_factory=list)
+
+    @property
+    def unchanged(self) -> int:
+        return len(self.unchanged_ids)
+
+    @property
+    def summary(self) -> str:
+        added = f"{len(self.added):,} station{'s' * (len(self.added) != 1)} added"
+        return f"{added}, {len(self.changed):,} changed, {self.unchanged:,} unchanged"
+
+
+def plan_import(incoming: Incoming, *, only_new: bool = False) -> ImportPlan:
+    """Merge a file into the book. An import adds and corrects; it removes no epoch, channel or response."""
+    plan = ImportPlan(incoming, questions=list(incoming.remarks))
+    entries: dict[tuple[str, str], list[StationRecord]] = defaultdict(list)
+    for entry in _settle_networks(plan):
+        entries[entry.key].append(entry)
+    stored = {
+        record.key: (pk, record)
+        for pk, record in store.load(store.with_codes(code for _, code in entries)).items()
+    }
+    around = _neighbourhoods(incoming.entries)
+    for key, group in entries.items():
+        pk, before = stored.get(key, (None, None))
+        epochs = _without_repeats(entry.epochs[0] for entry in group)
+        after = _merged(before, epochs) if before else group[0].with_epochs(epochs)
+        change = Change(pk, before, after)
+        if pk and (only_new or before == after):
+            plan.unchanged_ids.append(pk)
+            continue
+        (plan.changed if before else plan.added).append(change)
+        faults = checks.station_faults(after)
+        plan.refusals += [f"{after.label}: {fault}" for fault in faults]
+        if not faults:
+            asked = slips.questions(before, after, around[key[0]], typed=False)
+            plan.questions += [
+                f"{after.label}: {text}" for text in asked + checks.new_channel_faults(before, after)
+            ]
+    elevations_m = [entry.epochs[0].elevation_m for entry in incoming.entries]
+    if (plan.added or plan.changed) and slips.all_in_kilometres(elevations_m):
+        plan.questions.append(
+            "Every elevation in the file is under 9 m. Are they in kilometres? Give metres."
+        )
+    return plan
+
+
+def _settle_networks(plan: ImportPlan) -> Iterator[StationRecord]:
+    """Choose the fields of each network, and yield the entries.
+
+    Temporary networks reuse codes. One that began only after its code's holder ended, or the reverse,
+    is another network, and its epochs keep it as a fragment of their own.
+    """
+    holders = {network.code.upper(): network for network in Network.objects.all()}
+    reused = set()
+    for network in plan.incoming.networks:
+        holder = holders.setdefault(network.code.upper(), network)
+        if (network.start or EARLIEST) < (holder.end or LATEST) and (holder.start or EARLIEST) < (
+            network.end or LATEST
+        ):
+            plan.networks.setdefault(network.code.upper(), network)
+        else:
+            reused.add(network.fragment_id)
+    for entry in plan.incoming.entries:
+        (epoch,) = entry.epochs
+        is_own = epoch.network_fragment_id and epoch.network_fragment_id not in reused
+        yield entry.with_epochs([epoch.edited(network_fragment_id=None)]) if is_own else entry
+
+
+def _without_repeats(epochs: Iterable[EpochRecord]) -> list[EpochRecord]:
+    """Files that were joined list an epoch once for each of its channels, or simply twice."""
+    distinct: dict[tuple[object, ...], EpochRecord] = {}
+    for epoch in epochs:
+        key = (epoch.start, epoch.end, epoch.position)
+        distinct[key] = _corrected(distinct[key], epoch) if key in distinct else epoch
+    return list(distinct.values())
+
+
+def _merged(stored: StationRecord, incoming: list[EpochRecord]) -> StationRecord:
+    left = list(stored.epochs)
+    if len(incoming) == 1 and _undated(row := incoming[0]) and len(left) > 1:
+        # A bare position cannot say which of several epochs it corrects; near one, it says nothing new.
+        near = any(row.distance_km(epoch) <= SAME_SITE_KM for epoch in left)
+        return stored if near else stored.with_epochs([*left, row])
+    merged = []
+    for epoch in incoming:
+        match = next(
+            (old for old in left if old.start == epoch.start or _undated(old) or _undated(epoch)), None
+        )
+        left = [old for old in left if old is not match]
+        merged.append(_corrected(match, epoch) if match else epoch)
+    return stored.with_epochs(left + merged)
+
+
+def _undated(epoch: EpochRecord) -> bool:
+    return epoch.start is None and epoch.end is None
+
+
+def _corrected(old: EpochRecord, new: EpochRecord) -> EpochRecord:
+    dated = old if _undated(new) else new
+    described = new if new.fragment_id else old
+    epoch = old.edited(
+        latitude=new.latitude,
+        longitude=new.longitude,
+        elevation_m=new.elevation_m,
+        start=dated.start,
+        end=dated.end,
+        name=new.name or old.name,
+        fragment_id=described.fragment_id,
+        network_fragment_id=described.network_fragment_id,
+    )
+    return replace(epoch, channels=_merged_channels(epoch.channels, new.channels))
+
+
+def _merged_channels(
+    stored: tuple[ChannelRecord, ...], incoming: tuple[ChannelRecord, ...]
+) -> tuple[ChannelRecord, ...]:
+    channels = list(stored)
+    places: dict[object, list[int]] = defaultdict(list)
+    for index, channel in enumerate(stored):
+        places[channel.key].append(index)
+    for channel in incoming:
+        if not places[channel.key]:
+            channels.append(channel)
+            continue
+        old = stored[index := places[channel.key].pop(0)]
+        kept = {name: getattr(old, name) for name in _RESPONSE_FIELDS if channel.detail < old.detail}
+        channels[index] = replace(channel, id=old.id, **kept)
+    return tuple(channels)
+
+
+def _neighbourhoods(entries: list[StationRecord]) -> dict[str, slips.Neighbourhood | None]:
+    """By network: of the file's stations if they are enough to outvote a slip, else of the stored ones."""
+    positions = defaultdict(list)
+    for entry in entries:
+        positions[entry.key[0]].append(entry.epochs[0].position)
+    return {
+        code: slips.Neighbourhood.of(listed) if len(listed) > 2 else store.neighbourhood(code)
+        for code, listed in positions.items()
+    }
