@@ -1,0 +1,164 @@
+// Land, borders and a graticule, painted from files that the server itself holds.
+import { cssColour, pageScale } from "../dom.js";
+import { getJson } from "../http.js";
+import { CanvasLayer, copiesInView } from "./canvas.js";
+import { featuresOf, partsOf } from "./geojson.js";
+import { drawable, outline, toUnit, wrapLongitude } from "./projections.js";
+
+const GRATICULE_STEPS_DEG = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60];
+const GRATICULE_SPACING_PX = 130;
+const DETAIL_PX = 1.5;
+
+function project(projection, line) {
+  const points = drawable(projection, line).map((position) => toUnit(projection, position));
+  return { points, bounds: L.bounds(points) };
+}
+
+/** Adds the lines that are in view to the context's path, without detail finer than the screen's. */
+function trace(context, lines, view, copy) {
+  const { size, top, width, height } = view;
+  const left = view.left - copy * size;
+  const visible = L.bounds([left / size, top / size], [(left + width) / size, (top + height) / size]);
+  for (const { points, bounds } of lines) {
+    if (!visible.intersects(bounds)) continue;
+    let [lastX, lastY] = [points[0].x * size - left, points[0].y * size - top];
+    context.moveTo(lastX, lastY);
+    for (const point of points) {
+      const x = point.x * size - left;
+      const y = point.y * size - top;
+      if (Math.abs(x - lastX) + Math.abs(y - lastY) < DETAIL_PX) continue;
+      context.lineTo((lastX = x), (lastY = y));
+    }
+  }
+}
+
+function multiples(step, from, to) {
+  const first = Math.ceil(from / step);
+  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, index) => (first + index) * step);
+}
+
+function degrees(value, sides) {
+  const size = Number(Math.abs(value).toFixed(3));
+  return `${size}°${size % 180 ? sides[Number(value < 0)] : ""}`;
+}
+
+export class Basemap {
+  #map;
+  #layer;
+  #lines = { land: [], coast: [], borders: [] };
+  #projected = new Map();
+
+  constructor(map, { land, borders }) {
+    this.#map = map;
+    this.#layer = new CanvasLayer((context, view) => this.#paint(context, view), { pane: "land" }).addTo(
+      map.leaflet,
+    );
+    this.loaded = Promise.all([getJson(land), getJson(borders)]).then((files) => this.#take(...files));
+  }
+
+  repaint() {
+    this.#layer.repaint();
+  }
+
+  #take(land, borders) {
+    const rings = featuresOf(land).flatMap(({ geometry }) => partsOf(geometry, "Polygon").flat());
+    this.#lines = {
+      land: rings,
+      coast: rings.flatMap(outline),
+      borders: featuresOf(borders).flatMap(({ geometry }) => partsOf(geometry, "LineString")),
+    };
+    this.#projected.clear();
+    this.repaint();
+  }
+
+  #linesIn(projection) {
+    if (!this.#projected.has(projection)) {
+      const kinds = Object.entries(this.#lines).map(([kind, lines]) => [
+        kind,
+        lines.map((line) => project(projection, line)),
+      ]);
+      this.#projected.set(projection, Object.fromEntries(kinds));
+    }
+    return this.#projected.get(projection);
+  }
+
+  #paint(context, view) {
+    const { projection } = this.#map;
+    const lines = this.#linesIn(projection);
+    const path = (kind) => {
+      context.beginPath();
+      for (const copy of copiesInView(projection, view)) trace(context, lines[kind], view, copy);
+    };
+    path("land");
+    context.fillStyle = cssColour("land");
+    context.fill("evenodd");
+    for (const [kind, colour] of [
+      ["borders", "border"],
+      ["coast", "coast"],
+    ]) {
+      path(kind);
+      context.strokeStyle = cssColour(colour);
+      context.lineWidth = 0.8;
+      context.stroke();
+    }
+    context.strokeStyle = cssColour("graticule");
+    context.fillStyle = cssColour("muted");
+    context.font = `${10 * pageScale()}px ${getComputedStyle(document.body).fontFamily}`;
+    const step = GRATICULE_STEPS_DEG.find((each) => (each / 360) * view.size >= GRATICULE_SPACING_PX) ?? 60;
+    context.beginPath();
+    if (projection.repeats) this.#mercatorGraticule(context, view, step);
+    else this.#polarGraticule(context, view, Math.min(step, 30));
+    context.stroke();
+  }
+
+  #mercatorGraticule(context, { size, left, top, width, height, margin }, step) {
+    const { projection } = this.#map;
+    const [first, last] = [
+      [left, top + height],
+      [left + width, top],
+    ].map((corner) => this.#map.leaflet.unproject(corner));
+    context.textAlign = "left";
+    for (const longitude of multiples(step, first.lng, last.lng)) {
+      const x = toUnit(projection, [longitude, 0]).x * size - left;
+      context.moveTo(x, 0);
+      context.lineTo(x, height);
+      context.fillText(degrees(wrapLongitude(longitude), "EW"), x + 3, margin.y + 12 * pageScale());
+    }
+    context.textAlign = "right";
+    for (const latitude of multiples(Math.min(step, 30), Math.max(first.lat, -85), Math.min(last.lat, 85))) {
+      const y = toUnit(projection, [0, latitude]).y * size - top;
+      context.moveTo(0, y);
+      context.lineTo(width, y);
+      context.fillText(degrees(latitude, "NS"), width - margin.x - 4, y - 3);
+    }
+  }
+
+  #polarGraticule(context, { size, left, top, width, height }, step) {
+    const { projection } = this.#map;
+    const [x, y] = [size / 2 - left, size / 2 - top];
+    const pixelsPerDegree = size / 360;
+    const middle = Math.hypot(x - width / 2, y - height / 2);
+    const reach = Math.hypot(width, height) / 2;
+    const towardsMiddle = middle > reach / 2 ? Math.atan2(height / 2 - y, width / 2 - x) : Math.PI / 2;
+    for (const fromPole of multiples(
+      step,
+      Math.max(step, (middle - reach) / pixelsPerDegree),
+      Math.min(180, (middle + reach) / pixelsPerDegree),
+    )) {
+      const radius = fromPole * pixelsPerDegree;
+      context.moveTo(x + radius, y);
+      context.arc(x, y, radius, 0, 2 * Math.PI);
+      const latitude = Math.sign(projection.pole) * (90 - fromPole);
+      context.fillText(
+        degrees(latitude, "NS"),
+        x + radius * Math.cos(towardsMiddle) + 3,
+        y + radius * Math.sin(towardsMiddle) - 3,
+      );
+    }
+    for (const longitude of multiples(30, -180, 179)) {
+      const rim = toUnit(projection, [longitude, -projection.pole]);
+      context.moveTo(x, y);
+      context.lineTo(rim.x * size - left, rim.y * size - top);
+    }
+  }
+}

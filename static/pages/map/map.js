@@ -1,0 +1,234 @@
+// The map of every page: named layers of GeoJSON, styled by their properties, over an offline base map.
+import { follow, h, readData } from "../dom.js";
+import { toast } from "../toast.js";
+import { Basemap } from "./basemap.js";
+import { frame, projectionFor } from "./framing.js";
+import { featuresOf, partsOf, positionsOf } from "./geojson.js";
+import { MapMenu } from "./menu.js";
+import { Pin, placeOf } from "./pin.js";
+import { PointCanvas } from "./points.js";
+import { PROJECTIONS } from "./projections.js";
+import { linesOf, pathsOf } from "./shapes.js";
+
+const PANES = { land: 150, points: 450 };
+const FIT_MARGIN_PX = [90, 100];
+const ZOOM_OF_ONE_PLACE = 6;
+
+export class SeismicMap {
+  projection = PROJECTIONS.world;
+  #element;
+  #layers = new Map();
+  #points;
+  #basemap;
+  #tiles = [];
+  #tooltip = L.tooltip({ direction: "top", offset: [0, -4], opacity: 1 });
+  #selection = null;
+  #pickListeners = [];
+  #clickListeners = [];
+  #pendingFit = null;
+
+  constructor(element, config) {
+    this.#element = element;
+    this.leaflet = L.map(element, {
+      center: [20, 10],
+      zoom: 1.5,
+      maxZoom: 17,
+      zoomSnap: 0.25,
+      worldCopyJump: true,
+      trackResize: false,
+    });
+    for (const [name, zIndex] of Object.entries(PANES)) this.leaflet.createPane(name).style.zIndex = zIndex;
+    this.leaflet.attributionControl.setPrefix(false).addAttribution("Natural Earth");
+    L.control.scale({ imperial: false, position: "bottomright" }).addTo(this.leaflet);
+    this.menu = new MapMenu(this);
+    this.menu.showProjection("world");
+    this.#basemap = new Basemap(this, config);
+    this.#points = new PointCanvas(this);
+    this.loaded = this.#basemap.loaded.catch((error) => toast(`Base map: ${error.message}`, "bad"));
+    for (const layer of config.layers) this.menu.addRemoteLayer(layer);
+    for (const [label, url, options] of config.tiles) this.#offerTiles(label, url, options);
+
+    this.leaflet.on("mousemove", (event) => this.#hover(event));
+    this.leaflet.on("mouseout", () => this.#tooltip.close());
+    this.leaflet.on("click", (event) => this.#click(event));
+    document.addEventListener("themechange", () => {
+      this.#basemap.repaint();
+      this.#points.restyle();
+    });
+    new ResizeObserver(() => this.#resize()).observe(element);
+    this.#resize();
+    if (config.features) {
+      this.draw("features", config.features);
+      this.fit(config.features);
+    }
+  }
+
+  /** Draws GeoJSON in place of the layer of that name. Points of a higher `order` lie on top. */
+  draw(name, geojson, { order = 0 } = {}) {
+    this.#layers.get(name)?.paths.forEach((path) => path.remove());
+    const features = featuresOf(geojson);
+    const layer = { geojson, order, paths: [] };
+    const [points, lines] = [[], []];
+    for (const feature of features) {
+      const properties = feature.properties ?? {};
+      for (const position of partsOf(feature.geometry, "Point")) points.push({ position, properties });
+      if (feature.geometry?.type === "Point") continue;
+      if (properties.label) lines.push({ positions: linesOf(feature).flat(), properties });
+      for (const path of pathsOf(feature, this.projection, name))
+        layer.paths.push(this.#addPath(path, properties));
+    }
+    this.#layers.set(name, layer);
+    this.#points.set(name, { points, lines, order });
+    this.#element.setAttribute(`data-layer-${name}`, features.length);
+    this.#showLegend();
+  }
+
+  clear(name) {
+    this.#layers.get(name)?.paths.forEach((path) => path.remove());
+    this.#layers.delete(name);
+    this.#points.delete(name);
+    this.#element.removeAttribute(`data-layer-${name}`);
+    this.#showLegend();
+  }
+
+  /** Shows all of the GeoJSON, from a pole if it lies near one. */
+  fit(geojson, { maxZoom = 15, projection } = {}) {
+    const positions = positionsOf(geojson);
+    const room = this.leaflet.getSize().subtract(FIT_MARGIN_PX);
+    const hidden = room.x <= 0 || room.y <= 0;
+    this.#pendingFit = hidden ? () => this.fit(geojson, { maxZoom, projection }) : null;
+    if (hidden || !positions.length) return;
+    const name = projection ?? projectionFor(positions);
+    const { centre, zoom } = frame(name, positions, room);
+    this.#show(
+      name,
+      centre,
+      Math.min(maxZoom, Number.isFinite(zoom) ? Math.floor(zoom * 4) / 4 : ZOOM_OF_ONE_PLACE),
+    );
+  }
+
+  setProjection(name) {
+    const { pole } = PROJECTIONS[name];
+    const zoom = this.leaflet.getZoom();
+    this.#show(name, pole && zoom < 4 ? [pole, 0] : this.leaflet.getCenter(), zoom);
+  }
+
+  /** Links the map to a Selection, by the `key`, or the list of `keys`, of each feature. */
+  link(selection) {
+    this.#selection = selection;
+    selection.onChange(() => {
+      for (const { paths } of this.#layers.values()) paths.forEach((path) => this.#markSelected(path));
+      this.#points.repaint();
+    });
+  }
+
+  isSelected({ key, keys }) {
+    const selection = this.#selection;
+    if (!selection?.size) return false;
+    return keys ? keys.some((each) => selection.has(each)) : key != null && selection.has(key);
+  }
+
+  /** `listener` gets the latitude and longitude of a click on no feature. */
+  onClick(listener) {
+    this.#clickListeners.push(listener);
+  }
+
+  /** `listener` gets the properties of a feature that was clicked. */
+  onPick(listener) {
+    this.#pickListeners.push(listener);
+  }
+
+  pin(options) {
+    return new Pin(this.leaflet, options);
+  }
+
+  #show(name, centre, zoom) {
+    const changed = this.projection !== PROJECTIONS[name];
+    this.projection = PROJECTIONS[name];
+    this.leaflet.options.crs = this.projection.crs;
+    this.leaflet.setView(centre, zoom, { reset: true });
+    this.#element.dataset.projection = name;
+    if (!changed) return;
+    this.menu.showProjection(name);
+    for (const [layerName, { geojson, order }] of this.#layers) this.draw(layerName, geojson, { order });
+    for (const update of this.#tiles) update();
+  }
+
+  /** Tile servers draw Mercator only. */
+  #offerTiles(label, url, options) {
+    const tiles = L.tileLayer(url, typeof options === "string" ? { attribution: options } : options);
+    let wanted = false;
+    const update = () => (wanted && this.projection.repeats ? tiles.addTo(this.leaflet) : tiles.remove());
+    this.#tiles.push(update);
+    this.menu.addSwitch(label, false, (on) => {
+      wanted = on;
+      update();
+    });
+  }
+
+  #resize() {
+    this.leaflet.invalidateSize({ animate: false });
+    const { x, y } = this.leaflet.getSize();
+    this.leaflet.options.minZoom = Math.max(
+      0,
+      Math.floor(4 * this.projection.crs.zoom(Math.max(x / 2, y, 1))) / 4,
+    );
+    this.#pendingFit?.();
+  }
+
+  #addPath(path, properties) {
+    path.properties = properties;
+    path.on("mousemove click", ({ originalEvent }) => (originalEvent.shapeProperties = properties));
+    path.addTo(this.leaflet);
+    this.#markSelected(path);
+    return path;
+  }
+
+  #markSelected(path) {
+    path.getElement().classList.toggle("selected", this.isSelected(path.properties));
+  }
+
+  #showLegend() {
+    const layers = [...this.#layers.values()].sort((a, b) => b.order - a.order);
+    this.menu.showLegend(layers.flatMap(({ geojson }) => geojson?.legend ?? []));
+  }
+
+  #under({ latlng, originalEvent: { shapeProperties } }) {
+    return this.#points.at(latlng) ?? (shapeProperties && { properties: shapeProperties, latlng });
+  }
+
+  #hover(event) {
+    const { properties = {}, latlng } = this.#under(event) ?? {};
+    const { title, url, key, keys } = properties;
+    this.#element.classList.toggle("pointing", Boolean(url || keys || key != null));
+    if (title)
+      this.#tooltip
+        .setLatLng(latlng)
+        .setContent(h("span", null, title))
+        .openOn(this.leaflet);
+    else this.#tooltip.close();
+  }
+
+  #click(event) {
+    const properties = this.#under(event)?.properties;
+    if (!properties || (this.#clickListeners.length && !this.#pickListeners.length && !this.#selection)) {
+      for (const listener of this.#clickListeners) listener(placeOf(event.latlng));
+      return;
+    }
+    const keys = properties.keys ?? (properties.key == null ? [] : [properties.key]);
+    if (keys.length) this.#selection?.choose(keys, event.originalEvent);
+    for (const listener of this.#pickListeners) listener(properties);
+    if (properties.url) follow(properties.url);
+  }
+}
+
+/** The map that `element` is or holds, set up on first use. */
+export function mapIn(element) {
+  const container = element.matches(".map") ? element : element.querySelector(".map");
+  container.seismicMap ??= new SeismicMap(container, readData(container));
+  return container.seismicMap;
+}
+
+export function mount(element) {
+  return mapIn(element).loaded;
+}
