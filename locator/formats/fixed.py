@@ -1,0 +1,82 @@
+"""Fields and clocks of the formats with fixed columns. Columns count from 1, both ends included."""
+
+import math
+import re
+from datetime import datetime, timedelta
+
+from locator.errors import InputError
+from locator.formats.dates import at_clock
+
+_HALF_DAY = timedelta(hours=12)
+_DAY = timedelta(days=1)
+_CLOCK = re.compile(r"(\d\d?):([ \d]\d)(?::([ \d]?\d(?:\.\d*)?))?")
+
+
+def text(line: str, first: int, last: int) -> str:
+    return line[first - 1 : last].strip()
+
+
+def number(line: str, first: int, last: int, what: str) -> float | None:
+    """The number in these columns; Fortran fills them with stars when it does not fit."""
+    field = line[first - 1 : last].strip()
+    if not field:
+        return None
+    try:
+        value = float(field)
+    except ValueError:
+        if not field.strip("*"):
+            return None
+        raise InputError(f"the {what} in columns {first}–{last} is {field!r}, not a number") from None
+    return value if math.isfinite(value) else None
+
+
+def integer(line: str, first: int, last: int, what: str) -> int | None:
+    value = number(line, first, last, what)
+    return None if value is None or not 0 <= value < 2**31 else round(value)
+
+
+def clock(field: str) -> tuple[int, int, float]:
+    """Hour, minute and second of ``hh:mm:ss.sss``."""
+    match = _CLOCK.fullmatch(field)
+    if not match or int(match[1]) > 24 or int(match[2]) > 60 or float(match[3] or 0) >= 61:
+        raise InputError(f"{field!r} is not a time of day (hh:mm:ss.sss)")
+    return int(match[1]), int(match[2]), float(match[3] or 0)
+
+
+def time_near(reference: datetime, hour: int, minute: int, second: float) -> datetime:
+    """The time with this clock reading that lies nearest the reference, for picks that have no date."""
+    try:
+        time = at_clock(reference.replace(hour=0, minute=0, second=0, microsecond=0), hour, minute, second)
+        if time - reference < -_HALF_DAY:
+            return time + _DAY
+        return time - _DAY if time - reference > _HALF_DAY and hour < 24 else time
+    except OverflowError:
+        raise InputError("the time is out of range") from None
+
+
+def rounded(time: datetime, digits: int) -> datetime:
+    """A time rounded to so many decimals of a second, so that it never prints as second 60."""
+    return time.replace(microsecond=0) + timedelta(microseconds=round(time.microsecond, digits - 6))
+
+
+def fit(value: float | None, width: int, digits: int = 0) -> str:
+    """A number in so many columns, with fewer decimals if need be; blank if it is missing or too wide."""
+    if value is not None and math.isfinite(value):
+        forms = [f"{value:.{decimals}f}" for decimals in range(digits, -1, -1)]
+        for form in (*forms, f"{value:.1e}".replace("e+0", "e").replace("e+", "e")):
+            if len(form) <= width:
+                return form.rjust(width)
+    return " " * width
+
+
+def compose(width: int, *fields: tuple[int, str]) -> str:
+    """A line with each text starting at its column."""
+    line = " " * width
+    for first, content in fields:
+        line = line[: first - 1] + content + line[first - 1 + len(content) :]
+    return one_line(line)
+
+
+def one_line(words: str) -> str:
+    """Text that cannot start a new record."""
+    return re.sub(r"[\x00-\x1f\x85\u2028\u2029]", " ", words)

@@ -1,0 +1,156 @@
+"""Writing IMS1.0 bulletins in the short form, with ISF's marks for the prime origin."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from itertools import count
+
+from locator.formats.fixed import compose, fit, one_line, rounded
+from locator.formats.isf import EVENT_ID_COMMENT, EVENT_TYPE_COMMENT
+from locator.formats.vocabulary import BULLETIN_EVENT_TYPES, reported_amplitude
+from locator.model import Arrival, Event, Magnitude, Origin, Pick
+
+_ORIGIN_HEADER = (
+    "   Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth   Err Ndef Nsta Gap"
+    "  mdist  Mdist Qual   Author      OrigID"
+)
+_MAGNITUDE_HEADER = "Magnitude  Err Nsta Author      OrigID"
+_PICK_HEADER = (
+    "Sta     Dist  EvAz Phase        Time      TRes  Azim AzRes   Slow   SRes Def   SNR       Amp   Per"
+    " Qual Magnitude    ArrID"
+)
+_TYPE_CODES = {kind: code for code, kind in reversed(BULLETIN_EVENT_TYPES.items())}
+_FITTING_ID = re.compile(r"[\w.-]{1,8}", re.ASCII)
+
+
+def write(events: Iterable[Event]) -> Iterator[str]:
+    yield "DATA_TYPE BULLETIN IMS1.0:short\nSeisloci bulletin\n"
+    serials = count(1)
+    for event in events:
+        yield "".join(line.rstrip() + "\n" for line in _event(event, serials))
+    yield "\nSTOP\n"
+
+
+def _event(event: Event, serials: Iterator[int]) -> Iterator[str]:
+    """Identifiers that do not fit their eight columns give way to serial numbers."""
+    event_id, *origin_ids = (
+        name if _FITTING_ID.fullmatch(name) else f"s{next(serials)}"
+        for name in (event.id, *(origin.public_id for origin in event.origins))
+    )
+    if len(set(origin_ids)) < len(origin_ids):
+        origin_ids = [f"s{next(serials)}" for _ in origin_ids]
+    yield from ("", one_line(f"Event {event_id:>8} {event.description}"), "", _ORIGIN_HEADER)
+    prime = event.preferred_origin_index or 0
+    for index, origin in enumerate(event.origins):
+        yield _origin(origin, origin_ids[index], _TYPE_CODES.get(event.type, "uk"))
+        if index == prime:
+            yield " (#PRIME)"
+    times = [pick.time for pick in event.picks if pick.time]
+    if times and not event.origins:  # picks take their date from here
+        yield _date_and_time(min(times))
+    if event_id != event.id:
+        yield _comment(EVENT_ID_COMMENT + event.id)
+    if event.type and not (event.origins and event.type in _TYPE_CODES):
+        yield _comment(EVENT_TYPE_COMMENT + event.type)
+    yield from map(_comment, event.comments)
+    if event.magnitudes:
+        yield from ("", _MAGNITUDE_HEADER)
+        for magnitude in sorted(event.magnitudes, key=lambda each: each is not event.magnitude):
+            yield _magnitude(
+                magnitude, "" if magnitude.origin_index is None else origin_ids[magnitude.origin_index]
+            )
+    if event.picks:
+        yield from ("", _PICK_HEADER)
+        yield from _picks(event)
+
+
+def _origin(origin: Origin, origin_id: str, type_code: str) -> str:
+    ellipse = origin.ellipse
+    distances = [each.distance_deg for each in origin.arrivals if each.used and each.distance_deg is not None]
+    return compose(
+        136,
+        (1, _date_and_time(origin.time)),
+        (25, fit(origin.time_uncertainty_s, 5, 2)),
+        (31, fit(origin.rms_s, 5, 3)),
+        (37, fit(origin.latitude, 8, 4)),
+        (46, fit(origin.longitude, 9, 4)),
+        (56, fit(ellipse.major_km if ellipse else None, 5, 3)),
+        (62, fit(ellipse.minor_km if ellipse else None, 5, 3)),
+        (68, fit(ellipse.azimuth if ellipse else None, 3)),
+        (72, fit(origin.depth_km, 5, 1) + ("f" if origin.depth_fixed else " ")),
+        (79, fit(origin.depth_uncertainty_km, 4, 2)),
+        (84, fit(sum(arrival.used for arrival in origin.arrivals) or None, 4)),
+        (89, fit(origin.station_count, 4)),
+        (94, fit(origin.gap, 3)),
+        (98, fit(min(distances, default=None), 6, 2)),
+        (105, fit(max(distances, default=None), 6, 2)),
+        (116, type_code),
+        (119, origin.author[:9]),
+        (129, origin_id.rjust(8)),
+    )
+
+
+def _magnitude(magnitude: Magnitude, origin_id: str) -> str:
+    return compose(
+        38,
+        (1, _short_type(magnitude.type)),
+        (7, fit(magnitude.value, 4, 1)),
+        (12, fit(magnitude.uncertainty, 3, 1)),
+        (16, fit(magnitude.station_count, 4)),
+        (21, magnitude.author[:9]),
+        (31, origin_id.rjust(8)),
+    )
+
+
+def _picks(event: Event) -> Iterator[str]:
+    arrivals = {arrival.pick_index: arrival for arrival in event.origin.arrivals} if event.origin else {}
+    sizes = {
+        reading.pick_index: (magnitude.type, reading.value)
+        for magnitude in event.magnitudes
+        for reading in magnitude.station_magnitudes
+        if reading.used and magnitude.origin_index == (event.preferred_origin_index or 0)
+    }
+    for index, pick in enumerate(event.picks):
+        if len(pick.station) > 5:
+            yield _comment(f"A pick at {pick.station} is left out: its code is too long for this format")
+        else:
+            arrival = arrivals.get(index, Arrival(pick_index=index))
+            yield _pick(pick, arrival, *sizes.get(index, (pick.amplitude_scale, None)))
+
+
+def _pick(pick: Pick, arrival: Arrival, magnitude_type: str, magnitude: float | None) -> str:
+    flags = zip("TAS", (arrival.time_used, arrival.backazimuth_used, arrival.slowness_used), strict=True)
+    return compose(
+        122,
+        (1, pick.station),
+        (7, fit(arrival.distance_deg, 6, 2)),
+        (14, fit(arrival.azimuth, 5, 1)),
+        (20, (arrival.phase or pick.phase)[:8]),
+        (29, f"{rounded(pick.time, 3):%H:%M:%S.%f}"[:12] if pick.time else ""),
+        (42, fit(arrival.residual_s, 5, 1)),
+        (48, fit(pick.backazimuth, 5, 1)),
+        (54, fit(arrival.backazimuth_residual, 5, 1)),
+        (60, fit(pick.slowness_s_deg, 6, 2)),
+        (67, fit(arrival.slowness_residual_s_deg, 6, 2)),
+        (74, "".join(letter if used else "_" for letter, used in flags)),
+        (84, fit(reported_amplitude(pick), 9, 3 if (pick.amplitude_nm or 0) < 10 else 1)),
+        (94, fit(pick.period_s, 5, 2)),
+        (100, "a" if pick.automatic else "m"),
+        (101, {"positive": "c", "negative": "d"}.get(pick.polarity, "_") + (pick.onset[:1] or "_")),
+        (104, _short_type(magnitude_type)),
+        (110, fit(magnitude, 4, 1)),
+        (115, pick.public_id.rjust(8) if _FITTING_ID.fullmatch(pick.public_id) else ""),
+    )
+
+
+def _short_type(magnitude_type: str) -> str:
+    return (magnitude_type.replace("_", "") if len(magnitude_type) > 5 else magnitude_type)[:5]
+
+
+def _date_and_time(time: datetime) -> str:
+    time = rounded(time, 2)
+    return f"{time.year:04d}/{time:%m/%d %H:%M:%S.%f}"[:22]
+
+
+def _comment(words: str) -> str:
+    return f" ({one_line(words)})"

@@ -1,0 +1,14 @@
+"""What a file may ask of us. Each limit lies well above what networks and agencies produce."""
+
+MAX_BYTES = 4 * 1024**3  # of one file, packed or unpacked
+MAX_PACKING_RATIO = 500  # bulletins and StationXML pack 5 to 100 times
+FREELY_UNPACKED_BYTES = 32 * 1024**2  # below this, any ratio passes
+MAX_WORKBOOK_BYTES = 512 * 1024**2  # unpacked; a workbook's texts are all held in memory
+MAX_WORKBOOK_ROWS = 2**20  # as in Excel
+MAX_ARCHIVE_MEMBERS = 10_000
+MAX_LINE_CHARACTERS = 100_000
+MAX_ROWS = 50_000_000
+MAX_COLUMNS = 1_000
+MAX_XML_DEPTH = 64
+MAX_XML_RECORD_ELEMENTS = 5_000_000  # in one event or station
+MAX_PICKS_PER_EVENT = 1_000_000

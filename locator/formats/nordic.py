@@ -1,0 +1,324 @@
+"""Reading SEISAN's Nordic format, in its first version and in Nordic2."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from locator.errors import InputError
+from locator.formats import limits
+from locator.formats.dates import at_clock
+from locator.formats.document import Document
+from locator.formats.fixed import integer, number, text, time_near
+from locator.formats.values import check_latitude, check_longitude, positive
+from locator.formats.vocabulary import amplitude_of, onset, polarity
+from locator.geodesy import KM_PER_DEG
+from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
+
+# Weights 1 to 3 lower a pick's worth; the format gives no seconds for them, so each step doubles the error.
+WEIGHT_UNCERTAINTY_S = {"1": 0.25, "2": 0.5, "3": 1.0}
+# 4 means no weight. 9 means that the station's clock is wrong and only time differences hold.
+UNUSED_WEIGHTS = ("4", "9")
+MAGNITUDE_TYPES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "G": "MbLg", "C": "Mc"}
+EVENT_TYPES = {
+    "Q": "earthquake",
+    "E": "explosion",
+    "P": "explosion",
+    "I": "induced or triggered event",
+    "V": "volcanic eruption",
+    "L": "landslide",
+    "X": "landslide",
+    "G": "ice quake",
+    "C": "collapse",
+    "S": "acoustic noise",
+    "O": "other event",
+}
+LOCALITY_COMMENT = "LOCALITY:"
+EVENT_ID_COMMENT = "EVENT ID: "  # our own, for an id that is not a time
+
+_FIRST_LINE = re.compile(r" [ \d]{2}\d\d [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.[LRD ]")
+_NORDIC2_CLOCK = re.compile(r".{26}[ \d]\d[ \d]\d [ \d]\d\.\d")
+
+
+def read(document: Document) -> Iterator[Event]:
+    draft: _Draft | None = None
+    started = False
+    # A compact file has one line of type 1 for each event, and no blank lines between them.
+    compact = all(line[79:80] == "1" for line in document.head.strip("\n").split("\n")[:-1])
+    for line_number, written in document.lines():
+        line = written.expandtabs().ljust(80)
+        try:
+            if not line.strip():
+                if draft:
+                    yield draft.event()
+                draft = None
+            elif draft and line[79] == "1" and (compact or draft.picks):
+                yield draft.event()
+                draft = _Draft.start(line)
+            elif draft:
+                draft.take(line)
+            elif _FIRST_LINE.match(line):
+                draft, started = _Draft.start(line), True
+            elif started or line[79] == "7":
+                raise InputError("an event must start with a line of type 1, which gives its date and time")
+        except InputError as error:
+            raise document.placed(error, line_number) from None
+    if draft:
+        yield draft.event()
+
+
+class _Reading(NamedTuple):
+    pick: Pick
+    weight: str
+
+
+@dataclass
+class _Draft:
+    reference: datetime
+    type: str
+    id: str = ""
+    description: str = ""
+    nordic2: bool | None = None
+    origins: list[Origin] = field(default_factory=list)
+    magnitudes: list[Magnitude] = field(default_factory=list)
+    picks: list[Pick] = field(default_factory=list)
+    arrivals: list[Arrival] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+
+    @classmethod
+    def start(cls, line: str) -> "_Draft":
+        draft = cls(_header_time(line, 20), EVENT_TYPES.get(line[22], ""))
+        draft._hypocentre(line)
+        return draft
+
+    def take(self, line: str) -> None:
+        kind = line[79]
+        if kind == "1":
+            self._hypocentre(line)
+        elif kind == "7":
+            self.nordic2 = line[6:9] == "COM"
+        elif kind in " 4":
+            self._phase(line)
+        elif kind == "H":
+            self._precise(line)
+        elif kind == "E" and line[1:5] == "GAP=":
+            self._errors(line)
+        elif kind == "I":
+            self.id = self.id or text(line, 61, 74)
+        elif kind == "3" and line[1:].startswith(EVENT_ID_COMMENT):
+            self.id = text(line, 2, 79).removeprefix(EVENT_ID_COMMENT)
+        elif kind == "3" and line[1:].startswith(LOCALITY_COMMENT):
+            self.description = text(line, 11, 79)
+        elif kind == "3" and not line.startswith((" OLDACT", " ACTION", " SPEC ")) and text(line, 2, 79):
+            self.comments.append(text(line, 2, 79))
+
+    def event(self) -> Event:
+        origins = list(self.origins)
+        if origins:
+            origins[0] = replace(origins[0], arrivals=tuple(self.arrivals))
+        return Event(
+            id=self.id or f"{self.reference.year:04d}{self.reference:%m%d%H%M%S}",
+            type=self.type,
+            description=self.description,
+            picks=tuple(self.picks),
+            origins=tuple(origins),
+            magnitudes=tuple(self.magnitudes),
+            preferred_origin_index=0 if origins else None,
+            preferred_magnitude_index=0 if self.magnitudes else None,
+            comments=tuple(self.comments),
+        )
+
+    def _hypocentre(self, line: str) -> None:
+        latitude, longitude = number(line, 24, 30, "latitude"), number(line, 31, 38, "longitude")
+        author = text(line, 46, 48)
+        if latitude is not None and longitude is not None:
+            self.origins.append(
+                Origin(
+                    time=_header_time(line, 20),
+                    latitude=check_latitude(latitude),
+                    longitude=check_longitude(longitude),
+                    depth_km=number(line, 39, 43, "depth"),
+                    depth_fixed=line[43] == "F",
+                    station_count=integer(line, 49, 51, "station count"),
+                    rms_s=number(line, 52, 55, "RMS"),
+                    author=author,
+                )
+            )
+        # A line without a place carries further magnitudes of its agency's origin.
+        owners = [i for i, origin in enumerate(self.origins) if origin.author == author]
+        for first in (56, 64, 72):
+            if (value := number(line, first, first + 3, "magnitude")) is not None:
+                letter = line[first + 3]
+                self.magnitudes.append(
+                    Magnitude(
+                        type=MAGNITUDE_TYPES.get(letter) or f"M{letter}".strip(),
+                        value=value,
+                        author=text(line, first + 5, first + 7),
+                        origin_index=owners[-1] if owners else None,
+                    )
+                )
+
+    def _origin_of(self, author: str) -> int | None:
+        """The origin that an E or H line refines: its agency's, or the first if it names none."""
+        if not author:
+            return 0 if self.origins else None
+        return next((i for i, origin in enumerate(self.origins) if origin.author == author), None)
+
+    def _precise(self, line: str) -> None:
+        index = self._origin_of(text(line, 61, 63))
+        latitude, longitude = number(line, 24, 32, "latitude"), number(line, 34, 43, "longitude")
+        if index is not None and latitude is not None and longitude is not None:
+            self.origins[index] = replace(
+                self.origins[index],
+                time=_header_time(line, 22),
+                latitude=check_latitude(latitude),
+                longitude=check_longitude(longitude),
+                depth_km=number(line, 45, 52, "depth"),
+                rms_s=number(line, 54, 59, "RMS"),
+            )
+
+    def _errors(self, line: str) -> None:
+        index = self._origin_of(text(line, 12, 14))
+        if index is not None and self.origins[index].gap is None:
+            self.origins[index] = replace(
+                self.origins[index],
+                gap=number(line, 6, 8, "gap"),
+                time_uncertainty_s=positive(number(line, 15, 20, "time error")),
+                depth_uncertainty_km=positive(number(line, 39, 43, "depth error")),
+                ellipse=_ellipse(line),
+            )
+
+    def _phase(self, line: str) -> None:
+        if not text(line, 2, 6):
+            raise InputError("the station in columns 2–6 is missing")
+        if len(self.picks) >= limits.MAX_PICKS_PER_EVENT:
+            raise InputError(f"the event has over {limits.MAX_PICKS_PER_EVENT} picks")
+        nordic2 = bool(_NORDIC2_CLOCK.match(line)) if self.nordic2 is None else self.nordic2
+        pick, weight = _nordic2_reading(line, self.reference) if nordic2 else _reading(line, self.reference)
+        if nordic2 and pick.phase.startswith("BAZ") and self._join_direction(pick):
+            return
+        unused = weight in UNUSED_WEIGHTS
+        self.picks.append(replace(pick, uncertainty_s=WEIGHT_UNCERTAINTY_S.get(weight), use_time=not unused))
+        distance_km = number(line, 71, 75, "distance")
+        # In Nordic2 the residual of an amplitude is that of its magnitude.
+        residual_s = None if nordic2 and pick.amplitude_nm else number(line, 64, 68, "residual")
+        if distance_km is not None or residual_s is not None:
+            self.arrivals.append(
+                Arrival(
+                    pick_index=len(self.picks) - 1,
+                    phase=pick.phase,
+                    distance_deg=None if distance_km is None else distance_km / KM_PER_DEG,
+                    azimuth=number(line, 77, 79, "azimuth"),
+                    residual_s=residual_s,
+                    backazimuth_residual=None if nordic2 else number(line, 61, 63, "azimuth residual"),
+                    time_used=residual_s is not None and not unused and text(line, 69, 70) != "0",
+                )
+            )
+
+    def _join_direction(self, reading: Pick) -> bool:
+        """Give a line such as BAZ-Pn to the pick that it was measured on."""
+        phase = reading.phase[4:]
+        for index, pick in reversed(list(enumerate(self.picks))):
+            same_phase = pick.phase == phase if phase else pick.time == reading.time
+            if pick.station == reading.station and same_phase and pick.backazimuth is None:
+                self.picks[index] = replace(
+                    pick, backazimuth=reading.backazimuth, slowness_s_deg=reading.slowness_s_deg
+                )
+                return True
+        return False
+
+
+def _reading(line: str, reference: datetime) -> _Reading:
+    # A long phase name takes the columns of weight and polarity, and the weight moves to column 9.
+    long_name = line[14] not in " 0123456789"
+    phase = text(line, 11, 18 if long_name else 14)
+    period_s = positive(number(line, 41, 45, "period"))
+    amplitude_nm, scale = amplitude_of(phase, number(line, 34, 40, "amplitude"), period_s)
+    seconds_end = 29 if line[28].isdigit() else 28
+    pick = Pick(
+        station=text(line, 2, 6),
+        channel=line[6:8].replace(" ", ""),
+        phase=phase,
+        onset=onset(line[9]),
+        automatic=not long_name and line[15] == "A",
+        polarity="" if long_name else polarity(line[16]),
+        time=_pick_time(line, 19, number(line, 23, seconds_end, "second"), reference),
+        amplitude_nm=amplitude_nm,
+        amplitude_scale=scale,
+        period_s=period_s,
+        backazimuth=number(line, 47, 51, "back-azimuth"),
+        slowness_s_deg=_slowness(number(line, 52, 56, "velocity")),
+    )
+    return _Reading(pick, line[8] if long_name else line[14])
+
+
+def _nordic2_reading(line: str, reference: datetime) -> _Reading:
+    phase = text(line, 17, 24)
+    pick = Pick(
+        station=text(line, 2, 6),
+        channel=line[6:9].replace(" ", ""),
+        network=text(line, 11, 12),
+        location=text(line, 13, 14),
+        phase=phase,
+        onset=onset(line[15]),
+        automatic=line[25] == "A",
+        time=_pick_time(line, 27, number(line, 31, 37, "second"), reference),
+        author=text(line, 52, 54),
+    )
+    if phase.startswith("BAZ"):
+        slowness = _slowness(number(line, 45, 50, "velocity"))
+        pick = replace(pick, backazimuth=number(line, 38, 44, "back-azimuth"), slowness_s_deg=slowness)
+    elif phase.startswith(("A", "IA", "IV")):
+        period_s = positive(number(line, 45, 50, "period"))
+        amplitude_nm, scale = amplitude_of(phase, number(line, 38, 44, "amplitude"), period_s)
+        pick = replace(pick, amplitude_nm=amplitude_nm, amplitude_scale=scale, period_s=period_s)
+    elif phase != "END":
+        pick = replace(pick, polarity=polarity(line[43]))
+    return _Reading(pick, line[24])
+
+
+def _pick_time(line: str, first: int, second: float | None, reference: datetime) -> datetime | None:
+    hour, minute = integer(line, first, first + 1, "hour"), integer(line, first + 2, first + 3, "minute")
+    if hour is None and minute is None and second is None:
+        return None
+    if (hour or 0) > 48 or (minute or 0) > 60 or abs(second or 0) > 1000:
+        raise InputError("the pick's hour, minute or second is out of range")
+    return time_near(reference, hour or 0, minute or 0, second or 0.0)
+
+
+def _header_time(line: str, seconds_end: int) -> datetime:
+    year, month, day = integer(line, 2, 5, "year"), integer(line, 7, 8, "month"), integer(line, 9, 10, "day")
+    hour, minute = integer(line, 12, 13, "hour") or 0, integer(line, 14, 15, "minute") or 0
+    if year is not None and year < 100:  # files from before 2000
+        year += 1900
+    try:
+        if hour > 24 or minute > 60:
+            raise ValueError("the hour or minute is out of range")
+        date = datetime(year or 0, month or 0, day or 0, tzinfo=UTC)
+        return at_clock(date, hour, minute, number(line, 17, seconds_end, "second") or 0.0)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{line[1:seconds_end]!r} is not a date and time: {error}") from error
+
+
+def _slowness(velocity_km_s: float | None) -> float | None:
+    return KM_PER_DEG / velocity_km_s if velocity_km_s and velocity_km_s > 0 else None
+
+
+def _ellipse(line: str) -> Ellipse | None:
+    """From the errors north and east and their covariance. The file does not say at what confidence."""
+    north_km, east_km = number(line, 25, 30, "latitude error"), number(line, 33, 38, "longitude error")
+    covariance = number(line, 44, 55, "covariance") or 0.0
+    if not north_km or not east_km:
+        return None
+    north, east = north_km * north_km, east_km * east_km
+    mean, spread = (north + east) / 2, math.hypot((north - east) / 2, covariance)
+    if not spread <= mean < math.inf:
+        return None
+    return Ellipse(
+        major_km=math.sqrt(mean + spread),
+        minor_km=math.sqrt(mean - spread),
+        azimuth=math.degrees(math.atan2(2 * covariance, north - east) / 2) % 180,
+        confidence=None,
+    )

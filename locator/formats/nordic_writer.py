@@ -1,0 +1,176 @@
+"""Writing Nordic2, the version of the Nordic format with networks, locations and long phase names."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+
+from locator.formats.fixed import compose, fit, rounded
+from locator.formats.nordic import (
+    EVENT_ID_COMMENT,
+    EVENT_TYPES,
+    LOCALITY_COMMENT,
+    MAGNITUDE_TYPES,
+    WEIGHT_UNCERTAINTY_S,
+)
+from locator.formats.vocabulary import reported_amplitude
+from locator.geodesy import KM_PER_DEG
+from locator.model import Arrival, Event, Magnitude, Origin, Pick
+from locator.times import EPOCH
+
+_PHASE_HEADER = " STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ7"
+_TYPE_LETTERS = {kind: letter for letter, kind in reversed(EVENT_TYPES.items())}
+_MAGNITUDE_LETTERS = {"mb_DTV": "b", "MW": "W", "Md": "C", "MD": "C"} | {
+    kind: letter for letter, kind in MAGNITUDE_TYPES.items()
+}
+_AMPLITUDE_PHASES = {"ML": "IAML", "mb": "IAmb", "Ms": "IAMs_20", "mb_DTV": "AmbDTV"}
+# SEISAN's distance classes: local, regional, distant.
+_LOCAL_DEG, _REGIONAL_DEG = 1000 / KM_PER_DEG, 3000 / KM_PER_DEG
+
+
+def write(events: Iterable[Event]) -> Iterator[str]:
+    for event in events:
+        yield "".join(line + "\n" for line in _event(event))
+
+
+def _event(event: Event) -> Iterator[str]:
+    origin = event.origin
+    start = origin.time if origin else min((pick.time for pick in event.picks if pick.time), default=EPOCH)
+    kind = _distance_class(origin) + _TYPE_LETTERS.get(event.type, "E" if "explosion" in event.type else " ")
+    magnitudes = sorted(event.magnitudes, key=lambda each: each is not event.magnitude)
+    yield _hypocentre(start, kind, origin, magnitudes[:3])
+    for first in range(3, len(magnitudes), 3):
+        yield _hypocentre(start, kind, None, magnitudes[first : first + 3], origin.author if origin else "")
+    yield from (_hypocentre(other.time, kind, other, []) for other in event.origins if other is not origin)
+    if origin:
+        yield from _precision(origin)
+    stamp = f"{start.year:04d}{start:%m%d%H%M%S}"
+    event_id = event.id if re.fullmatch(r"[0-9]{14}", event.id) else stamp
+    yield compose(80, (2, "ACTION:NEW"), (28, "OP:"), (36, "STATUS:"), (58, f"ID:{event_id}"), (80, "I"))
+    notes = [EVENT_ID_COMMENT + event.id] if event_id != event.id else []
+    notes += [f"{LOCALITY_COMMENT} {event.description}"] if event.description else []
+    notes += [
+        f"A pick at {pick.station} is left out: its code is too long for this format"
+        for pick in event.picks
+        if len(pick.station) > 5
+    ]
+    wrapped = (part for comment in event.comments for part in textwrap.wrap(comment, 78))
+    yield from (compose(80, (2, words[:78]), (80, "3")) for words in (*notes, *wrapped))
+    yield _PHASE_HEADER
+    arrivals = {arrival.pick_index: arrival for arrival in origin.arrivals} if origin else {}
+    for index, pick in enumerate(event.picks):
+        if len(pick.station) <= 5:
+            yield from _phases(pick, arrivals.get(index, Arrival(pick_index=index)), rounded(start, 1))
+    yield " " * 80
+
+
+def _distance_class(origin: Origin | None) -> str:
+    distances = [each.distance_deg for each in origin.arrivals if each.distance_deg] if origin else []
+    nearest = min(distances, default=0)
+    return "L" if nearest < _LOCAL_DEG else "R" if nearest < _REGIONAL_DEG else "D"
+
+
+def _time(time: datetime, digits: int) -> str:
+    time = rounded(time, digits)
+    second = f"{time.second + time.microsecond / 1e6:{digits + 3}.{digits}f}"
+    return f"{time.year:4d} {time.month:2d}{time.day:2d} {time:%H%M} {second}"
+
+
+def _hypocentre(
+    time: datetime, kind: str, origin: Origin | None, magnitudes: Sequence[Magnitude], author: str = ""
+) -> str:
+    fields = [(2, _time(time, 1)), (22, kind), (46, (origin.author if origin else author)[:3]), (80, "1")]
+    if origin:
+        fields += [
+            (24, fit(origin.latitude, 7, 3) + fit(origin.longitude, 8, 3) + fit(origin.depth_km, 5, 1)),
+            (44, "F" if origin.depth_fixed else " "),
+            (49, fit(origin.station_count, 3) + fit(origin.rms_s, 4, 1)),
+        ]
+    for first, magnitude in zip((56, 64, 72), magnitudes, strict=False):
+        letter = _MAGNITUDE_LETTERS.get(magnitude.type, " ")
+        fields.append((first, fit(magnitude.value, 4, 1) + letter + magnitude.author[:3]))
+    return compose(80, *fields)
+
+
+def _precision(origin: Origin) -> Iterator[str]:
+    """The lines of types E and H."""
+    if origin.gap is not None:
+        fields = [
+            (2, "GAP=" + fit(origin.gap, 3)),
+            (12, origin.author[:3]),
+            (15, fit(origin.time_uncertainty_s or 0, 6, 2)),
+            (39, fit(origin.depth_uncertainty_km or 0, 5, 1)),
+        ]
+        north = east = covariance = 0.0
+        if ellipse := origin.ellipse:
+            cos, sin = math.cos(math.radians(ellipse.azimuth)), math.sin(math.radians(ellipse.azimuth))
+            north = math.hypot(ellipse.major_km * cos, ellipse.minor_km * sin)
+            east = math.hypot(ellipse.major_km * sin, ellipse.minor_km * cos)
+            covariance = (ellipse.major_km**2 - ellipse.minor_km**2) * sin * cos
+        covariances = "".join(f"{value:12.4E}" for value in (covariance, 0, 0))
+        yield compose(
+            80, *fields, (25, fit(north, 6, 2)), (33, fit(east, 6, 2)), (44, covariances), (80, "E")
+        )
+    yield compose(
+        80,
+        (2, _time(origin.time, 3)),
+        (24, fit(origin.latitude, 9, 5)),
+        (34, fit(origin.longitude, 10, 5)),
+        (45, fit(origin.depth_km, 8, 3)),
+        (54, fit(origin.rms_s, 6, 3)),
+        (61, origin.author[:3]),
+        (80, "H"),
+    )
+
+
+def _phases(pick: Pick, arrival: Arrival, start: datetime) -> Iterator[str]:
+    """The onset, the amplitude and the direction each take a line."""
+    shared = [
+        (2, pick.station),
+        (7, pick.channel if len(pick.channel) == 3 else f"{pick.channel[-2:-1]:1} {pick.channel[-1:]}"),
+        (11, f"{pick.network[:2]:2}{pick.location[:2]}"),
+        (26, "A" if pick.automatic else " "),
+        (27, _clock(pick.time, start) if pick.time else ""),
+        (52, pick.author[:3]),
+        (71, fit(arrival.distance_deg and arrival.distance_deg * KM_PER_DEG, 5, 2)),
+        (77, fit(arrival.azimuth, 3)),
+    ]
+    quality = pick.onset[:1].upper() if pick.onset != "questionable" else ""
+    amplitude_only = pick.amplitude_nm is not None and pick.phase.startswith(("A", "IA", "IV"))
+    if not amplitude_only:
+        yield compose(
+            80,
+            *shared,
+            (16, f"{quality:1}{pick.phase[:8]:8}{_weight(pick)}"),
+            (44, {"positive": "C", "negative": "D"}.get(pick.polarity, " ")),
+            (64, fit(arrival.residual_s, 5, 2)),
+            (69, "" if arrival.residual_s is None else "10" if arrival.time_used else " 0"),
+        )
+    if pick.amplitude_nm is not None:
+        phase = pick.phase if amplitude_only else _AMPLITUDE_PHASES.get(pick.amplitude_scale, "AMP")
+        values = fit(reported_amplitude(pick), 7, 3 if pick.amplitude_nm < 10 else 1) + fit(
+            pick.period_s, 6, 2
+        )
+        yield compose(80, *shared, (17, phase[:8]), (38, values))
+    if pick.backazimuth is not None or pick.slowness_s_deg:
+        velocity_km_s = KM_PER_DEG / pick.slowness_s_deg if pick.slowness_s_deg else None
+        values = fit(pick.backazimuth, 7, 1) + fit(velocity_km_s, 6, 2)
+        yield compose(80, *shared, (17, f"BAZ-{pick.phase}"[:8]), (38, values))
+
+
+def _clock(time: datetime, start: datetime) -> str:
+    time = rounded(time, 3)
+    hour = time.hour + (24 if (time.date() - start.date()).days == 1 else 0)
+    return f"{hour:02d}{time:%M %S.%f}"[:11]
+
+
+def _weight(pick: Pick) -> str:
+    if not pick.use_time:
+        return "4"
+    reached = (
+        weight
+        for weight, sigma in reversed(WEIGHT_UNCERTAINTY_S.items())
+        if (pick.uncertainty_s or 0) >= sigma
+    )
+    return next(reached, " ")

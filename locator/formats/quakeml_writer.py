@@ -1,0 +1,223 @@
+"""Writing QuakeML 1.2, event by event."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from locator.formats import resource_ids
+from locator.formats.quakeml import TYPE_COMMENT
+from locator.formats.values import scaled
+from locator.formats.vocabulary import listed_event_type
+from locator.formats.xmlstream import DECLARATION, branch, leaf
+from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
+
+# How many of other agencies' identifiers are remembered, to keep two events from sharing one.
+_REMEMBERED_IDS = 200_000
+
+
+def write(events: Iterable[Event]) -> Iterator[str]:
+    yield (
+        f'{DECLARATION}<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2"'
+        f' xmlns="http://quakeml.org/xmlns/bed/1.2">\n'
+        f'<eventParameters publicID="{resource_ids.AUTHORITY}catalogue">\n'
+    )
+    names: Counter[str] = Counter()
+    taken: set[str] = set()
+    for event in events:
+        if len(taken) > _REMEMBERED_IDS:
+            taken.clear()
+        names[event.id] += 1
+        yield _EventWriter(event, names[event.id], taken).xml() + "\n"
+    yield "</eventParameters>\n</q:quakeml>\n"
+
+
+class _EventWriter:
+    def __init__(self, event: Event, occurrence: int, taken: set[str]) -> None:
+        self.event = event
+        self.taken = taken
+        self.base = resource_ids.named("event", event.id) + (f"/{occurrence}" if occurrence > 1 else "")
+        self.id = event.id if occurrence == 1 and resource_ids.is_foreign(event.id) else self.base
+        self.picks = [self._identify("pick", i, pick.public_id) for i, pick in enumerate(event.picks)]
+        self.origins = [self._identify("origin", i, each.public_id) for i, each in enumerate(event.origins)]
+        self.magnitudes = [
+            self._identify("magnitude", i, each.public_id) for i, each in enumerate(event.magnitudes)
+        ]
+
+    def xml(self) -> str:
+        event = self.event
+        listed = listed_event_type(event.type)
+        comments = event.comments + ((TYPE_COMMENT + event.type,) if listed != event.type else ())
+        return branch(
+            "event",
+            leaf("preferredOriginID", _at(self.origins, event.preferred_origin_index)),
+            leaf("preferredMagnitudeID", _at(self.magnitudes, event.preferred_magnitude_index)),
+            leaf("type", listed),
+            event.description
+            and branch("description", leaf("text", event.description), leaf("type", "region name")),
+            *map(_comment, comments),
+            *(self._origin(index, origin) for index, origin in enumerate(event.origins)),
+            *(self._magnitude(index, magnitude) for index, magnitude in enumerate(event.magnitudes)),
+            *(
+                self._pick(index, pick) + self._amplitude(index, pick)
+                for index, pick in enumerate(event.picks)
+            ),
+            publicID=self.id,
+        )
+
+    def _identify(self, kind: str, index: int, original: str) -> str:
+        if resource_ids.is_foreign(original) and original not in self.taken:
+            self.taken.add(original)
+            return original
+        return resource_ids.part(self.base, kind, index, original)
+
+    def _pick(self, index: int, pick: Pick) -> str:
+        if pick.time is None:  # which QuakeML forbids; an amplitude can stand alone
+            return ""
+        return "\n" + branch(
+            "pick",
+            _quantity("time", pick.time, pick.uncertainty_s),
+            _stream(pick),
+            _quantity("horizontalSlowness", pick.slowness_s_deg, pick.slowness_uncertainty_s_deg),
+            _quantity("backazimuth", pick.backazimuth, pick.backazimuth_uncertainty),
+            leaf("onset", pick.onset),
+            leaf("phaseHint", pick.phase),
+            leaf("polarity", pick.polarity),
+            leaf("evaluationMode", "automatic" if pick.automatic else "manual"),
+            leaf("evaluationStatus", "" if pick.use_time else "rejected"),
+            _creation(pick.author),
+            publicID=self.picks[index],
+        )
+
+    def _amplitude(self, index: int, pick: Pick) -> str:
+        if pick.amplitude_nm is None:
+            return ""
+        return branch(
+            "amplitude",
+            _quantity("genericAmplitude", scaled(pick.amplitude_nm, 1e-9)),
+            leaf("type", f"A{pick.amplitude_scale}"[:32] if pick.time else pick.phase[:32]),
+            leaf("unit", "m"),
+            _quantity("period", pick.period_s),
+            leaf("pickID", self.picks[index] if pick.time else ""),
+            _stream(pick),
+            leaf("magnitudeHint", pick.amplitude_scale[:32]),
+            publicID=resource_ids.part(self.base, "amplitude", index),
+        )
+
+    def _origin(self, index: int, origin: Origin) -> str:
+        used = sum(arrival.used for arrival in origin.arrivals)
+        timed = (arrival for arrival in origin.arrivals if self.event.picks[arrival.pick_index].time)
+        return "\n" + branch(
+            "origin",
+            _quantity("time", origin.time, origin.time_uncertainty_s),
+            _quantity("latitude", origin.latitude),
+            _quantity("longitude", origin.longitude),
+            _quantity("depth", scaled(origin.depth_km, 1000), scaled(origin.depth_uncertainty_km, 1000)),
+            leaf("depthType", "operator assigned" if origin.depth_fixed else ""),
+            leaf("methodID", origin.method and resource_ids.named("method", origin.method)),
+            leaf("earthModelID", origin.model and resource_ids.named("model", origin.model)),
+            branch(
+                "quality",
+                leaf("usedPhaseCount", used or None),
+                leaf("usedStationCount", origin.station_count),
+                leaf("standardError", origin.rms_s),
+                leaf("azimuthalGap", origin.gap),
+                leaf("secondaryAzimuthalGap", origin.secondary_gap),
+            ),
+            _uncertainty(origin.ellipse) if origin.ellipse else "",
+            _creation(origin.author),
+            *(self._arrival(index, arrival) for arrival in timed),
+            publicID=self.origins[index],
+        )
+
+    def _arrival(self, origin_index: int, arrival: Arrival) -> str:
+        pick = self.event.picks[arrival.pick_index]
+        return "\n" + branch(
+            "arrival",
+            leaf("pickID", self.picks[arrival.pick_index]),
+            leaf("phase", arrival.phase or pick.phase) or "<phase/>",
+            leaf("timeCorrection", arrival.correction_s),
+            leaf("azimuth", arrival.azimuth),
+            leaf("distance", arrival.distance_deg),
+            leaf("timeResidual", arrival.residual_s),
+            leaf("horizontalSlownessResidual", arrival.slowness_residual_s_deg),
+            leaf("backazimuthResidual", arrival.backazimuth_residual),
+            leaf("timeWeight", int(arrival.time_used)),
+            leaf("horizontalSlownessWeight", int(arrival.slowness_used) or None),
+            leaf("backazimuthWeight", int(arrival.backazimuth_used) or None),
+            _comment(arrival.note),
+            publicID=resource_ids.part(self.base, f"arrival/{origin_index}", arrival.pick_index),
+        )
+
+    def _magnitude(self, index: int, magnitude: Magnitude) -> str:
+        origin_id = _at(self.origins, magnitude.origin_index)
+        readings, contributions = [], []
+        for count, reading in enumerate(magnitude.station_magnitudes):
+            if reading.value is None or not origin_id:
+                continue
+            pick = self.event.picks[reading.pick_index]
+            identifier = resource_ids.part(self.base, f"stationMagnitude/{index}", count)
+            amplitude_id = resource_ids.part(self.base, "amplitude", reading.pick_index)
+            readings.append(
+                branch(
+                    "stationMagnitude",
+                    leaf("originID", origin_id),
+                    _quantity("mag", reading.value),
+                    leaf("type", magnitude.type[:32]),
+                    leaf("amplitudeID", "" if pick.amplitude_nm is None else amplitude_id),
+                    _stream(pick),
+                    _comment(reading.reason),
+                    publicID=identifier,
+                )
+            )
+            weight = leaf("weight", int(reading.used))
+            contributions.append(
+                branch("stationMagnitudeContribution", leaf("stationMagnitudeID", identifier), weight)
+            )
+        network = branch(
+            "magnitude",
+            _quantity("mag", magnitude.value, magnitude.uncertainty),
+            leaf("type", magnitude.type[:32]),
+            leaf("originID", origin_id),
+            leaf("stationCount", magnitude.station_count),
+            _creation(magnitude.author),
+            *contributions,
+            publicID=self.magnitudes[index],
+        )
+        return "\n".join(("", network, *readings))
+
+
+def _at(identifiers: list[str], index: int | None) -> str:
+    return "" if index is None else identifiers[index]
+
+
+def _quantity(name: str, value: float | datetime | None, uncertainty: float | None = None) -> str:
+    return "" if value is None else branch(name, leaf("value", value), leaf("uncertainty", uncertainty))
+
+
+def _stream(pick: Pick) -> str:
+    return branch(
+        "waveformID",
+        networkCode=pick.network,
+        stationCode=pick.station,
+        locationCode=pick.location or None,
+        channelCode=pick.channel or None,
+    )
+
+
+def _creation(author: str) -> str:
+    return branch("creationInfo", leaf("author", author[:128]))
+
+
+def _comment(text: str) -> str:
+    return branch("comment", leaf("text", text))
+
+
+def _uncertainty(ellipse: Ellipse) -> str:
+    return branch(
+        "originUncertainty",
+        leaf("minHorizontalUncertainty", scaled(ellipse.minor_km, 1000)),
+        leaf("maxHorizontalUncertainty", scaled(ellipse.major_km, 1000)),
+        leaf("azimuthMaxHorizontalUncertainty", ellipse.azimuth),
+        leaf("preferredDescription", "uncertainty ellipse"),
+        leaf("confidenceLevel", scaled(ellipse.confidence, 100)),
+    )

@@ -1,0 +1,178 @@
+"""Reading any file: each function finds the format and hands over to its module."""
+
+import importlib
+from collections.abc import Iterator
+from typing import Any, Unpack
+
+from locator.errors import InputError
+from locator.formats import css, layers, layouts, table_records
+from locator.formats.detection import Detected, format_of, waveform_format
+from locator.formats.document import Document, ReadOptions, Source
+from locator.formats.table import Table
+from locator.model import ArrayReading, Event, LayeredModel, Origin, Station
+
+# format: (what it holds, its name for people). Those that hold stations or events have a module of the
+# same name with a ``read(document)``, imported when a file needs it.
+FORMATS = {
+    "stationxml": ("stations", "StationXML"),
+    "station0": ("stations", "SEISAN's STATION0.HYP"),
+    "css_site": ("stations", "a CSS3.0 site table"),
+    "isf": ("events", "an IMS1.0/ISF bulletin"),
+    "gse2": ("events", "a GSE2.0 bulletin"),
+    "quakeml": ("events", "QuakeML"),
+    "nordic": ("events", "a Nordic bulletin"),
+    "nonlinloc": ("events", "a NonLinLoc phase file"),
+    "css": ("events", "CSS3.0 tables"),
+    "sasc": ("calibration", "an IDC SASC table"),
+    "json": ("calibration", "JSON"),
+    "mseed": ("waveforms", "miniSEED"),
+    "waveforms": ("waveforms", "a waveform file"),
+}
+_UNKNOWN = {
+    "binary": "this is binary data of no format that can be read here; save a workbook as .xlsx or CSV",
+    "xml": "this is XML or a web page, but neither QuakeML nor StationXML",
+}
+# In the order in which a table is tried when nobody says what it holds.
+_TABLE_KINDS = (
+    (layouts.ARRAY_READINGS, "array_readings"),
+    (layouts.ARRIVALS, "events"),
+    (layouts.ORIGINS, "events"),
+    (layouts.STATIONS, "stations"),
+    (layers.LAYOUT, "layered_model"),
+)
+
+
+def read_stations(source: Source, **options: Unpack[ReadOptions]) -> list[Station]:
+    """The station epochs of a file, or of all the station files in a folder or zip archive."""
+    return list(dict.fromkeys(_stations(Document(source, **options))))
+
+
+def iter_events(source: Source, **options: Unpack[ReadOptions]) -> Iterator[Event]:
+    """The events of a bulletin, a table of arrivals or origins, or a folder of such, one at a time.
+
+    A fault is raised when it is reached, so after the events before it.
+    """
+    return _events(Document(source, **options))
+
+
+def read_events(source: Source, **options: Unpack[ReadOptions]) -> list[Event]:
+    return list(iter_events(source, **options))
+
+
+def read_origins(source: Source, **options: Unpack[ReadOptions]) -> dict[str, Origin]:
+    """Each event's preferred origin by its id, from a table of origins or any bulletin."""
+    document = Document(source, **options)
+    if format_of(document) == "table":
+        events = table_records.events(Table(document, layouts.ORIGINS))
+    else:
+        events = _events(document)
+    origins: dict[str, Origin] = {}
+    for event in events:
+        if event.origin and origins.setdefault(event.id, event.origin) != event.origin:
+            document.warn(f"event {event.id} is listed again with another origin; the first is taken")
+    return origins
+
+
+def read_array_readings(source: Source, **options: Unpack[ReadOptions]) -> list[ArrayReading]:
+    document = Document(source, **options)
+    _expect(document, format_of(document), "array readings")
+    return table_records.array_readings(Table(document, layouts.ARRAY_READINGS))
+
+
+def read_layered_model(source: Source, **options: Unpack[ReadOptions]) -> LayeredModel:
+    """The flat layers of a table or of a STATION0.HYP."""
+    document = Document(source, **options)
+    name = format_of(document)
+    if name == "station0":
+        model: LayeredModel = _module(name).read_model(document)
+        return model
+    _expect(document, name, "layers")
+    return layers.read_model(Table(document, layers.LAYOUT))
+
+
+def detect(source: Source, **options: Unpack[ReadOptions]) -> Detected:
+    """What a file holds and in which format, told from its first lines."""
+    return _detect(Document(source, **options))
+
+
+def any_table(document: Document) -> Table:
+    return Table(document, *(layout for layout, _ in _TABLE_KINDS))
+
+
+def _detect(document: Document) -> Detected:
+    name = format_of(document)
+    if name in FORMATS:
+        return Detected(FORMATS[name][0], name)
+    if name == "collection":
+        kinds = {kind for _, kind in _known_parts(document)}
+        if kind := next((kind for kind in ("events", "stations") if kind in kinds), None):
+            return Detected(kind, name)
+        raise document.error("there is no bulletin or station file in it")
+    if name == "table":
+        found = any_table(document).layout
+        kind = next(kind for layout, kind in _TABLE_KINDS if layout is found)
+        return Detected(kind, "xlsx" if document.is_workbook else "csv")
+    if name == "binary" and (waveforms := waveform_format(document)):
+        return Detected("waveforms", waveforms)
+    raise document.error(_UNKNOWN[name])
+
+
+def _stations(document: Document) -> list[Station]:
+    name = format_of(document)
+    if name == "collection":
+        return [station for part in _parts_with(document, "stations") for station in _stations(part)]
+    if name == "css_site":
+        return css.read_stations(document)
+    if _expect(document, name, "stations") == "table":
+        return table_records.stations(Table(document, layouts.STATIONS))
+    return list(_module(name).read(document))
+
+
+def _events(document: Document) -> Iterator[Event]:
+    name = format_of(document)
+    if name == "collection":
+        tables = []
+        for part in _parts_with(document, "events"):
+            if format_of(part) == "css":
+                tables.append(part)
+            else:
+                yield from _events(part)
+        yield from css.read_database(tables)
+    elif _expect(document, name, "events") == "table":
+        yield from table_records.events(Table(document, layouts.ARRIVALS, layouts.ORIGINS))
+    else:
+        yield from _module(name).read(document)
+
+
+def _expect(document: Document, name: str, kind: str) -> str:
+    """The format's name, if it can hold this kind of thing."""
+    if name in _UNKNOWN:
+        raise document.error(_UNKNOWN[name])
+    held, title = FORMATS.get(name, ("", "a folder or archive"))
+    if name != "table" and held != kind:
+        raise document.error(f"this is {title}, but {kind} are needed here")
+    return name
+
+
+def _known_parts(document: Document) -> Iterator[tuple[Document, str]]:
+    for part in document.parts():
+        try:
+            kind = "" if format_of(part) == "binary" else _detect(part).kind
+        except InputError as error:
+            document.warn(f"{part.name} was passed over: {error.cause}")
+        else:
+            yield part, kind
+
+
+def _parts_with(document: Document, kind: str) -> Iterator[Document]:
+    found = False
+    for part, held in _known_parts(document):
+        if held == kind:
+            found = True
+            yield part
+    if not found:
+        raise document.error(f"no file in it holds {kind}")
+
+
+def _module(name: str) -> Any:
+    return importlib.import_module(f"locator.formats.{name}")

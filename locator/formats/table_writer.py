@@ -1,0 +1,116 @@
+"""Writing CSV in which text stays text, and our tables in it."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import IO, Any
+
+from locator.model import Event, Station
+from locator.times import format_time
+
+_FORMULA = re.compile(r"\s*'*[=+\-@#]")  # and the mark of a comment line
+
+_STATION_COLUMNS = ("station", "latitude", "longitude", "elevation_m", "network", "start", "end", "name")
+# column: field of a pick
+_PICK_COLUMNS = {
+    "station": "station",
+    "phase": "phase",
+    "time": "time",
+    "uncertainty_s": "uncertainty_s",
+    "backazimuth": "backazimuth",
+    "slowness": "slowness_s_deg",
+    "amplitude_nm": "amplitude_nm",
+    "period_s": "period_s",
+    "network": "network",
+    "location": "location",
+    "channel": "channel",
+    "backazimuth_uncertainty": "backazimuth_uncertainty",
+    "slowness_uncertainty": "slowness_uncertainty_s_deg",
+    "amplitude_scale": "amplitude_scale",
+    "polarity": "polarity",
+    "onset": "onset",
+    "author": "author",
+    "automatic": "automatic",
+    "pick_id": "public_id",
+    "use_time": "use_time",
+    "use_backazimuth": "use_backazimuth",
+    "use_slowness": "use_slowness",
+    "phase_fixed": "phase_fixed",
+}
+
+
+class _Echo:
+    def write(self, line: str) -> str:
+        return line
+
+
+def table_lines(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:
+    """CSV lines. A text that a spreadsheet would run gets a leading apostrophe, which our reader removes."""
+    writer = csv.writer(_Echo(), lineterminator="\n")
+    yield writer.writerow(map(_cell, header))
+    for row in rows:
+        yield writer.writerow(map(_cell, row))
+
+
+def write_table(header: Sequence[str], rows: Iterable[Iterable[object]], stream: IO[str]) -> None:
+    """Write CSV in which formulas stay text, times are ISO 8601, and ``None`` and NaN are empty."""
+    stream.writelines(table_lines(header, rows))
+
+
+def summary(event: Event) -> dict[str, Any]:
+    """An event with its preferred origin and magnitude, under the origins table's column names."""
+    origin, magnitude = event.origin, event.magnitude
+    ellipse = origin and origin.ellipse
+    return {
+        "event": event.id,
+        **{name: getattr(origin, name, None) for name in ("time", "latitude", "longitude", "depth_km")},
+        "magnitude": magnitude and magnitude.value,
+        "magnitude_type": magnitude and magnitude.type,
+        "event_type": event.type,
+        "description": event.description,
+        **{
+            name: getattr(origin, name, None)
+            for name in ("depth_fixed", "depth_uncertainty_km", "time_uncertainty_s")
+        },
+        "major_km": ellipse and ellipse.major_km,
+        "minor_km": ellipse and ellipse.minor_km,
+        "major_azimuth": ellipse and ellipse.azimuth,
+        "ellipse_confidence": ellipse and ellipse.confidence,
+        **{
+            name: getattr(origin, name, None)
+            for name in ("rms_s", "gap", "secondary_gap", "station_count", "author", "method", "model")
+        },
+        "magnitude_uncertainty": magnitude and magnitude.uncertainty,
+        "magnitude_author": magnitude and magnitude.author,
+    }
+
+
+def origins(events: Iterable[Event]) -> Iterator[str]:
+    return table_lines(list(summary(Event(id=""))), (summary(event).values() for event in events))
+
+
+def arrivals(events: Iterable[Event]) -> Iterator[str]:
+    rows = (
+        (event.id, *(getattr(pick, name) for name in _PICK_COLUMNS.values()))
+        for event in events
+        for pick in event.picks
+    )
+    return table_lines(("event", *_PICK_COLUMNS), rows)
+
+
+def stations(epochs: Iterable[Station]) -> Iterator[str]:
+    rows = ((each.code, *(getattr(each, name) for name in _STATION_COLUMNS[1:])) for each in epochs)
+    return table_lines(_STATION_COLUMNS, rows)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        text = value.replace("\r\n", "\n").replace("\r", "\n")
+        return "'" + text if _FORMULA.match(text) else text
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else ""
+    return format_time(value) if isinstance(value, datetime) else value
