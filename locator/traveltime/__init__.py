@@ -1,0 +1,7 @@
+"""Travel times: tables from TauP or flat layers, their corrections, and the names of phases."""
+
+from locator.traveltime.loading import MODEL_NAMES, load_model
+from locator.traveltime.phases import PHASES, canonical_phase
+from locator.traveltime.tables import EarthModel
+
+__all__ = ["MODEL_NAMES", "PHASES", "EarthModel", "canonical_phase", "load_model"]

@@ -1,0 +1,82 @@
+"""Finding a model by name or file, and keeping its tables on disk."""
+
+import hashlib
+import logging
+import os
+import tempfile
+import zipfile
+from dataclasses import fields
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from locator.errors import InputError
+from locator.model import LayeredModel
+from locator.traveltime.layered import build_from_layers
+from locator.traveltime.tables import EarthModel
+
+# The models that ObsPy ships.
+MODEL_NAMES = ("ak135", "iasp91", "prem", "sp6", "jb", "herrin", "pwdk", "1066a", "1066b", "ak135f_no_mud")
+TAUP_SUFFIXES = (".npz", ".nd", ".tvel")
+# Raise this when the tables' layout or content changes, so that old caches are passed over.
+CACHE_VERSION = 1
+
+logger = logging.getLogger(__name__)
+
+
+def load_model(model: str | Path | LayeredModel | EarthModel = "ak135") -> EarthModel:
+    """A model from a name in :data:`MODEL_NAMES`, a TauP file, a file of flat layers, or the layers."""
+    if isinstance(model, EarthModel):
+        return model
+    if isinstance(model, LayeredModel):
+        return _layered(model)
+    if str(model).lower() in MODEL_NAMES:
+        name = str(model).lower()
+        return _taup(name, name, name)
+    path = Path(model)
+    if not path.is_file():
+        raise InputError(f"model {str(model)!r} is no file and none of {', '.join(MODEL_NAMES)}")
+    if path.suffix in TAUP_SUFFIXES:
+        return _taup(path.stem, path.resolve(), hashlib.sha256(path.read_bytes()).hexdigest()[:24])
+    from locator.formats import read_layered_model
+
+    return _layered(read_layered_model(path))
+
+
+@lru_cache(maxsize=8)
+def _layered(layers: LayeredModel) -> EarthModel:
+    return build_from_layers(layers, load_model("ak135"))
+
+
+@lru_cache(maxsize=8)
+def _taup(name: str, source: str | Path, key: str) -> EarthModel:
+    folder = Path(os.environ.get("SEISLOCI_CACHE") or user_cache_path("seisloci"))
+    path = folder / f"tables-{CACHE_VERSION}-{key}.npz"
+    if path.exists():
+        try:
+            with path.open("rb") as stream, np.load(stream) as stored:
+                parts = {part: stored[part][()] for part in stored}
+            return EarthModel(name=name, **parts)
+        except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile) as error:
+            logger.warning("%s is damaged (%s); building it again", path, error)
+
+    from locator.traveltime.taup import build_from_taup  # ObsPy takes a second to import
+
+    model = build_from_taup(name, source)
+    try:
+        _store(model, path)
+    except OSError as error:
+        logger.warning("cannot keep travel times in %s (%s); set SEISLOCI_CACHE to a folder", folder, error)
+    return model
+
+
+def _store(model: EarthModel, path: Path) -> None:
+    """Write under another name first, so that a second process never reads half a file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    parts = {field.name: getattr(model, field.name) for field in fields(model)}
+    del parts["name"], parts["local"]
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        np.savez(Path(folder) / path.name, **parts)
+        os.replace(Path(folder) / path.name, path)
