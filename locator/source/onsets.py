@@ -1,0 +1,158 @@
+"""Choosing one vertical record per station, and finding its P onset."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from locator.geodesy import Floats, distance_azimuth
+from locator.model import Origin, Pick, Station
+from locator.traveltime import canonical_phase, load_model
+from locator.waveforms import Record, band_pass, is_clipped, is_dead
+
+MAX_DEPTH_KM = 700.0
+# P is sought this far either side of its predicted times: origins and old clocks are that rough.
+MARGIN_S = 15.0
+# Slower channels do not hold the short-period band.
+LEAST_RATE_HZ = 4.0
+LEAST_NOISE_S = 4.0
+
+_ONSET_BAND_HZ = (0.7, 3.0)
+_SHORT_S, _LONG_S = 1.5, 30.0
+# Gaussian noise in this band reaches five times its mean power over 1.5 s about once in 100,000 tries.
+_LEAST_POWER_RATIO = 5.0
+# An earlier, weaker arrival is P if its ratio is at least this share of the highest.
+_FIRST_ARRIVAL_SHARE = 0.3
+_FIRST_P_PHASES = frozenset({"P", "Pn", "Pb", "Pg", "Pdiff"})
+
+
+class UnusableRecordError(Exception):
+    """Why a station's record cannot be measured. The methods report it beside the station."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Site:
+    """A station's vertical record as seen from the source. ``picked`` is its P pick, if it has one."""
+
+    record: Record
+    station: Station
+    distance_deg: float
+    azimuth: float
+    picked: datetime | None
+
+
+def vertical_sites(records: Iterable[Record], origin: Origin, picks: Sequence[Pick] = ()) -> list[Site]:
+    """One site per station, nearest first. Records with no sensor or no vertical motion are passed over.
+
+    Of several channels the one taken is alive and quick enough, then has a response, then does not clip.
+    """
+    by_station: dict[tuple[str, str], list[tuple[Record, Station]]] = defaultdict(list)
+    for record in records:
+        if record.sensor and record.is_vertical:
+            by_station[record.network, record.station].append((record, record.sensor.station))
+    sites = []
+    for channels in by_station.values():
+        record, station = max(channels, key=lambda channel: _merit(channel[0]))
+        distance_deg, azimuth, _ = distance_azimuth(
+            origin.latitude, origin.longitude, station.latitude, station.longitude
+        )
+        sites.append(
+            Site(
+                record=record,
+                station=station,
+                distance_deg=float(distance_deg),
+                azimuth=float(azimuth),
+                picked=_picked_onset(record, picks),
+            )
+        )
+    return sorted(sites, key=lambda site: (site.distance_deg, site.record.stream))
+
+
+def p_onset(site: Site, origin: Origin, model: str) -> datetime:
+    """The station's P pick, or else the first clear arrival at a time that some depth would give P."""
+    record = site.record
+    if record.rate_hz < LEAST_RATE_HZ:
+        raise UnusableRecordError(f"{record.rate_hz:g} samples a second are too few")
+    if is_dead(record):
+        raise UnusableRecordError("the channel is dead")
+    if site.picked:
+        return site.picked
+    depths_km = np.linspace(0.0, MAX_DEPTH_KM, 15) if origin.depth_km is None else [max(origin.depth_km, 0.0)]
+    times_s = load_model(model).travel_time("P", site.distance_deg, np.asarray(depths_km))
+    if np.isnan(times_s).all():
+        raise UnusableRecordError(f"there is no direct P at {site.distance_deg:.0f}°")
+    first, last = (
+        origin.time + timedelta(seconds=float(time_s))
+        for time_s in (np.nanmin(times_s) - MARGIN_S, np.nanmax(times_s) + MARGIN_S)
+    )
+    part = record.cut(first - timedelta(seconds=_LONG_S), last + timedelta(seconds=2 * _SHORT_S))
+    if np.isfinite(part.samples).sum() < (LEAST_NOISE_S + 2 * _SHORT_S) * part.rate_hz:
+        raise UnusableRecordError("there are no data at the time of P")
+    samples = band_pass(part, *_ONSET_BAND_HZ, causal=True, order=2).samples
+    ratio = power_ratio(samples, part.rate_hz)
+    ratio[: max(part.index_at(first), 0)] = 0.0
+    if ratio.max() < _LEAST_POWER_RATIO:
+        raise UnusableRecordError("no P stands above the noise")
+    trigger = int(np.argmax(ratio >= max(_LEAST_POWER_RATIO, _FIRST_ARRIVAL_SHARE * ratio.max())))
+    start = max(trigger - round(LEAST_NOISE_S * part.rate_hz), 0)
+    around = np.nan_to_num(samples[start : trigger + round(1.5 * _SHORT_S * part.rate_hz)])
+    return part.time_at(start + _change_point(around))
+
+
+def power_ratio(samples: Floats, rate_hz: float) -> Floats:
+    """Mean power just after each sample over that before it; 0 where either is too short to tell."""
+    present = np.isfinite(samples)
+    energy = np.append(0.0, np.cumsum(np.where(present, samples, 0.0) ** 2))
+    count = np.append(0, np.cumsum(present))
+    index = np.arange(len(samples))
+    short = round(_SHORT_S * rate_hz)
+    before, after = (index - round(_LONG_S * rate_hz)).clip(min=0), (index + short).clip(max=len(samples))
+    noise_count = count[index] - count[before]
+    signal_power = (energy[after] - energy[index]) / short
+    # The floor keeps the ratio finite on a synthetic record that has no noise at all.
+    noise_power = (energy[index] - energy[before]) / noise_count.clip(min=1) + 1e-6 * signal_power.max()
+    valid = (noise_count >= LEAST_NOISE_S * rate_hz) & (noise_power > 0)
+    return np.divide(signal_power, noise_power, out=np.zeros(len(samples)), where=valid)
+
+
+def unbroken(record: Record, time: datetime, before_s: float, after_s: float) -> Record:
+    """The stretch without gaps around a time, reaching at most so far either side."""
+    part = record.cut(time - timedelta(seconds=before_s), time + timedelta(seconds=after_s))
+    index, gaps = part.index_at(time), np.flatnonzero(np.isnan(part.samples))
+    first = gaps[gaps <= index].max(initial=-1) + 1
+    last = gaps[gaps >= index].min(initial=len(part.samples))
+    return part.cut(part.time_at(first), part.time_at(last))
+
+
+def _change_point(samples: Floats) -> int:
+    """Where the variance changes, by Akaike's criterion."""
+    energy = np.cumsum(samples**2)
+    floor = 1e-6 * energy[-1] / len(samples)
+    head = np.arange(1, len(samples))
+    tail = len(samples) - head
+    criterion = head * np.log(energy[:-1] / head + floor) + tail * np.log(
+        (energy[-1] - energy[:-1]) / tail + floor
+    )
+    return int(criterion.argmin()) + 1
+
+
+def _merit(record: Record) -> tuple[bool, bool, bool, bool, float]:
+    has_response = bool(record.sensor and record.sensor.response)
+    is_seismometer = record.channel[1:2] != "N"
+    usable = record.rate_hz >= LEAST_RATE_HZ and not is_dead(record)
+    return usable, has_response, not is_clipped(record), is_seismometer, record.rate_hz
+
+
+def _picked_onset(record: Record, picks: Sequence[Pick]) -> datetime | None:
+    times = [
+        pick.time
+        for pick in picks
+        if pick.time
+        and pick.use_time
+        and pick.station.upper() == record.station.upper()
+        and pick.network.upper() in ("", record.network.upper())
+        and canonical_phase(pick.phase) in _FIRST_P_PHASES
+    ]
+    return min(times, default=None)

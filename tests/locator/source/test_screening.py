@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from locator.model import Ellipse, Magnitude, Pick
+from locator.source import KnownSite, screen
+from locator.source.regional import burg
+from tests.locator.source.sources import ORIGIN, regional
+
+SHOT_HZ, QUAKE_HZ = (2.0, 4.0), (4.0, 14.0)
+
+
+def evidence(key, records=(), origin=ORIGIN, **options):
+    return next(item for item in screen(records, origin, **options).evidence if item.key == key)
+
+
+def test_with_nothing_to_go_on_each_line_says_what_is_lacking():
+    found = screen([], ORIGIN).evidence
+    assert len(found) == 6 and all(item.leaning == "not measured" and item.text for item in found)
+
+
+@pytest.mark.parametrize(
+    ("ms", "depth_km", "leaning"),
+    [(4.5, 0, "explosion"), (5.5, 0, "neither"), (6.2, 10, "earthquake"), (4.5, 300, "neither")],
+)
+def test_ms_is_judged_against_the_line_with_its_error(ms, depth_km, leaning):
+    magnitudes = [
+        Magnitude(type="mB", value=9),
+        Magnitude(type="mb", value=6.1),
+        Magnitude(type="MS", value=ms),
+    ]
+    item = evidence("ms_mb", origin=replace(ORIGIN, depth_km=depth_km), magnitudes=magnitudes)
+    assert (item.leaning, item.value) == (leaning, pytest.approx(ms - 5.46))
+
+
+@pytest.mark.parametrize(
+    ("depth_km", "error_km", "fixed", "leaning"),
+    [
+        (40, 10, False, "earthquake"),
+        (40, 35, False, "neither"),
+        (2, 1, False, "neither"),
+        (33, 1, True, "not measured"),
+    ],
+)
+def test_only_a_measured_depth_beyond_drilling_tells(depth_km, error_km, fixed, leaning):
+    origin = replace(ORIGIN, depth_km=depth_km, depth_uncertainty_km=error_km, depth_fixed=fixed)
+    assert evidence("depth", origin=origin).leaning == leaning
+
+
+def test_burg_recovers_a_known_autoregression():
+    taps = np.poly([0.9 * np.exp(0.6j), 0.9 * np.exp(-0.6j), -0.3]).real
+    samples = signal.lfilter([1], taps, np.random.default_rng(0).normal(size=20_000))
+    assert burg(samples, 3) == pytest.approx(taps, abs=0.02)
+
+
+def test_low_strong_poles_lean_to_an_explosion_and_high_ones_to_an_earthquake():
+    shot = regional(band_hz=SHOT_HZ)
+    assert evidence("lg_poles", shot).leaning == "explosion"
+    assert evidence("lg_poles", shot, magnitudes=[Magnitude(type="ML", value=4.5)]).leaning == "neither"
+    assert evidence("lg_poles", regional(band_hz=QUAKE_HZ)).leaning == "earthquake"
+
+
+@pytest.mark.parametrize("delay_s", [0.13, 0.25])
+def test_ripple_fire_is_found_with_its_delay(delay_s):
+    result = screen(regional(band_hz=QUAKE_HZ, firing_delay_s=delay_s), ORIGIN)
+    assert result.evidence[3].leaning == "explosion"
+    assert [m.delay_s for m in result.modulations] == pytest.approx([delay_s] * 3, abs=0.015)
+
+
+@pytest.mark.parametrize("band_hz", [SHOT_HZ, QUAKE_HZ])
+def test_a_single_source_shows_no_ripple(band_hz):
+    assert evidence("ripple", regional(band_hz=band_hz)).leaning == "neither"
+
+
+def test_ripple_at_one_station_may_be_its_own():
+    item = evidence("ripple", regional(band_hz=QUAKE_HZ, firing_delay_s=0.25)[:1])
+    assert item.leaning == "neither" and "own ground" in item.text
+
+
+def test_sound_needs_two_stations_or_a_pick():
+    heard = regional(band_hz=SHOT_HZ, sound_km_s=0.33)
+    item = evidence("acoustic", heard)
+    assert (item.leaning, item.value) == ("explosion", pytest.approx(0.33, abs=0.005))
+    assert evidence("acoustic", heard[:1]).leaning == "neither"
+    assert evidence("acoustic", regional(band_hz=SHOT_HZ)).leaning == "neither"
+    assert evidence("acoustic", picks=[Pick(station="TXAR", slowness_s_deg=320)]).leaning == "explosion"
+
+
+def test_unusable_records_are_counted_by_reason():
+    near, clipped, far = regional(band_hz=SHOT_HZ, distances_km=(60, 90, 900))
+    records = [
+        replace(near, rate_hz=20, samples=near.samples[::5]),
+        clipped.with_samples(clipped.samples.clip(-500, 500)),
+        far,
+    ]
+    text = evidence("lg_poles", records).text
+    assert all(words in text for words in ("40 samples a second (1)", "clipped (1)", "20–500 km (1)"))
+
+
+def test_nearness_to_a_site_is_measured_across_the_180th_meridian_with_the_epicentres_error():
+    sites = [
+        KnownSite(name="Far", latitude=0, longitude=0),
+        KnownSite(name="Pit", latitude=-15, longitude=-179.98),
+    ]
+    origin = replace(ORIGIN, longitude=179.95)
+    item = evidence("known_site", origin=origin, known_sites=sites)
+    assert (item.leaning, item.value) == ("explosion", pytest.approx(7.5, abs=0.1)) and "Pit" in item.text
+    for major_km in (1, 400):
+        placed = replace(origin, ellipse=Ellipse(major_km=major_km, minor_km=1, azimuth=0))
+        assert evidence("known_site", origin=placed, known_sites=sites).leaning == "neither"
