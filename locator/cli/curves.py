@@ -4,6 +4,7 @@ import argparse
 
 from locator.cli.arguments import add_model_argument, add_stations_argument, number
 from locator.cli.output import print_json, warn
+from locator.cli.reading import add_reading_arguments, read_options
 from locator.errors import InputError
 from locator.formats import parse_time, read_events, read_stations
 from locator.inventory import Inventory
@@ -31,15 +32,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--limit", type=number(1, 1000), default=12, metavar="N", help="curves of each kind (default: 12)"
     )
     add_model_argument(parser)
+    add_reading_arguments(parser)
     parser.add_argument("--format", choices=("geojson", "json"), default="geojson", help="both print GeoJSON")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    events = _chosen(read_events(arguments.arrivals), arguments.event, arguments.arrivals)
+    events = _chosen(
+        read_events(arguments.arrivals, **read_options(arguments)), arguments.event, arguments.arrivals
+    )
     origin_time = parse_time(arguments.origin_time) if arguments.origin_time else None
     if origin_time and len(events) > 1:
         raise InputError("--origin-time belongs to one event; name it with --event")
-    inventory, model = Inventory(read_stations(arguments.stations)), load_model(arguments.model)
+    inventory, model = (
+        Inventory(read_stations(arguments.stations, **read_options(arguments))),
+        load_model(arguments.model),
+    )
     features = []
     for event in events:
         depth_km = _reported_depth_km(event) if arguments.depth is None else arguments.depth
