@@ -121,7 +121,7 @@ def median_error(values: Sequence[float]) -> float:
 def _read(index: int, station: str, amplitude: Amplitude) -> list[Reading]:
     objections = [(scale, scale.objection(amplitude)) for scale in _scales_for(amplitude)]
     if not objections:
-        phase = amplitude.pick.phase or "a pick without a phase"
+        phase = amplitude.pick.amplitude_scale or amplitude.pick.phase or "a pick without a phase"
         return [Reading(pick_index=index, station=station, reason=f"no scale uses the amplitude of {phase}")]
     return [
         Reading(
@@ -143,8 +143,8 @@ def _scales_for(amplitude: Amplitude) -> list[Scale]:
     named = SCALES.get(amplitude.pick.amplitude_scale)
     if named is MB and amplitude.distance_deg < MB.distance_deg[0]:
         return [MB, DTV]  # agencies label their regional P amplitudes mb too
-    if named:
-        return [named]
+    if amplitude.pick.amplitude_scale:
+        return [named] if named else []
     return [scale for scale in SCALES.values() if amplitude.phase in scale.phases]
 
 

@@ -86,6 +86,7 @@ def test_the_dtv_constant_follows_the_apparent_velocity(fields, constant):
         (reading(50, "LN", 10, 20), 0, "vertical"),
         (reading(12, "Lg", 10), 0, "ML holds at 0–8.99°"),
         (reading(150, "PKPbc", 10, 1), 0, "no scale uses the amplitude of PKPbc"),
+        (reading(50, "P", 10, 1, amplitude_scale="mB_BB"), 0, "no scale uses the amplitude of mB_BB"),
         (reading(50, "P", 0, 1), 0, "not above zero"),
         (reading(None, "P", 10, 1), 0, "distance is unknown"),
     ],

@@ -1,0 +1,213 @@
+"""A calibration: every correction of a network, with what it was learnt from and how well it did."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+from typing import Literal, Protocol, TypeVar
+
+import numpy as np
+
+from locator.calibration.slowness import ArrayBias
+from locator.calibration.terms import MagnitudeTerm, TimeTerm
+from locator.corrections import SlownessBias
+from locator.errors import InputError
+from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
+from locator.model import Station
+
+Kind = Literal["array", "time", "magnitude"]
+UNITS: dict[Kind, str] = {"array": "deg", "time": "s", "magnitude": "mag"}
+
+# A station that has moved farther than this stands on other rock.
+SAME_SITE_KM = 2.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    """A jump in a station's residuals, between the readings at ``last_before`` and at ``time``.
+
+    ``stale_before`` says that the readings since the previous step differ from the latest ones. They are
+    then not trained on, and events of that span get no correction of this kind at this station.
+    """
+
+    kind: Kind
+    station: str
+    last_before: datetime
+    time: datetime
+    size: float
+    count_before: int
+    count_after: int
+    stale_before: bool
+
+    def __str__(self) -> str:
+        what, cause = {
+            "array": (f"back-azimuths step by {self.size:+.0f}°", "a turned sensor or swapped cables"),
+            "time": (f"times step by {self.size:+.2f} s", "its clock"),
+            "magnitude": (f"magnitudes step by {self.size:+.2f}", "its gain or response"),
+        }[self.kind]
+        return (
+            f"{self.station}: {what} between {self.last_before.date()} and {self.time.date()}; check {cause}"
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Score:
+    """A station's residuals without the calibration, and with one that was learnt from other events."""
+
+    kind: Kind
+    station: str
+    count: int
+    raw_rms: float
+    validated_rms: float
+    raw_median: float
+    validated_median: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Calibration:
+    """Corrections for the locator and for the magnitudes. Stations are named ``NET.STA`` or ``STA``.
+
+    ``model`` is the travel-time model that the time terms belong to, and ``events`` names the training
+    events. An empty calibration corrects nothing.
+    """
+
+    arrays: tuple[ArrayBias, ...] = ()
+    times: tuple[TimeTerm, ...] = ()
+    magnitudes: tuple[MagnitudeTerm, ...] = ()
+    steps: tuple[Step, ...] = ()
+    scores: tuple[Score, ...] = ()
+    events: tuple[str, ...] = ()
+    model: str = ""
+    source: str = ""
+    created: datetime | None = None
+
+    def at(self, time: datetime) -> "Calibration":
+        """The corrections that hold for an event at this time."""
+        stale = frozenset(stale_stations(self.steps, time))
+        if not stale:
+            return self
+        if stale not in self._spans:
+            self._spans[stale] = self._without(lambda kind, station: (kind, station) in stale)
+        return self._spans[stale]
+
+    def array(self, station: str) -> ArrayBias | None:
+        return next(iter(self._arrays.find(station)), None)
+
+    def time_term(self, station: str, phase: str) -> TimeTerm | None:
+        return next((term for term in self._times.find(station) if term.phase == phase), None)
+
+    def slowness_bias(self, station: Station) -> SlownessBias | None:
+        array = self.array(station.label)
+        return array.grid if array else None
+
+    def time_terms(
+        self, stations: Sequence[Station], phases: Sequence[str], latitude: float, longitude: float
+    ) -> tuple[Floats, Floats]:
+        delays_s, shares = np.zeros(len(stations)), np.ones(len(stations))
+        found = [
+            (index, term, station)
+            for index, (station, phase) in enumerate(zip(stations, phases, strict=True))
+            if (term := self.time_term(station.label, phase))
+        ]
+        if not found:
+            return delays_s, shares
+        learnt_at = np.array([(term.latitude, term.longitude) for _, term, _ in found]).T
+        stands_at = np.array([(station.latitude, station.longitude) for _, _, station in found]).T
+        moved_deg, _, _ = distance_azimuth(*learnt_at, *stands_at)
+        distance_deg, backazimuth, _ = distance_azimuth(*learnt_at, latitude, longitude)
+        for row in np.flatnonzero(moved_deg * KM_PER_DEG <= SAME_SITE_KM):
+            index, term, _ = found[row]
+            [delay_s], [error_s] = term.delay(distance_deg[[row]], backazimuth[[row]])
+            delays_s[index], shares[index] = delay_s, term.variance_share(error_s)
+        return delays_s, shares
+
+    def magnitude_term(self, station: str, scale: str, phase: str) -> float:
+        terms = self._magnitudes.find(station)
+        return next((term.value for term in terms if (term.scale, term.phase) == (scale, phase)), 0.0)
+
+    def updated(self, newer: "Calibration") -> "Calibration":
+        """Both together. Where both know a station's corrections of one kind, the newer one holds."""
+        kept = self._without(lambda kind, station: bool(newer._index(kind).find(station)))
+        return Calibration(
+            arrays=kept.arrays + newer.arrays,
+            times=kept.times + newer.times,
+            magnitudes=kept.magnitudes + newer.magnitudes,
+            steps=kept.steps + newer.steps,
+            scores=kept.scores + newer.scores,
+            events=tuple(dict.fromkeys(self.events + newer.events)),
+            model=newer.model or self.model,
+            source="; ".join(filter(None, (self.source, newer.source))),
+            created=newer.created or self.created,
+        )
+
+    def only_array(self, station: str) -> "Calibration":
+        if (array := self.array(station)) is None:
+            raise InputError(f"array {station} is not in this calibration")
+        return self._without(lambda kind, name: (kind, name) != ("array", array.station))
+
+    def _without(self, drop: Callable[[Kind, str], bool]) -> "Calibration":
+        return replace(
+            self,
+            arrays=tuple(array for array in self.arrays if not drop("array", array.station)),
+            times=tuple(term for term in self.times if not drop("time", term.station)),
+            magnitudes=tuple(term for term in self.magnitudes if not drop("magnitude", term.station)),
+            steps=tuple(step for step in self.steps if not drop(step.kind, step.station)),
+            scores=tuple(score for score in self.scores if not drop(score.kind, score.station)),
+        )
+
+    def _index(self, kind: Kind) -> "_Index[ArrayBias] | _Index[TimeTerm] | _Index[MagnitudeTerm]":
+        return self._arrays if kind == "array" else self._times if kind == "time" else self._magnitudes
+
+    @cached_property
+    def _arrays(self) -> "_Index[ArrayBias]":
+        return _Index(self.arrays)
+
+    @cached_property
+    def _times(self) -> "_Index[TimeTerm]":
+        return _Index(self.times)
+
+    @cached_property
+    def _magnitudes(self) -> "_Index[MagnitudeTerm]":
+        return _Index(self.magnitudes)
+
+    @cached_property
+    def _spans(self) -> dict[frozenset[tuple[Kind, str]], "Calibration"]:
+        return {}
+
+
+def stale_stations(steps: Iterable[Step], time: datetime) -> set[tuple[Kind, str]]:
+    """The stations that were then in another state than they are now, each with the kind of correction."""
+    following: dict[tuple[Kind, str], Step] = {}
+    for step in steps:
+        key = (step.kind, step.station)
+        # An event's first pick comes before this station's, so the step is put midway between its readings.
+        midway = step.last_before + (step.time - step.last_before) / 2
+        if time < midway and (key not in following or step.time < following[key].time):
+            following[key] = step
+    return {key for key, step in following.items() if step.stale_before}
+
+
+class _OfStation(Protocol):
+    @property
+    def station(self) -> str: ...
+
+
+Part = TypeVar("Part", bound=_OfStation)
+
+
+class _Index(dict[str, dict[str, list[Part]]]):
+    """Parts by station code, then by network."""
+
+    def __init__(self, parts: Iterable[Part]) -> None:
+        for part in parts:
+            network, _, code = part.station.upper().rpartition(".")
+            self.setdefault(code, defaultdict(list))[network].append(part)
+
+    def find(self, station: str) -> list[Part]:
+        """A name without a network answers to any network, and finds a code that only one network has."""
+        network, _, code = station.upper().rpartition(".")
+        networks = self.get(code, {})
+        if not network and len(networks) == 1:
+            return next(iter(networks.values()))
+        return networks.get(network) or networks.get("", [])

@@ -1,0 +1,55 @@
+"""Calibrations as files: our JSON, a CSV table, the IDC's SASC tables and NonLinLoc's LOCDELAY."""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Unpack
+
+from locator.calibration.calibration import Calibration
+from locator.calibration.files.json_file import read_json, write_json
+from locator.calibration.files.locdelay import write_locdelay
+from locator.calibration.files.sasc_file import read_sasc, write_sasc
+from locator.calibration.files.table import write_csv
+from locator.errors import InputError
+from locator.formats.document import Document, ReadOptions, Source
+
+__all__ = ["EXPORT_FORMATS", "export_calibration", "load_corrections", "read_calibration"]
+
+EXPORT_FORMATS = ("csv", "sasc", "locdelay", "json")
+
+
+def read_calibration(source: Source, **options: Unpack[ReadOptions]) -> Calibration:
+    """Read our JSON or a SASC table, or a folder or zip archive of them."""
+    document = Document(source, **options)
+    parts = list(document.parts()) if document.is_collection else [document]
+    if not parts:
+        raise document.error("the folder holds no calibration")
+    return _combine(read_json(part) if part.head.lstrip()[:1] == "{" else read_sasc(part) for part in parts)
+
+
+def load_corrections(sources: Iterable[Source]) -> Calibration:
+    """Several files as one calibration. For a station's corrections of one kind, the last file holds."""
+    return _combine(map(read_calibration, sources))
+
+
+def export_calibration(
+    calibration: Calibration, format: str, *, near: tuple[float, float] | None = None
+) -> dict[str, str]:
+    """The text of each file, by its name: one per array for ``sasc``, a single one for the other formats.
+
+    ``near`` is the latitude and longitude that ``locdelay`` is to hold for, in place of the training sources.
+    """
+    match format:
+        case "json":
+            return {"calibration.json": write_json(calibration)}
+        case "csv":
+            return {"calibration.csv": write_csv(calibration)}
+        case "sasc":
+            return write_sasc(calibration)
+        case "locdelay":
+            return {"locdelay.txt": write_locdelay(calibration, near)}
+    raise InputError(f"the format is one of {', '.join(EXPORT_FORMATS)}, not {format!r}")
+
+
+def _combine(parts: Iterable[Calibration]) -> Calibration:
+    first, *others = list(parts) or [Calibration()]
+    return reduce(Calibration.updated, others, first)

@@ -1,0 +1,106 @@
+"""Our own format, which holds a calibration without loss."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from datetime import datetime
+from functools import cache
+from types import UnionType
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from locator.calibration.calibration import Calibration
+from locator.calibration.sasc import SascTable
+from locator.calibration.slowness import ArrayBias, ArrayField
+from locator.errors import InputError
+from locator.formats.document import Document
+from locator.geodesy import Floats
+from locator.times import format_time
+
+FORMAT = "seisloci-calibration"
+VERSION = 1
+# Far beyond any correction, and small enough to square.
+_LARGEST = 1e30
+
+_type_hints = cache(get_type_hints)
+
+
+def write_json(calibration: Calibration) -> str:
+    return json.dumps({"format": FORMAT, "version": VERSION, **_plain(calibration)}, allow_nan=False) + "\n"
+
+
+def read_json(document: Document) -> Calibration:
+    try:
+        content = json.loads("".join(document.chunks()).lstrip("\ufeff"))
+    except json.JSONDecodeError as error:
+        raise document.error(f"the JSON is damaged or cut short ({error.msg})", error.lineno) from error
+    except (RecursionError, ValueError) as error:
+        raise document.error("the JSON is nested too deeply, or holds an endless number") from error
+    if content.get("format") != FORMAT:
+        raise document.error("this JSON is not a calibration; make one with `seisloci calibrate`")
+    if content.get("version") != VERSION:
+        raise document.error(
+            f"the calibration's format is not version {VERSION}; upgrade Seisloci to read it"
+        )
+    try:
+        calibration: Calibration = _build(Calibration, content, "calibration")
+    except InputError as error:
+        raise document.placed(error, None) from error
+    return calibration
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return format_time(value) if isinstance(value, datetime) else value
+
+
+def _build(kind: Any, value: Any, place: str) -> Any:
+    """``value`` as the annotated type ``kind``; ``place`` names it in errors."""
+    if kind is ArrayBias:
+        kind = SascTable if isinstance(value, Mapping) and "bins" in value else ArrayField
+    if isinstance(kind, UnionType):
+        return None if value is None else _build(get_args(kind)[0], value, place)
+    if is_dataclass(kind) and isinstance(value, Mapping):
+        return _build_dataclass(kind, value, place)
+    if get_origin(kind) is tuple and isinstance(value, list):
+        kinds = get_args(kind)
+        if kinds[-1] is Ellipsis or len(kinds) == len(value):
+            return tuple(_build(kinds[0], item, f"{place}[{index}]") for index, item in enumerate(value))
+    try:
+        return _build_value(kind, value)
+    except (ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"{place} is missing or has a value of the wrong kind") from error
+
+
+def _build_dataclass(kind: Any, value: Mapping[str, Any], place: str) -> Any:
+    hints = _type_hints(kind)
+    members = {f.name: _build(hints[f.name], value.get(f.name), f"{place}.{f.name}") for f in fields(kind)}
+    try:
+        return kind(**members)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def _build_value(kind: Any, value: Any) -> Any:
+    if kind == Floats:
+        array = np.array(value, dtype=float)
+        if (np.abs(array) < _LARGEST).all():
+            return array
+    elif kind is float and type(value) in (int, float) and math.fabs(value) < _LARGEST:
+        return float(value)
+    elif kind is datetime and (time := datetime.fromisoformat(value)).tzinfo:
+        return time
+    elif kind is str and isinstance(value, str) and "\0" not in value:
+        return value.encode().decode()  # refuses half a surrogate pair
+    elif (kind in (int, bool) and type(value) is kind) or (
+        get_origin(kind) is Literal and value in get_args(kind)
+    ):
+        return value
+    raise ValueError

@@ -1,0 +1,232 @@
+"""What the picks of reference events show of each station's bias."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from locator.calibration.calibration import SAME_SITE_KM
+from locator.calibration.learning import Readings
+from locator.calibration.magnitudes import MagnitudeReading
+from locator.calibration.times import TimeReading
+from locator.errors import InputError, StationLookupError
+from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.inventory import Inventory
+from locator.magnitude import compute_magnitudes, with_distances
+from locator.magnitude.network import WELL_MEASURED_STATIONS, read_amplitudes
+from locator.model import ArrayReading, Event, Magnitude, Origin, Pick, Station
+from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
+
+DEFAULT_DEPTH_KM = 10.0
+# An origin time that the picks contradict by more than this was rounded or guessed.
+MAX_TIME_SHIFT_S = 5.0
+# An epicentre must be sure to this share of its distance from an array: two degrees of azimuth.
+MAX_EPICENTRE_ERROR_SHARE = 0.035
+_SCALE_NAMES = {
+    "mb": "mb",
+    "MB": "mb",
+    "Mb": "mb",
+    "ML": "ML",
+    "Ml": "ML",
+    "ml": "ML",
+    "MS": "Ms",
+    "Ms": "Ms",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reference:
+    """An event whose place is trusted. ``magnitudes`` are an outside catalogue's, the most trusted first.
+
+    If directions helped to place the origin, its arrivals must say so.
+    """
+
+    event: str
+    picks: Sequence[Pick]
+    origin: Origin
+    magnitudes: Sequence[Magnitude] = ()
+    time_known: bool = True
+
+
+def observe(
+    references: Iterable[Reference],
+    inventory: Inventory,
+    model: str = "ak135",
+    warn: Callable[[str], object] = lambda _: None,
+) -> Readings:
+    """Compare each pick with what ``model`` predicts, uncalibrated, from the reference origin."""
+    arrays: list[ArrayReading] = []
+    times: list[TimeReading] = []
+    magnitudes: list[MagnitudeReading] = []
+    for reference in references:
+        event = _Event(reference, inventory, model, warn)
+        arrays += event.array_readings()
+        times += event.time_readings()
+        magnitudes += event.magnitude_readings()
+    return Readings(arrays=arrays, times=_at_latest_sites(times), magnitudes=magnitudes)
+
+
+def reference_magnitudes(event: Event) -> list[Magnitude]:
+    """An event's reported magnitudes, those of its preferred origin first."""
+    preferred = event.preferred_origin_index or 0
+    return sorted(event.magnitudes, key=lambda magnitude: magnitude.origin_index != preferred)
+
+
+class _Event:
+    def __init__(
+        self, reference: Reference, inventory: Inventory, model: str, warn: Callable[[str], object]
+    ) -> None:
+        from locator.location import (
+            Options,
+        )  # compiles on import, which applying a calibration must not wait for
+
+        self.reference, self.inventory = reference, inventory
+        depth_km = DEFAULT_DEPTH_KM if reference.origin.depth_km is None else reference.origin.depth_km
+        self.options = Options(model=model, depth_km=min(max(depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM))
+        self.stations: dict[int, Station] = {}
+        for index, pick in enumerate(reference.picks):
+            try:
+                self.stations[index] = inventory.find(pick.station, self._time(pick), pick.network)
+            except StationLookupError as error:
+                warn(str(error))
+        self.explained = self._explain(reference.origin)
+
+    def time_readings(self) -> Iterator[TimeReading]:
+        shift_s = (self.explained.time - self.reference.origin.time).total_seconds()
+        known = self.reference.time_known and abs(shift_s) <= MAX_TIME_SHIFT_S
+        seen = set()
+        for arrival in self.explained.arrivals:
+            pick, station = self.reference.picks[arrival.pick_index], self.stations.get(arrival.pick_index)
+            if (
+                not (station and pick.time and pick.use_time and arrival.sigma_s)
+                or arrival.residual_s is None
+            ):
+                continue
+            if (station.label, arrival.phase) in seen:  # agencies repeat each other's picks
+                continue
+            seen.add((station.label, arrival.phase))
+            distance_deg, backazimuth = _direction(station, self.explained)
+            yield TimeReading(
+                event=self.reference.event,
+                station=station,
+                phase=arrival.phase,
+                time=pick.time,
+                distance_deg=distance_deg,
+                backazimuth=backazimuth,
+                residual_s=arrival.residual_s + (shift_s if known else 0.0),
+                sigma_s=arrival.sigma_s,
+                origin_time_known=known,
+            )
+
+    def array_readings(self) -> Iterator[ArrayReading]:
+        """An array is never judged by an origin that its own direction helped to place."""
+        picks, origin = self.reference.picks, self.reference.origin
+        helped = {
+            self.stations[arrival.pick_index].label
+            for arrival in origin.arrivals
+            if (arrival.backazimuth_used or arrival.slowness_used) and arrival.pick_index in self.stations
+        }
+        independent = self._placed_by_times() if helped else None
+        for index, station in self.stations.items():
+            pick = picks[index]
+            source = independent if station.label in helped else self.explained
+            if pick.backazimuth is None or source is None:
+                continue
+            arrival = source.arrivals[index]
+            distance_deg, backazimuth = _direction(station, source)
+            error_km = source.ellipse.major_km if source.ellipse else 0.0
+            if (
+                arrival.predicted_slowness_s_deg
+                and error_km <= MAX_EPICENTRE_ERROR_SHARE * distance_deg * KM_PER_DEG
+            ):
+                yield ArrayReading(
+                    array=station.label,
+                    predicted_backazimuth=backazimuth,
+                    backazimuth=pick.backazimuth,
+                    predicted_slowness_s_deg=arrival.predicted_slowness_s_deg,
+                    slowness_s_deg=pick.slowness_s_deg,
+                    phase=arrival.phase,
+                    time=self._time(pick),
+                    event=self.reference.event,
+                )
+
+    def magnitude_readings(self) -> Iterator[MagnitudeReading]:
+        """mb_DTV is tied to mb where there is one.
+
+        Otherwise stations are levelled with each other, or with the catalogue where they are too few.
+        """
+        picks = self.reference.picks
+        origin = with_distances(picks, self.inventory, self.reference.origin)
+        own = {
+            magnitude.type: magnitude.value
+            for magnitude in compute_magnitudes(picks, origin)
+            if (magnitude.station_count or 0) >= WELL_MEASURED_STATIONS
+        }
+        outside = {
+            _SCALE_NAMES.get(each.type, each.type): each.value for each in reversed(self.reference.magnitudes)
+        }
+        for reading in read_amplitudes(picks, origin):
+            if reading.scale == "mb_DTV":
+                target = outside.get("mb", own.get("mb", outside.get("mb_DTV", outside.get("M"))))
+            else:
+                target = None if reading.scale in own else outside.get(reading.scale)
+            station = self.stations.get(reading.pick_index)
+            if station and reading.value is not None and (target is not None or reading.scale in own):
+                distance_deg, backazimuth = _direction(station, origin)
+                yield MagnitudeReading(
+                    event=self.reference.event,
+                    station=station.label,
+                    scale=reading.scale,
+                    phase=reading.phase,
+                    time=self._time(picks[reading.pick_index]),
+                    distance_deg=distance_deg,
+                    backazimuth=backazimuth,
+                    value=reading.value,
+                    reference=target,
+                )
+
+    def _time(self, pick: Pick) -> datetime:
+        return pick.time or self.reference.origin.time
+
+    def _explain(self, origin: Origin) -> Origin:
+        """The residuals at an epicentre. The time is left free, lest a wrong one mislead phase names."""
+        from locator.location import evaluate
+
+        assert self.options.depth_km is not None
+        place = (
+            self.reference.picks,
+            self.inventory,
+            origin.latitude,
+            origin.longitude,
+            self.options.depth_km,
+        )
+        try:
+            explained = evaluate(*place, options=self.options)
+        except InputError:  # no pick has a time to fit the origin's to; directions and amplitudes remain
+            explained = evaluate(*place, origin.time, self.options)
+        return replace(explained, ellipse=origin.ellipse)
+
+    def _placed_by_times(self) -> Origin | None:
+        from locator.location import locate
+
+        picks = [replace(pick, use_backazimuth=False, use_slowness=False) for pick in self.reference.picks]
+        location = locate(picks, self.inventory, self.options)
+        return self._explain(location.solutions[0].to_origin()) if location.status == "located" else None
+
+
+def _direction(station: Station, origin: Origin) -> tuple[float, float]:
+    distance_deg, backazimuth, _ = distance_azimuth(
+        station.latitude, station.longitude, origin.latitude, origin.longitude
+    )
+    return float(distance_deg), float(backazimuth)
+
+
+def _at_latest_sites(readings: list[TimeReading]) -> list[TimeReading]:
+    """Of a station that has moved, only the readings from where it stands now."""
+    latest = {each.station.label: each.station for each in sorted(readings, key=lambda each: each.time)}
+    kept = set()
+    for epoch in {each.station for each in readings}:
+        now = latest[epoch.label]
+        moved_deg, _, _ = distance_azimuth(epoch.latitude, epoch.longitude, now.latitude, now.longitude)
+        if moved_deg * KM_PER_DEG <= SAME_SITE_KM:
+            kept.add(epoch)
+    return [each for each in readings if each.station in kept]

@@ -1,0 +1,87 @@
+"""A station's travel-time and magnitude terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locator.calibration.field import Field
+from locator.geodesy import KM_PER_DEG, Floats, destination, distance_azimuth
+
+# Nearer than about a crust's thickness, rays from all sides share the rock under the station.
+NEAR_FIELD_KM = 30.0
+
+
+def ray_points(distance_deg: ArrayLike, backazimuth: ArrayLike) -> Floats:
+    """Sources as points whose separation is the sources' own, as a share of the length of their paths."""
+    distance_km, angle = np.asarray(distance_deg) * KM_PER_DEG, np.radians(backazimuth)
+    radius = distance_km / (distance_km + NEAR_FIELD_KM)
+    return np.stack(
+        [radius * np.sin(angle), radius * np.cos(angle), np.log1p(distance_km / NEAR_FIELD_KM)], -1
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TimeTerm:
+    """The delay of one phase at one station, in seconds, as a field over :func:`ray_points`.
+
+    ``noise_s`` is the scatter left among neighbouring sources, and ``model_error_s`` the error that the
+    locator assumes without a calibration.
+    """
+
+    station: str
+    phase: str
+    latitude: float
+    longitude: float
+    count: int
+    field: Field
+    noise_s: float
+    model_error_s: float
+
+    def __post_init__(self) -> None:
+        if (self.field.points.shape[1], self.field.values.shape[1]) != (3, 1) or self.model_error_s <= 0:
+            raise ValueError(
+                "a time term has points of three numbers, values of one, and an error above zero"
+            )
+
+    def delay(self, distance_deg: Floats, backazimuth: Floats) -> tuple[Floats, Floats]:
+        """The delay to add to the predicted time, and its standard error."""
+        mean, variance = self.field.predict(ray_points(distance_deg, backazimuth))
+        return mean[:, 0], np.sqrt(variance)
+
+    def delay_from(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        distance_deg, backazimuth, _ = distance_azimuth(self.latitude, self.longitude, latitude, longitude)
+        return self.delay(np.atleast_1d(distance_deg), np.atleast_1d(backazimuth))
+
+    def variance_share(self, error_s: float) -> float:
+        """The share of the model error's variance that is left where the delay has this error."""
+        unknown = error_s**2 / self.field.power
+        expected = unknown * max(self.field.power, self.model_error_s**2) + self.noise_s**2
+        return min(expected / self.model_error_s**2, 1.0)
+
+    def sources(self) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes of the places that the term was learnt at."""
+        east, north, log_distance = self.field.points.T
+        distance_deg = np.expm1(log_distance) * NEAR_FIELD_KM / KM_PER_DEG
+        return destination(self.latitude, self.longitude, distance_deg, np.degrees(np.arctan2(east, north)))
+
+    def typical_delay(self) -> tuple[float, float]:
+        """The mean delay over the training sources, and the spread about it, its own error included."""
+        mean, variance = self.field.predict(self.field.points)
+        weights = 1 / self.field.variances
+        delay_s = np.average(mean[:, 0], weights=weights)
+        return float(delay_s), float(
+            np.sqrt(np.average((mean[:, 0] - delay_s) ** 2 + variance, weights=weights))
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MagnitudeTerm:
+    """What is added to a station's magnitude. For mb_DTV it is the constant C, and ``phase`` is Pn or Pm."""
+
+    station: str
+    scale: str
+    phase: str
+    count: int
+    value: float
+    uncertainty: float

@@ -1,0 +1,243 @@
+"""``seisloci calibrate``: learn, apply and export corrections."""
+
+import argparse
+from dataclasses import asdict, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from locator.calibration import (
+    Calibration,
+    Readings,
+    Reference,
+    error_left,
+    expect,
+    export_calibration,
+    learn,
+    observe,
+    read_calibration,
+)
+from locator.calibration.files import EXPORT_FORMATS
+from locator.calibration.references import reference_magnitudes
+from locator.cli.arguments import add_model_argument, add_stations_argument, number
+from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
+from locator.cli.reading import add_reading_arguments, read_options
+from locator.errors import InputError
+from locator.formats import read_array_readings, read_events, read_stations
+from locator.inventory import Inventory
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(required=True, metavar="ACTION")
+
+    def action(name: str, function: object, summary: str) -> argparse.ArgumentParser:
+        subparser = actions.add_parser(name, help=summary, description=summary)
+        subparser.set_defaults(action=function)
+        add_format_argument(subparser)
+        add_reading_arguments(subparser)
+        return subparser
+
+    arrays = action("arrays", _arrays, "learn arrays' back-azimuth and slowness biases")
+    arrays.add_argument("readings", metavar="READINGS", help="a table of array readings")
+    times = action("times", _times, "learn stations' travel-time terms")
+    magnitudes = action("magnitudes", _magnitudes, "learn stations' magnitude terms and mb_DTV constants")
+    for subparser in (times, magnitudes):
+        subparser.add_argument("arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin")
+        add_stations_argument(subparser)
+        subparser.add_argument("--origins", metavar="F", help="reference origins (default: the bulletin's)")
+        add_model_argument(subparser)
+        subparser.set_defaults(unknown_times=False)
+    times.add_argument(
+        "--unknown-times", action="store_true", help="trust the origins' places, not their times"
+    )
+    for subparser in (arrays, times, magnitudes):
+        subparser.add_argument("--output", required=True, metavar="F", help="the calibration file to write")
+
+    predict = action("predict", _predict, "say what each array should read for a predicted direction")
+    export = action("export", _export, "write a calibration in another program's format")
+    for subparser in (predict, export):
+        subparser.add_argument("calibration", metavar="CALIBRATION", help="a calibration or a SASC table")
+    predict.add_argument("readings", metavar="READINGS", help="a table of array readings")
+    export.add_argument("--to", required=True, choices=EXPORT_FORMATS)
+    export.add_argument(
+        "--output",
+        required=True,
+        metavar="PATH",
+        help="a file; for SASC tables a folder, to hold one per array",
+    )
+    export.add_argument("--array", metavar="CODE", help="export this array alone")
+    export.add_argument(
+        "--near",
+        nargs=2,
+        type=number(-360, 360),
+        metavar=("LAT", "LON"),
+        help="for locdelay: the sources' place (default: the mean over the training sources)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    arguments.action(arguments)
+
+
+def _arrays(arguments: argparse.Namespace) -> None:
+    readings = read_array_readings(arguments.readings, **read_options(arguments))
+    blank = sum(reading.backazimuth is None for reading in readings)
+    if blank == len(readings):
+        raise InputError("no reading has an observed backazimuth", arguments.readings)
+    if blank:
+        warn(f"{blank} readings have no observed backazimuth and are left out")
+    calibration, summary = _learn(arguments, Readings(arrays=readings), Path(arguments.readings).name)
+    rows = [
+        {
+            "array": score.station,
+            "count": score.count,
+            "raw_rms_deg": score.raw_rms,
+            "validated_rms_deg": score.validated_rms,
+            "raw_median_deg": score.raw_median,
+            "validated_median_deg": score.validated_median,
+        }
+        for score in calibration.scores
+    ]
+    _report(arguments, "arrays", rows, summary)
+
+
+def _times(arguments: argparse.Namespace) -> None:
+    readings, source = _observe(arguments)
+    if not readings.times:
+        raise InputError("no arrival of a reference event has a known station and phase", arguments.arrivals)
+    calibration, summary = _learn(arguments, Readings(times=readings.times), source)
+    scores = {score.station: score for score in calibration.scores}
+    rows = []
+    for term in sorted(calibration.times, key=lambda term: (term.station, term.phase)):
+        delay_s, spread_s = term.typical_delay()
+        rows.append(
+            {
+                "station": term.station,
+                "phase": term.phase,
+                "count": term.count,
+                "delay_s": delay_s,
+                "uncertainty_s": spread_s,
+                "station_raw_rms_s": scores[term.station].raw_rms,
+                "station_validated_rms_s": scores[term.station].validated_rms,
+            }
+        )
+    _report(arguments, "stations", rows, summary)
+
+
+def _magnitudes(arguments: argparse.Namespace) -> None:
+    readings, source = _observe(arguments)
+    if not readings.magnitudes:
+        raise InputError(
+            "no usable amplitude has a reference magnitude or two other stations to be compared with",
+            arguments.arrivals,
+        )
+    calibration, summary = _learn(arguments, Readings(magnitudes=readings.magnitudes), source)
+    terms = sorted(calibration.magnitudes, key=lambda term: (term.station, term.scale, term.phase))
+    _report(arguments, "stations", [asdict(term) for term in terms], summary)
+
+
+def _predict(arguments: argparse.Namespace) -> None:
+    calibration = read_calibration(arguments.calibration, **read_options(arguments))
+    readings = read_array_readings(arguments.readings, **read_options(arguments))
+    for name in dict.fromkeys(reading.array for reading in readings):
+        if calibration.array(name) is None:
+            warn(f"array {name} is not in the calibration; its directions are left as predicted")
+    rows = [
+        {
+            "array": reading.array,
+            "expected_backazimuth": backazimuth,
+            "expected_slowness": slowness,
+            "bias_error_deg": error,
+        }
+        for reading, backazimuth, slowness, error in zip(
+            readings, *expect(calibration, readings), strict=True
+        )
+    ]
+    _report(arguments, "readings", rows, {})
+
+
+def _export(arguments: argparse.Namespace) -> None:
+    calibration = read_calibration(arguments.calibration, **read_options(arguments))
+    if arguments.array:
+        calibration = calibration.only_array(arguments.array)
+    if arguments.near and abs(arguments.near[0]) > 90:
+        raise InputError("--near takes a latitude from −90 to 90, then a longitude")
+    files = export_calibration(calibration, arguments.to, near=arguments.near and tuple(arguments.near))
+    output = Path(arguments.output)
+    if len(files) > 1 or output.is_dir() or arguments.output.endswith("/"):
+        if output.is_file():
+            raise InputError(
+                "this is a file, but several arrays need a folder; or choose one with --array", str(output)
+            )
+        paths = {output / name: text for name, text in files.items()}
+    else:
+        paths = dict(zip([output], files.values(), strict=True))
+    for path, text in paths.items():
+        _write(path, text)
+    _report(arguments, "files", [{"file": str(path)} for path in paths], {})
+
+
+def _observe(arguments: argparse.Namespace) -> tuple[Readings, str]:
+    options = read_options(arguments)
+    events = read_events(arguments.arrivals, **options)
+    inventory = Inventory(read_stations(arguments.stations, **options))
+    known = (
+        {event.id: event for event in read_events(arguments.origins, **options)}
+        if arguments.origins
+        else None
+    )
+    references = []
+    for event in events:
+        trusted = event if known is None else known.get(event.id)
+        if trusted and trusted.origin:
+            references.append(
+                Reference(
+                    event=event.id,
+                    picks=event.picks,
+                    # Arrivals count into the picks of their own file.
+                    origin=replace(trusted.origin, arrivals=()),
+                    magnitudes=reference_magnitudes(trusted) or reference_magnitudes(event),
+                    time_known=not arguments.unknown_times,
+                )
+            )
+    if not references:
+        cause = "no event has a reference origin; --origins must use the same event names"
+        raise InputError(cause, arguments.arrivals)
+    if len(references) < len(events):
+        warn(f"{len(events) - len(references)} of {len(events)} events have no reference origin")
+    source = " at ".join(Path(name).name for name in (arguments.arrivals, arguments.origins) if name)
+    return observe(references, inventory, arguments.model, cache(warn)), source
+
+
+def _learn(
+    arguments: argparse.Namespace, readings: Readings, source: str
+) -> tuple[Calibration, dict[str, Any]]:
+    calibration, residuals = learn(readings, model=getattr(arguments, "model", ""), source=source)
+    [text] = export_calibration(calibration, "json").values()
+    _write(Path(arguments.output), text)
+    for step in calibration.steps:
+        warn(str(step))
+    share = error_left(residuals)
+    if share >= 1:
+        warn("on events that it did not see, this calibration is no better than none")
+    return calibration, {"error_left": share, "steps": [asdict(step) for step in calibration.steps]}
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+
+
+def _report(
+    arguments: argparse.Namespace, name: str, rows: list[dict[str, Any]], summary: dict[str, Any]
+) -> None:
+    if arguments.format == "json":
+        print_json({name: rows, **summary})
+    elif rows:
+        cells = (
+            [cell(value, 2) if isinstance(value, float) else str(value) for value in row.values()]
+            for row in rows
+        )
+        print_table(list(rows[0]), cells)
+        if summary:
+            print(f"\nOn unseen events, {summary['error_left']:.0%} of the mean error is left.")

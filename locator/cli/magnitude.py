@@ -1,0 +1,103 @@
+"""``seisloci magnitude``: size events from their amplitudes."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from locator.calibration import Calibration, load_corrections
+from locator.cli.arguments import add_calibration_argument, add_model_argument, add_stations_argument
+from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
+from locator.cli.reading import add_reading_arguments, read_options
+from locator.formats import read_events, read_origins, read_stations
+from locator.inventory import Inventory
+from locator.magnitude import compute_magnitudes, unused_amplitudes, with_distances
+from locator.model import Event, Magnitude, Origin, Pick
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin, with amplitudes"
+    )
+    add_stations_argument(parser)
+    parser.add_argument(
+        "--origins",
+        metavar="F",
+        help="the origins to size at; an event that has none here or in its bulletin is located first",
+    )
+    add_calibration_argument(parser)
+    add_model_argument(parser)
+    add_format_argument(parser)
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = read_options(arguments)
+    events = read_events(arguments.arrivals, **options)
+    inventory = Inventory(read_stations(arguments.stations, **options))
+    origins = read_origins(arguments.origins, **options) if arguments.origins else {}
+    calibration = load_corrections(arguments.calibration)
+    results = []
+    for event in events:
+        if arguments.origins and event.id not in origins:
+            warn(f"event {event.id} is not in {arguments.origins}; it is sized at its own origin")
+        origin = origins.get(event.id) or event.origin
+        results.append(_size(event, origin, inventory, calibration, arguments.model))
+    if arguments.format == "json":
+        print_json({"events": results})
+        return
+    print_table(("event", "type", "value", "uncertainty", "stations", "note"), _rows(results))
+
+
+def _size(
+    event: Event, origin: Origin | None, inventory: Inventory, calibration: Calibration, model: str
+) -> dict[str, Any]:
+    result: dict[str, Any] = {"event": event.id, "message": "", "magnitudes": [], "left_out": []}
+    if all(pick.amplitude_nm is None for pick in event.picks):
+        return result | {"message": "no amplitudes"}
+    if origin is None:
+        from locator.location import Options, locate
+
+        location = locate(event.picks, inventory, Options(model=model, corrections=calibration))
+        if not location.solutions:
+            return result | {"message": f"no origin; give one with --origins. {location.message}"}
+        if location.status != "located":
+            result["message"] = f"sized at the first solution of an {location.status} location"
+        origin = location.solutions[0].to_origin()
+    origin = with_distances(event.picks, inventory, origin)
+    magnitudes = compute_magnitudes(event.picks, origin, calibration.at(origin.time))
+    return result | {
+        "magnitudes": [_describe(magnitude, event.picks) for magnitude in magnitudes],
+        "left_out": [
+            {"station": event.picks[index].station, "phase": event.picks[index].phase, "reason": reason}
+            for index, reason in unused_amplitudes(event.picks, origin).items()
+        ],
+    }
+
+
+def _describe(magnitude: Magnitude, picks: Sequence[Pick]) -> dict[str, Any]:
+    return {
+        "type": magnitude.type,
+        "value": magnitude.value,
+        "uncertainty": magnitude.uncertainty,
+        "station_count": magnitude.station_count,
+        "stations": [
+            {"station": picks[entry.pick_index].station, "value": entry.value, "correction": entry.correction}
+            for entry in magnitude.station_magnitudes
+            if entry.used
+        ],
+    }
+
+
+def _rows(results: list[dict[str, Any]]) -> Iterator[tuple[str, ...]]:
+    for result in results:
+        notes = [result["message"]] if result["message"] else []
+        if left_out := result["left_out"]:
+            notes.append(
+                f"{len(left_out)} left out, such as {left_out[0]['station']}: {left_out[0]['reason']}"
+            )
+        figures = [
+            (each["type"], cell(each["value"], 2), cell(each["uncertainty"], 2), str(each["station_count"]))
+            for each in result["magnitudes"]
+        ]
+        for index, row in enumerate(figures or [("-",) * 4]):
+            yield result["event"], *row, "" if index else "; ".join(notes)
