@@ -4,4 +4,12 @@ from django.urls import include, path
 urlpatterns = [
     path("api/v1/", include("monitor.api.urls")),
     path("admin/", admin.site.urls),
+    path("jobs/", include("monitor.jobs.urls")),
+    path("examples/", include("monitor.examples.urls")),
+    path("accounts/", include("monitor.accounts.urls")),
+    path("stations/", include("monitor.stations.urls")),
+    path("charts/", include("monitor.charts.urls")),
+    path("fdsnws/", include("monitor.fdsn.urls")),
+    path("", include("monitor.exchange.urls")),
+    path("", include("monitor.pages.urls")),
 ]

@@ -1,5 +1,7 @@
 """The security settings, which the project's settings take whole. docs/security.md describes each."""
 
+import re
+
 from csp.constants import NONE, SELF
 
 from monitor.accounts.secret import secret_key
@@ -23,12 +25,13 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 # Public tile servers refuse requests that name no site.
 SECURE_REFERRER_POLICY = "strict-origin-when-cross-origin"
 
+_tile_origins = re.findall(r"^https?://[^/]+", env.str("SEISLOCI_TILE_URL", default="").replace("{s}", "*"))
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [SELF],
         "script-src": [SELF],
         "style-src": [SELF],
-        "img-src": [SELF, "data:", "blob:"],
+        "img-src": [SELF, "data:", "blob:", *_tile_origins],
         "object-src": [NONE],
         "base-uri": [NONE],
         "form-action": [SELF],

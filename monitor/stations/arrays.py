@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from django.db import transaction
+from django.db.models import Q, QuerySet
 
 from locator.geodesy import from_vector, to_vector
 from monitor.stations import checks, store
@@ -15,6 +16,11 @@ from monitor.stations.records import EpochRecord, StationRecord
 
 def find_array(code: str) -> Array | None:
     return Array.objects.select_related("station__network").filter(station__code__iexact=code).first()
+
+
+def arrays_with(station: Station) -> QuerySet[Array]:
+    """The arrays of which a station is an element or the middle."""
+    return Array.objects.filter(Q(station=station) | Q(elements=station)).select_related("station").distinct()
 
 
 def station_named(label: str) -> Station:
@@ -40,7 +46,7 @@ def ensure_array(
     """The array of this code with at least these elements, made if there is none."""
     store.lock()
     array = find_array(code)
-    labels = [*(map(full_label, array.elements.all()) if array else ()), *elements]
+    labels = [*(_snapshot(array)["elements"] if array else ()), *elements]
     pk = array.pk if array else None
     return save_array(pk, code, labels, user, name=name or (array.name if array else ""), example=example)
 
@@ -89,10 +95,6 @@ def restore_array(revision: Revision, user: Any, comment: str) -> Array:
     )
 
 
-def full_label(station: Station) -> str:
-    return f"{station.network.code}.{station.code}"
-
-
 def _add_reference(label: str, members: Sequence[Station], name: str, user: Any, example: bool) -> Station:
     if not members:
         raise Refused(
@@ -116,8 +118,8 @@ def _add_reference(label: str, members: Sequence[Station], name: str, user: Any,
 
 
 def _snapshot(array: Array) -> dict[str, Any]:
-    elements = [full_label(station) for station in array.elements.select_related("network")]
-    return {"code": full_label(array.station), "name": array.name, "elements": elements}
+    elements = [station.full_label for station in array.elements.select_related("network")]
+    return {"code": array.station.full_label, "name": array.name, "elements": elements}
 
 
 def _log(array: Array, user: Any, comment: str, before: Any, after: Any) -> None:

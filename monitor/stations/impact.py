@@ -1,12 +1,14 @@
 """The picks and events that depend on a station."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from functools import reduce
 from operator import or_
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Value
+from django.db.models.lookups import Exact
 
-from monitor.events.models import Event, Pick
+from monitor.events.models import Pick
 from monitor.stations.differences import Shift, shifts
 from monitor.stations.models import Revision, Station
 from monitor.stations.records import StationRecord
@@ -21,9 +23,12 @@ def picks_at(station: StationRecord) -> QuerySet[Pick]:
     return picks.filter(Q(network="") | ~Exists(namesakes))
 
 
-def picked(stations: QuerySet[Station]) -> QuerySet[Station]:
-    """Those of the stations whose code a pick names."""
-    return stations.filter(Exists(Pick.objects.filter(station=OuterRef("code"))))
+def has_picks() -> Exists:
+    """The condition on stations that a pick names them."""
+    networks = (
+        Q(network="") | Q(network=OuterRef("network__code")) | Q(Exact(Value(""), OuterRef("network__code")))
+    )
+    return Exists(Pick.objects.filter(networks, station=OuterRef("code")))
 
 
 def stranded_picks(before: StationRecord, after: StationRecord) -> int:
@@ -34,14 +39,15 @@ def stranded_picks(before: StationRecord, after: StationRecord) -> int:
     return picks.count()
 
 
-def affected_events(revision: Revision) -> QuerySet[Event]:
-    """The events with a pick at a time for which this revision changed or removed the station's position."""
-    if not revision.moved:
-        return Event.objects.none()
-    before = StationRecord.from_json(revision.before)
-    after = revision.after and StationRecord.from_json(revision.after)
-    picks = _during(picks_at(before), (shift for shift in shifts(before, after) if shift.before))
-    return Event.objects.filter(pk__in=picks.filter(removed=False).values("event_id"))
+def affected_event_ids(revision: Revision) -> list[int]:
+    """The events with a pick whose station this revision or import moved or took away, latest first."""
+    times: dict[int, datetime] = {}
+    for move in [revision] if revision.moved else revision.parts.filter(moved=True):
+        before = StationRecord.from_json(move.before)
+        after = move.after and StationRecord.from_json(move.after)
+        picks = _during(picks_at(before), (shift for shift in shifts(before, after) if shift.before))
+        times.update(picks.filter(removed=False, event__isnull=False).values_list("event_id", "time"))
+    return sorted(times, key=lambda pk: (times[pk], pk), reverse=True)
 
 
 def _during(picks: QuerySet[Pick], spans: Iterable[Shift]) -> QuerySet[Pick]:

@@ -44,6 +44,7 @@ class Revision(models.Model):
     author = models.CharField(max_length=150, blank=True)
     comment = models.TextField(blank=True)
     changes = models.JSONField(default=list)
+    part_of = models.ForeignKey("self", models.CASCADE, null=True, related_name="parts")  # an import
     moved = models.BooleanField(default=False)
     before = models.JSONField(null=True)
     after = models.JSONField(null=True)
@@ -104,6 +105,11 @@ class Station(models.Model):
     @property
     def label(self) -> str:
         return f"{self.network.code}.{self.code}" if self.network.code else self.code
+
+    @property
+    def full_label(self) -> str:
+        """A label that names this station alone: ``.STA`` where it has no network."""
+        return f"{self.network.code}.{self.code}"
 
 
 class Epoch(models.Model):

@@ -91,6 +91,24 @@ class EpochRecord(Placement):
             return epoch
         return replace(epoch, channels=tuple(self._carried(channel, epoch) for channel in self.channels))
 
+    def new_channel(self, **values: Any) -> ChannelRecord:
+        """A channel that has this epoch's position and dates, but for the values given."""
+        inherited = {
+            name: getattr(self, name) for name in ("latitude", "longitude", "elevation_m", "start", "end")
+        }
+        return ChannelRecord(**{"code": ""} | inherited | values)
+
+    def continued_as(self, following: "EpochRecord") -> tuple["EpochRecord", "EpochRecord"]:
+        """This epoch ended when ``following`` starts, and that one with the channels that were running."""
+        time = following.since
+        before = [replace(c, end=min(c.until, time)) for c in self.channels if c.since < time]
+        after = [
+            replace(self._carried(c, following), start=max(c.since, time), id=None)
+            for c in self.channels
+            if c.until > time
+        ]
+        return replace(self, end=time, channels=tuple(before)), replace(following, channels=tuple(after))
+
     def _carried(self, channel: ChannelRecord, to: Placement) -> ChannelRecord:
         offsets = [own - site for own, site in zip(channel.position, self.position, strict=True)]
         if max(abs(offsets[0]), abs(offsets[1])) > SAME_SITE_DEG:

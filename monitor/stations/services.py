@@ -5,14 +5,21 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import QuerySet
 
 from locator import model
 from locator.errors import InputError
 from locator.formats.document import ReadOptions, Source
 from locator.inventory import Inventory
 from monitor.stations import checks, impact, slips, store
-from monitor.stations.arrays import delete_array, ensure_array, find_array, restore_array, save_array
+from monitor.stations.arrays import (
+    arrays_with,
+    delete_array,
+    ensure_array,
+    find_array,
+    restore_array,
+    save_array,
+)
 from monitor.stations.errors import Questioned, Refused
 from monitor.stations.models import Array, Epoch, Fragment, Network, Revision, Station
 from monitor.stations.networks import delete_network, restore_network, save_network
@@ -27,7 +34,9 @@ __all__ = [
     "delete_station",
     "edit_station",
     "ensure_array",
+    "epochs_of",
     "find_array",
+    "history",
     "import_file",
     "import_stations",
     "inventory",
@@ -47,16 +56,21 @@ class ImportReport:
     unchanged: int
     warnings: list[str]
     summary: str
+    revision: Revision | None
 
 
 def inventory(codes: Iterable[str] | None = None) -> Inventory:
     """The epochs of at least these station codes, as the locator takes them. One query."""
+    return Inventory(epochs_of(store.with_codes(codes)))
+
+
+def epochs_of(stations: QuerySet[Station]) -> list[model.Station]:
     columns = {"code": "station__code", "network": "station__network__code"}
     columns |= {name: name for name in ("latitude", "longitude", "elevation_m", "start", "end", "name")}
-    epochs = Epoch.objects.filter(station__in=store.with_codes(codes)).order_by("station_id", "id")
-    return Inventory(
+    epochs = Epoch.objects.filter(station__in=stations.values("pk")).order_by("station_id", "id")
+    return [
         model.Station(**dict(zip(columns, row, strict=True))) for row in epochs.values_list(*columns.values())
-    )
+    ]
 
 
 def preview_file(source: Source, **options: Unpack[ReadOptions]) -> ImportPlan:
@@ -100,6 +114,7 @@ def _import(incoming: Incoming, user: Any, example: bool, confirmed: bool) -> Im
         network.pk = Network.objects.filter(code__iexact=network.code).values_list("pk", flat=True).first()
         if not (example and network.pk):
             save_network(network, user, comment)
+    revision = None
     if plan.added or plan.changed:
         revision = store.revision(Revision.Kind.IMPORT, None, incoming.source, user, changes=[plan.summary])
         revision.save()
@@ -107,7 +122,9 @@ def _import(incoming: Incoming, user: Any, example: bool, confirmed: bool) -> Im
     if not example:
         examples = set(Station.objects.filter(example=True).values_list("pk", flat=True))
         Station.objects.filter(pk__in=examples.intersection(plan.unchanged_ids)).update(example=False)
-    return ImportReport(len(plan.added), len(plan.changed), plan.unchanged, plan.questions, plan.summary)
+    return ImportReport(
+        len(plan.added), len(plan.changed), plan.unchanged, plan.questions, plan.summary, revision
+    )
 
 
 @transaction.atomic
@@ -165,7 +182,7 @@ def delete_station(station: Station, user: Any, *, confirmation: str = "", comme
     record = store.record_of(station.pk)
     if record is None:
         return
-    if array := Array.objects.filter(Q(station=station) | Q(elements=station)).first():
+    if array := arrays_with(station).first():
         raise Refused(
             [f"{station.label} is part of the array {array}. Take it out, or delete the array, first."]
         )
@@ -184,25 +201,32 @@ def delete_station(station: Station, user: Any, *, confirmation: str = "", comme
 
 
 @transaction.atomic
-def revert(revision: Revision, user: Any) -> Station | Network | Array:
+def revert(revision: Revision, user: Any) -> Revision:
     """Put an object back as it was before ``revision``, as a new revision. That undoes later ones too."""
     if revision.before is None:
         raise InputError("there is no earlier version to go back to; delete what was added instead")
     store.lock()
     comment = f"Reverted to the version before {revision.time:%Y-%m-%d %H:%M:%S}"
     if revision.kind == Revision.Kind.NETWORK:
-        return restore_network(revision, user, comment)
-    if revision.kind == Revision.Kind.ARRAY:
-        return restore_array(revision, user, comment)
-    record = StationRecord.from_json(revision.before)
-    return save_station(revision.object_id, record, user, comment=comment, confirmed=True)
+        restore_network(revision, user, comment)
+    elif revision.kind == Revision.Kind.ARRAY:
+        restore_array(revision, user, comment)
+    else:
+        record = StationRecord.from_json(revision.before)
+        save_station(revision.object_id, record, user, comment=comment, confirmed=True)
+    return history(revision.kind, revision.object_id)[0]
+
+
+def history(kind: str, object_id: int | None) -> QuerySet[Revision]:
+    """An object's revisions, newest first."""
+    return Revision.objects.filter(kind=kind, object_id=object_id).defer("before", "after")
 
 
 @transaction.atomic
 def remove_examples() -> None:
     """Remove the example stations with their arrays and history, except those that picks still name."""
     examples = Station.objects.filter(example=True)
-    unused = examples.exclude(pk__in=impact.picked(examples))
+    unused = examples.exclude(impact.has_picks())
     arrays = Array.objects.filter(station__in=unused)
     Revision.objects.filter(kind=Revision.Kind.ARRAY, object_id__in=arrays.values("pk")).delete()
     arrays.delete()

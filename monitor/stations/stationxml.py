@@ -62,7 +62,7 @@ def obspy_inventory(codes: Iterable[str] | None = None, *, time: datetime | None
     """Stations with their channels and responses; with ``time``, only the epochs that cover it."""
     import obspy
 
-    covering = (Q(start=None) | Q(start__lte=time)) & (Q(end=None) | Q(end__gt=time)) if time else Q()
+    covering = store.covering(time) if time else Q()
     epochs = Epoch.objects.filter(covering, station__in=store.with_codes(codes))
     return obspy.read_inventory(io.BytesIO(write(epochs, channels=covering)), format="STATIONXML")
 

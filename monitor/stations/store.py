@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from datetime import datetime
 from typing import Any
 
-from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Upper
 
+from monitor import bulk
 from monitor.accounts.services import author_name
 from monitor.stations.differences import describe, shifts
 from monitor.stations.models import NAME_LENGTH, Channel, Epoch, Network, Revision, Station
@@ -17,7 +18,6 @@ from monitor.stations.signals import stations_changed
 from monitor.stations.slips import Neighbourhood
 
 BATCH = 900  # values in one query, below the least that SQLite allows
-_BOOK_LOCK = 0x5E15_57A7
 _EPOCH_FIELDS = [field.name for field in fields(EpochRecord) if field.name != "channels"]
 _CHANNEL_FIELDS = [field.name for field in fields(ChannelRecord)]
 _SUMMARY_FIELDS = [
@@ -47,13 +47,8 @@ class Change:
 
 
 def lock() -> None:
-    """Let one transaction at a time change the book, so that checks hold until the write.
-
-    SQLite's transactions do that already.
-    """
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_BOOK_LOCK])
+    """Let one transaction at a time change the book, so that checks hold until the write."""
+    bulk.lock("stations")
 
 
 def with_codes(codes: Iterable[str] | None) -> QuerySet[Station]:
@@ -63,6 +58,11 @@ def with_codes(codes: Iterable[str] | None) -> QuerySet[Station]:
     if wanted is None or len(wanted) > 20 * BATCH or not "".join(wanted).isascii():
         return Station.objects.all()
     return Station.objects.alias(upper_code=Upper("code")).filter(upper_code__in=wanted)
+
+
+def covering(time: datetime) -> Q:
+    """The condition on epochs or channels that they hold at ``time``."""
+    return (Q(start=None) | Q(start__lte=time)) & (Q(end=None) | Q(end__gt=time))
 
 
 def load(stations: QuerySet[Station]) -> dict[int, StationRecord]:
@@ -122,13 +122,16 @@ def write(
     versions = [
         (station.pk, change.before, change.after) for station, change in zip(stations, changes, strict=True)
     ]
-    log([version for version in versions if version[1] or not imported], user, comment)
+    log([version for version in versions if version[1] or not imported], user, comment, imported)
     announce([(change.before, change.after) for change in changes], user)
     return stations
 
 
 def log(
-    versions: Iterable[tuple[int, StationRecord | None, StationRecord | None]], user: Any, comment: str
+    versions: Iterable[tuple[int, StationRecord | None, StationRecord | None]],
+    user: Any,
+    comment: str,
+    part_of: Revision | None = None,
 ) -> None:
     Revision.objects.bulk_create(
         revision(
@@ -137,6 +140,7 @@ def log(
             named.label,
             user,
             comment=comment,
+            part_of=part_of,
             changes=describe(before, after),
             moved=_moved(before, after),
             before=before and before.to_json(),

@@ -165,10 +165,18 @@ class Migration(migrations.Migration):
                 ("moved", models.BooleanField(default=False)),
                 ("before", models.JSONField(null=True)),
                 ("after", models.JSONField(null=True)),
+                (
+                    "part_of",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="parts",
+                        to="stations.revision",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["-id"],
-                "indexes": [models.Index(fields=["kind", "object_id"], name="stations_re_kind_6faddd_idx")],
             },
         ),
         migrations.CreateModel(
@@ -250,6 +258,10 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(
                 django.db.models.functions.text.Upper("code"), name="network_code_unique"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="revision",
+            index=models.Index(fields=["kind", "object_id"], name="stations_re_kind_6faddd_idx"),
         ),
         migrations.AddIndex(
             model_name="station",
