@@ -1,0 +1,1 @@
+"""δt charts in the browser: curves that follow what is typed, and the printable sheet."""

@@ -1,0 +1,91 @@
+from typing import Any
+
+from django import forms
+
+from locator.charts import PHASES, PROJECTIONS, Chart
+from locator.charts.chart import find_station
+from locator.errors import SeislociError
+from locator.location.classical import DEFAULT_DEPTH_KM
+from locator.model import Station
+from locator.traveltime import MODEL_NAMES
+from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
+from monitor.stations.services import inventory
+
+_DAY_S = 86_400
+_PHASE_NAMES = {"T": "T (sound in the sea)", "I": "I (sound in the air)"}
+
+
+def _station_field(label: str) -> forms.CharField:
+    attributes = {"list": "station-codes", "autocomplete": "off", "spellcheck": "false"}
+    return forms.CharField(label=label, required=False, max_length=40, widget=forms.TextInput(attributes))
+
+
+def _delay_field(label: str) -> forms.FloatField:
+    return forms.FloatField(label=label, required=False, min_value=-_DAY_S, max_value=_DAY_S)
+
+
+class ChartForm(forms.Form):
+    """The page's query. Once it is valid, ``chart`` is what it describes."""
+
+    a = _station_field("Station A")
+    b = _station_field("Station B")
+    c = _station_field("Station C")
+    delay_b = _delay_field("B − A (s)")
+    delay_c = _delay_field("C − A (s)")
+    phase = forms.ChoiceField(
+        required=False, choices=[(name, _PHASE_NAMES.get(name, name)) for name in PHASES]
+    )
+    depth_km = forms.FloatField(
+        label="Depth (km)",
+        required=False,
+        min_value=MIN_DEPTH_KM,
+        max_value=MAX_DEPTH_KM,
+        widget=forms.NumberInput({"placeholder": f"{DEFAULT_DEPTH_KM:g}"}),
+    )
+    model = forms.ChoiceField(required=False, choices=[(name, name) for name in MODEL_NAMES])
+    interval_s = forms.FloatField(
+        label="Between curves (s)", required=False, min_value=0.001, max_value=_DAY_S
+    )
+    projection = forms.ChoiceField(
+        label="Printed projection",
+        required=False,
+        choices=[("", "automatic"), *((name, name) for name in PROJECTIONS)],
+    )
+    radius_deg = forms.FloatField(label="Printed radius (°)", required=False, min_value=0.001, max_value=180)
+
+    chart: Chart
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if self.errors:
+            return values
+        if not (values["a"] and values["b"]):
+            raise forms.ValidationError("Type the codes of two or three stations.")
+        names = ("a", "b", "c") if values["c"] else ("a", "b")
+        try:
+            self.chart = Chart(
+                stations=tuple(_station(values[name]) for name in names),
+                delays_s=tuple(values[f"delay_{name}"] for name in names[1:]),
+                phase=values["phase"] or PHASES[0],
+                depth_km=DEFAULT_DEPTH_KM if values["depth_km"] is None else values["depth_km"],
+                model=values["model"] or MODEL_NAMES[0],
+                interval_s=values["interval_s"],
+                projection=values["projection"] or None,
+                radius_deg=values["radius_deg"],
+            )
+        except SeislociError as error:
+            cause = str(error)
+            raise forms.ValidationError(f"{cause[0].upper()}{cause[1:]}.") from error
+        return values
+
+    @property
+    def faults(self) -> list[str]:
+        return [
+            f"{self[name].label}: {message}" if name in self.fields else str(message)
+            for name, messages in self.errors.items()
+            for message in messages
+        ]
+
+
+def _station(label: str) -> Station:
+    return find_station(inventory([label.rpartition(".")[2]]), label)

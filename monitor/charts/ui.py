@@ -1,0 +1,3 @@
+from monitor.pages.registry import NavEntry, register
+
+register(NavEntry(label="Charts", url_name="charts:page", order=60))
