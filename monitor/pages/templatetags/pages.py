@@ -21,7 +21,8 @@ MISSING = "–"
 def navigation(context: template.Context) -> dict[str, list[dict[str, Any]]]:
     """The links of the top bar and of the user's menu. The longest that leads the path is current."""
     request = context.get("request")
-    if request is None:
+    # A request that was refused at the door, as for its host name, has no user to show links to.
+    if request is None or not hasattr(request, "user"):
         return {}
     links = [(entry, reverse(entry.url_name)) for entry in entries(NavEntry, request)]
     leading = [url for _, url in links if request.path.startswith(url) and url != "/"]

@@ -46,7 +46,7 @@ export class Basemap {
   #map;
   #layer;
   #lines = { land: [], coast: [], borders: [] };
-  #projected = new Map();
+  #projected = new WeakMap();
 
   constructor(map, { land, borders }) {
     this.#map = map;
@@ -67,7 +67,7 @@ export class Basemap {
       coast: rings.flatMap(outline),
       borders: featuresOf(borders).flatMap(({ geometry }) => partsOf(geometry, "LineString")),
     };
-    this.#projected.clear();
+    this.#projected = new WeakMap();
     this.repaint();
   }
 

@@ -2,12 +2,12 @@
 import { follow, h, readData } from "../dom.js";
 import { toast } from "../toast.js";
 import { Basemap } from "./basemap.js";
-import { frame, projectionFor } from "./framing.js";
+import { frame } from "./framing.js";
 import { featuresOf, partsOf, positionsOf } from "./geojson.js";
 import { MapMenu } from "./menu.js";
 import { Pin, placeOf } from "./pin.js";
 import { PointCanvas } from "./points.js";
-import { PROJECTIONS } from "./projections.js";
+import { MERCATOR, projectionNamed } from "./projections.js";
 import { linesOf, pathsOf } from "./shapes.js";
 
 const PANES = { land: 150, points: 450 };
@@ -15,7 +15,7 @@ const FIT_MARGIN_PX = [90, 100];
 const ZOOM_OF_ONE_PLACE = 6;
 
 export class SeismicMap {
-  projection = PROJECTIONS.world;
+  projection = MERCATOR;
   #element;
   #layers = new Map();
   #points;
@@ -92,25 +92,24 @@ export class SeismicMap {
   }
 
   /** Shows all of the GeoJSON, from a pole if it lies near one. */
-  fit(geojson, { maxZoom = 15, projection } = {}) {
+  fit(geojson, { maxZoom = 15 } = {}) {
     const positions = positionsOf(geojson);
     const room = this.leaflet.getSize().subtract(FIT_MARGIN_PX);
     const hidden = room.x <= 0 || room.y <= 0;
-    this.#pendingFit = hidden ? () => this.fit(geojson, { maxZoom, projection }) : null;
+    this.#pendingFit = hidden ? () => this.fit(geojson, { maxZoom }) : null;
     if (hidden || !positions.length) return;
-    const name = projection ?? projectionFor(positions);
-    const { centre, zoom } = frame(name, positions, room);
+    const { projection, centre, zoom } = frame(positions, room);
     this.#show(
-      name,
+      projection,
       centre,
       Math.min(maxZoom, Number.isFinite(zoom) ? Math.floor(zoom * 4) / 4 : ZOOM_OF_ONE_PLACE),
     );
   }
 
   setProjection(name) {
-    const { pole } = PROJECTIONS[name];
-    const zoom = this.leaflet.getZoom();
-    this.#show(name, pole && zoom < 4 ? [pole, 0] : this.leaflet.getCenter(), zoom);
+    const [centre, zoom] = [this.leaflet.getCenter(), this.leaflet.getZoom()];
+    const projection = projectionNamed(name, centre.lng);
+    this.#show(projection, projection.pole && zoom < 4 ? [projection.pole, 0] : centre, zoom);
   }
 
   /** Links the map to a Selection, by the `key`, or the list of `keys`, of each feature. */
@@ -142,14 +141,14 @@ export class SeismicMap {
     return new Pin(this.leaflet, options);
   }
 
-  #show(name, centre, zoom) {
-    const changed = this.projection !== PROJECTIONS[name];
-    this.projection = PROJECTIONS[name];
+  #show(projection, centre, zoom) {
+    const changed = this.projection !== projection;
+    this.projection = projection;
     this.leaflet.options.crs = this.projection.crs;
     this.leaflet.setView(centre, zoom, { reset: true });
-    this.#element.dataset.projection = name;
+    this.#element.dataset.projection = projection.name;
     if (!changed) return;
-    this.menu.showProjection(name);
+    this.menu.showProjection(projection.name);
     for (const [layerName, { geojson, order }] of this.#layers) this.draw(layerName, geojson, { order });
     for (const update of this.#tiles) update();
   }

@@ -3,7 +3,7 @@ import { h, replace } from "../dom.js";
 import { getJson } from "../http.js";
 import { legendEntry } from "../symbols.js";
 import { toast } from "../toast.js";
-import { PROJECTIONS } from "./projections.js";
+import { PROJECTION_LABELS } from "./projections.js";
 
 function addControl(leaflet, position, element) {
   L.DomEvent.disableClickPropagation(element).disableScrollPropagation(element);
@@ -22,7 +22,7 @@ export class MapMenu {
   constructor(map) {
     this.#map = map;
     const name = `projection-${L.stamp(map.leaflet)}`;
-    this.#projections = Object.entries(PROJECTIONS).map(([value, { label }]) => {
+    this.#projections = Object.entries(PROJECTION_LABELS).map(([value, label]) => {
       const input = h("input", {
         type: "radio",
         name,

@@ -4,29 +4,36 @@ const RADIANS = Math.PI / 180;
 const RADIUS_M = 6378137;
 const POLAR_STEP_DEG = 1;
 
-/** Azimuthal equidistant about one pole; the other pole is its rim. */
-function polar(sign) {
+/** Azimuthal equidistant about one pole, with north up along `meridian`. The other pole is its rim. */
+function polar(sign, meridian) {
   const half = Math.PI * RADIUS_M;
   const projection = {
     bounds: L.bounds([-half, -half], [half, half]),
     project({ lat, lng }) {
       const radius = (90 - sign * lat) * RADIANS * RADIUS_M;
-      return L.point(radius * Math.sin(lng * RADIANS), -sign * radius * Math.cos(lng * RADIANS));
+      const turn = (lng - meridian) * RADIANS;
+      return L.point(radius * Math.sin(turn), -sign * radius * Math.cos(turn));
     },
     unproject({ x, y }) {
       const fromPole = Math.min(Math.hypot(x, y) / RADIUS_M / RADIANS, 180);
-      return L.latLng(sign * (90 - fromPole), Math.atan2(x, -sign * y) / RADIANS);
+      return L.latLng(sign * (90 - fromPole), wrapLongitude(meridian + Math.atan2(x, -sign * y) / RADIANS));
     },
   };
   const transformation = L.transformation(0.5 / half, 0.5, -0.5 / half, 0.5);
   return L.extend({}, L.CRS.Earth, { projection, transformation, wrapLng: undefined });
 }
 
-export const PROJECTIONS = {
-  world: { label: "Mercator", crs: L.CRS.EPSG3857, repeats: true },
-  north: { label: "From the North Pole", crs: polar(1), pole: 90 },
-  south: { label: "From the South Pole", crs: polar(-1), pole: -90 },
+export const PROJECTION_LABELS = {
+  world: "Mercator",
+  north: "From the North Pole",
+  south: "From the South Pole",
 };
+export const MERCATOR = { name: "world", crs: L.CRS.EPSG3857, repeats: true };
+
+export function projectionNamed(name, meridian) {
+  const sign = { north: 1, south: -1 }[name];
+  return sign ? { name, crs: polar(sign, meridian), pole: 90 * sign } : MERCATOR;
+}
 
 export const wrapLongitude = (longitude) => longitude - 360 * Math.floor((longitude + 180) / 360);
 

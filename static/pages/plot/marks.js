@@ -74,7 +74,8 @@ function points(mark, frame, placed) {
     if (!isFinitePlace([x, y])) return null;
     const { tone = mark.tone, symbol = mark.symbol, hollow = mark.hollow, size = mark.size ?? 3.2 } = item;
     const bar = [frame.place(item.x, item.low), frame.place(item.x, item.high)];
-    if (item.key != null) placed.push({ key: item.key, x, y, radius: size * unit });
+    if (item.key != null)
+      placed.push({ key: item.key, keys: item.keys ?? [item.key], x, y, radius: size * unit });
     const attributes = {
       class: `symbol tone-${tone}${hollow ? " hollow" : ""}`,
       d: symbolPath(symbol, size * unit, x, y),

@@ -109,7 +109,7 @@ export class Plot {
   }
 
   #showSelection() {
-    const selected = this.#placed.filter(({ key }) => this.#selection?.has(key));
+    const selected = this.#placed.filter(({ keys }) => keys.some((key) => this.#selection?.has(key)));
     replace(
       this.#halos,
       selected.map(({ x, y, radius }) => svg("circle", { class: "halo", cx: x, cy: y, r: radius + 3 })),

@@ -1,0 +1,173 @@
+"""The dashboard, and the three things that it asks for to stay current: a pulse, the list and the points."""
+
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import BigIntegerField, Max, QuerySet
+from django.db.models.functions import Coalesce
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
+
+from monitor.accounts.roles import Role, requires
+from monitor.events.filters import EventFilter
+from monitor.events.models import Event, ReviewStatus
+from monitor.jobs.models import OPEN_STATES, Job
+from monitor.jobs.services import followers
+from monitor.jobs.upkeep import live_workers
+
+PAGE_SIZE = 50
+# The map fills in pieces, so that no one request takes long however many events there are.
+POINTS_PER_REQUEST = 10_000
+MOST_JOBS_SHOWN = 2
+
+COLUMNS = (
+    ("time", "Time (UTC)"),
+    ("magnitude", "Mag."),
+    ("region", "Region"),
+    ("depth_km", "Depth"),
+    ("station_count", "Sta."),
+)
+PERIODS = (("1", "Last 24 hours"), ("7", "Last 7 days"), ("30", "Last 30 days"), ("365", "Last year"))
+FIRST_FILTERS = ("q", "last_days", "min_magnitude", "status", "review_status")
+MORE_FILTERS = (
+    *("start", "end", "max_magnitude", "min_depth_km", "max_depth_km", "min_stations", "type", "station"),
+    *("min_latitude", "max_latitude", "min_longitude", "max_longitude", "latitude", "longitude", "radius_km"),
+)
+
+
+class Cursor(forms.Form):
+    before = forms.IntegerField(required=False, min_value=1, max_value=2**63 - 1)
+
+
+@requires(Role.VIEWER)
+@require_safe
+def dashboard(request: HttpRequest) -> HttpResponse:
+    context = _listing(request)
+    form, shown = context["form"], FIRST_FILTERS + MORE_FILTERS
+    periods = dict(PERIODS)
+    if days := request.GET.get("last_days"):
+        periods.setdefault(days, f"Last {days} days")
+    context |= {
+        "periods": periods.items(),
+        "more_fields": [form[name] for name in MORE_FILTERS],
+        "other_filters": [
+            (name, value) for name, value in request.GET.items() if name in form.fields and name not in shown
+        ],
+    }
+    return render(request, "events/dashboard.html", context)
+
+
+@requires(Role.VIEWER)
+@require_safe
+def event_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "events/list.html", _listing(request))
+
+
+@requires(Role.VIEWER)
+@require_safe
+@gzip_page
+def points(request: HttpRequest) -> HttpResponse:
+    """Rows of id, latitude, longitude, depth, magnitude, time in seconds, rejected and synthetic.
+
+    ``before`` goes on from the answer's ``next``. ``count`` comes with the last piece, and is of the whole
+    search even where ``updated_after`` asks only for its news.
+    """
+    cursor = Cursor(request.GET)
+    events = _search(request.GET)[1].filter(latitude__isnull=False).order_by("-pk")
+    if cursor.is_valid() and cursor.cleaned_data["before"]:
+        events = events.filter(pk__lt=cursor.cleaned_data["before"])
+    columns = events.values_list(
+        "pk", "latitude", "longitude", "depth_km", "magnitude", "time", "review_status", "synthetic"
+    )
+    rows = [
+        (
+            pk,
+            round(lat, 4),
+            round(lon, 4),
+            _tenths(depth),
+            _tenths(size),
+            time and int(time.timestamp()),
+            int(status == ReviewStatus.REJECTED),
+            int(synthetic),
+        )
+        for pk, lat, lon, depth, size, time, status, synthetic in columns[:POINTS_PER_REQUEST]
+    ]
+    answer: dict[str, Any] = {"rows": rows}
+    if len(rows) == POINTS_PER_REQUEST:
+        answer["next"] = rows[-1][0]
+    else:
+        whole = request.GET.copy()
+        whole.pop("updated_after", None)
+        answer["count"] = _search(whole)[1].filter(latitude__isnull=False).count()
+    return JsonResponse(answer, json_dumps_params={"separators": (",", ":")})
+
+
+@requires(Role.VIEWER)
+@require_safe
+def pulse(request: HttpRequest) -> HttpResponse:
+    """Enough to tell whether the catalogue has changed, and what the workers are doing."""
+    open_jobs = Job.objects.filter(state__in=OPEN_STATES, periodic=False)
+    return JsonResponse(
+        {
+            "updated_at": Event.objects.aggregate(latest=Max("updated_at"))["latest"],
+            "count": Event.objects.count(),
+            "waiting": Event.objects.filter(attention__gt=0).count(),
+            "open_jobs": open_jobs.count(),
+            "workers": len(live_workers()),
+            "jobs": _job_progress(open_jobs),
+        }
+    )
+
+
+def _search(query: Any) -> tuple[forms.Form, QuerySet[Event]]:
+    search = EventFilter(query, Event.objects.all())
+    return search.form, search.qs if search.is_valid() else Event.objects.none()
+
+
+def _listing(request: HttpRequest) -> dict[str, Any]:
+    form, events = _search(request.GET)
+    query = request.GET.copy()
+    query.pop("page", None)
+    ordering = request.GET.get("ordering") or "-time"
+    return {
+        "form": form,
+        "page": Paginator(events.prefetch_related("preferred_origin"), PAGE_SIZE).get_page(
+            request.GET.get("page")
+        ),
+        "export_query": query.urlencode(),
+        "filtered": any(value for name, value in query.items() if name != "ordering"),
+        "columns": [
+            {
+                "name": name,
+                "label": label,
+                "sort": {name: "ascending", f"-{name}": "descending"}.get(ordering),
+                "ordering": name if ordering == f"-{name}" else f"-{name}",
+            }
+            for name, label in COLUMNS
+        ],
+    }
+
+
+def _job_progress(open_jobs: QuerySet[Job]) -> list[dict[str, Any]]:
+    """The oldest work in hand. A job that set off others stands for them, with their progress."""
+    leaders = (
+        open_jobs.order_by()
+        .annotate(leader=Coalesce("parent", "pk", output_field=BigIntegerField()))
+        .values("leader")
+    )
+    jobs = list(Job.objects.filter(pk__in=leaders).order_by("pk")[:MOST_JOBS_SHOWN])
+    following = followers(jobs)
+    shown = []
+    for job in jobs:
+        steps = job if job.is_open else following[job.pk]
+        url = reverse("jobs:detail", args=[job.pk])
+        shown.append({"title": job.title, "url": url, "done": steps.steps_done, "total": steps.steps_total})
+    return shown
+
+
+def _tenths(value: float | None) -> float | None:
+    return None if value is None else round(value, 1)

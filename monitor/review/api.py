@@ -1,0 +1,113 @@
+"""All that the workbench does. The event page is a client of these routes and of no others."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.utils.decorators import method_decorator
+from django.views.decorators.gzip import gzip_page
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework import status, viewsets
+from rest_framework.decorators import action
+from rest_framework.parsers import JSONParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+from rest_framework.serializers import Serializer
+
+from monitor.accounts.roles import Role, requires
+from monitor.accounts.services import author_name
+from monitor.events.models import Event
+from monitor.review import serializers, services
+from monitor.review.record import event_record
+from monitor.review.sheet import trial_sheet
+from monitor.review.trial import solve
+
+STALE = OpenApiResponse(description="The event has changed. The answer has its `revision` and the `changes`.")
+CHANGED = {200: serializers.RecordSerializer, 409: STALE}
+
+
+def _read(serializer: type[Serializer[Any]], request: Request) -> Any:
+    given = serializer(data=request.data)
+    given.is_valid(raise_exception=True)
+    return given.validated_data
+
+
+@requires(Role.VIEWER)
+@method_decorator(gzip_page, name="dispatch")
+class ReviewViewSet(viewsets.GenericViewSet[Event]):
+    """An event as the workbench shows it."""
+
+    queryset = Event.objects.select_related("location", "preferred_origin")
+    serializer_class = serializers.RecordSerializer
+    parser_classes = [JSONParser]
+    filter_backends = []
+    lookup_value_regex = r"[0-9]{1,18}"
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        return Response(event_record(self.get_object()))
+
+    @extend_schema(request=serializers.EntrySerializer, responses={201: serializers.RevisionOfSerializer})
+    def create(self, request: Request) -> Response:
+        """Make an event of typed or pasted readings. A worker then locates it."""
+        event = services.enter(
+            author=author_name(request.user), **_read(serializers.EntrySerializer, request)
+        )
+        return Response(serializers.RevisionOfSerializer(event).data, status.HTTP_201_CREATED)
+
+    @extend_schema(responses=serializers.RevisionOfSerializer)
+    @action(detail=True)
+    def revision(self, request: Request, pk: str) -> Response:
+        """A cheap way to learn whether the event has changed."""
+        event = get_object_or_404(Event.objects.only("revision", "updated_at"), pk=pk)
+        return Response(serializers.RevisionOfSerializer(event).data)
+
+    @extend_schema(request=serializers.TrialSerializer, responses=serializers.SheetSerializer)
+    @action(detail=True, methods=["post"])
+    def trial(self, request: Request, pk: str) -> Response:
+        """Solve the event with these changes. Nothing is stored."""
+        event, trial = self.get_object(), _read(serializers.TrialSerializer, request)
+        return Response(trial_sheet(solve(event, trial, author_name(request.user))))
+
+    @extend_schema(request=serializers.CommitSerializer, responses=CHANGED)
+    @action(detail=True, methods=["post"])
+    def commit(self, request: Request, pk: str) -> Response:
+        """Store a trial as the preferred origin, and set the status and the type."""
+        self._change(services.commit, serializers.CommitSerializer)
+        return self.retrieve(request, pk)
+
+    @extend_schema(request=serializers.PreferOriginSerializer, responses=CHANGED)
+    @action(detail=True, methods=["post"], url_path="prefer-origin")
+    def prefer_origin(self, request: Request, pk: str) -> Response:
+        """Prefer a stored origin. An event that was not yet reviewed becomes confirmed."""
+        self._change(services.prefer_origin, serializers.PreferOriginSerializer)
+        return self.retrieve(request, pk)
+
+    @extend_schema(request=serializers.PreferMagnitudeSerializer, responses=CHANGED)
+    @action(detail=True, methods=["post"], url_path="prefer-magnitude")
+    def prefer_magnitude(self, request: Request, pk: str) -> Response:
+        """Choose the event's magnitude."""
+        self._change(services.prefer_magnitude, serializers.PreferMagnitudeSerializer)
+        return self.retrieve(request, pk)
+
+    @extend_schema(request=serializers.MergeSerializer, responses=CHANGED)
+    @action(detail=True, methods=["post"])
+    def merge(self, request: Request, pk: str) -> Response:
+        """Take in another event's picks, origins and history."""
+        self._change(services.merge, serializers.MergeSerializer)
+        return self.retrieve(request, pk)
+
+    @extend_schema(
+        request=serializers.SplitSerializer, responses={201: serializers.RevisionOfSerializer, 409: STALE}
+    )
+    @action(detail=True, methods=["post"])
+    def split(self, request: Request, pk: str) -> Response:
+        """Move some picks into a new event, which the answer names."""
+        new = self._change(services.split, serializers.SplitSerializer)
+        return Response(serializers.RevisionOfSerializer(new).data, status.HTTP_201_CREATED)
+
+    def _change(self, service: Any, serializer: type[Serializer[Any]]) -> Any:
+        return service(self.get_object(), author_name(self.request.user), **_read(serializer, self.request))
+
+
+router = SimpleRouter()
+router.register("review", ReviewViewSet, basename="review")

@@ -1,0 +1,219 @@
+"""What the workbench's routes take and give."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.serializers import Serializer
+
+from locator import model
+from locator.errors import InputError
+from locator.formats import parse_time
+from locator.location.classical import first_motion_backazimuths
+from monitor.events.models import ReviewStatus
+from monitor.review.trial import Place, Trial, model_choices
+from monitor.review.typed import MAX_SLOWNESS_S_DEG
+
+MAX_ID = 2**63 - 1
+MAX_PICKS = 20_000
+MAX_TYPED_CHARACTERS = 1_000_000
+DEPTH_RANGE_KM = (-10.0, 800.0)
+
+
+def _number(low: float, high: float, **options: Any) -> serializers.FloatField:
+    return serializers.FloatField(min_value=low, max_value=high, required=False, allow_null=True, **options)
+
+
+def _text(length: int, **options: Any) -> serializers.CharField:
+    return serializers.CharField(max_length=length, required=False, allow_blank=True, **options)
+
+
+def _id(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=MAX_ID, **options)
+
+
+class StrictSerializer(Serializer[Any]):
+    """Refuses a field that it does not know, which would otherwise be a change silently lost."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := sorted(set(data) - set(self.fields))):
+            raise serializers.ValidationError({name: ["There is no such field."] for name in unknown})
+        return super().to_internal_value(data)
+
+
+@extend_schema_field(OpenApiTypes.DATETIME)
+class OnsetField(serializers.DateTimeField):
+    def to_internal_value(self, value: Any) -> datetime:
+        try:
+            return parse_time(str(value)).astimezone(UTC)
+        except InputError as error:
+            raise serializers.ValidationError(error.cause) from error
+
+
+class FirstMotionSerializer(StrictSerializer):
+    """The ground's first motion in P, in any one unit."""
+
+    east = serializers.FloatField()
+    north = serializers.FloatField()
+    up = serializers.FloatField()
+
+    def validate_up(self, up: float) -> float:
+        if not up:
+            raise serializers.ValidationError(
+                "Without its sign, the direction cannot be told from its opposite."
+            )
+        return up
+
+
+class PickEditSerializer(StrictSerializer):
+    station = serializers.CharField(max_length=64, required=False)
+    network = _text(64)
+    location = _text(64)
+    channel = _text(64)
+    phase = _text(32)
+    time = OnsetField(required=False, allow_null=True)
+    uncertainty_s = _number(1e-6, 3600)
+    backazimuth = _number(0, 360)
+    backazimuth_uncertainty = _number(1e-6, 180)
+    slowness_s_deg = _number(0, MAX_SLOWNESS_S_DEG)
+    slowness_uncertainty_s_deg = _number(1e-6, MAX_SLOWNESS_S_DEG)
+    amplitude_nm = _number(0, 1e12)
+    period_s = _number(0, 1e4)
+    amplitude_scale = _text(16)
+    polarity = serializers.ChoiceField(
+        ["positive", "negative", "undecidable"], required=False, allow_blank=True
+    )
+    onset = serializers.ChoiceField(
+        ["impulsive", "emergent", "questionable"], required=False, allow_blank=True
+    )
+    use_time = serializers.BooleanField(required=False)
+    use_backazimuth = serializers.BooleanField(required=False)
+    use_slowness = serializers.BooleanField(required=False)
+    phase_fixed = serializers.BooleanField(required=False)
+    first_motion = FirstMotionSerializer(required=False, help_text="Sets the back-azimuth.")
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if motion := values.pop("first_motion", None):
+            (values["backazimuth"],) = first_motion_backazimuths(**motion)
+        return values
+
+
+class NewPickSerializer(PickEditSerializer):
+    station = serializers.CharField(max_length=64)
+
+    def validate(self, values: dict[str, Any]) -> Any:
+        values = super().validate(values)
+        if all(values.get(name) is None for name in ("time", "backazimuth", "amplitude_nm")):
+            raise serializers.ValidationError("A pick needs a time, a back-azimuth or an amplitude.")
+        return model.Pick(**values)
+
+
+class PlaceSerializer(StrictSerializer):
+    latitude = serializers.FloatField(min_value=-90, max_value=90)
+    longitude = serializers.FloatField(min_value=-180, max_value=180)
+    depth_km = _number(*DEPTH_RANGE_KM)
+
+    def validate(self, values: dict[str, Any]) -> Place:
+        return Place(**values)
+
+
+class TrialSerializer(StrictSerializer):
+    """Changes to an event. With none, it is located again as it is."""
+
+    add = serializers.ListField(child=NewPickSerializer(), required=False, max_length=MAX_PICKS)
+    edit = serializers.DictField(child=PickEditSerializer(), required=False, help_text="By pick id.")
+    remove = serializers.ListField(child=_id(), required=False, max_length=MAX_PICKS)
+    model = serializers.CharField(required=False, help_text="By default, that of the stored solution.")
+    depth_km = _number(
+        *DEPTH_RANGE_KM, help_text="Null frees the depth. By default, as in the stored solution."
+    )
+    near = PlaceSerializer(required=False, allow_null=True, help_text="Take the solution nearest to this.")
+    epicentre = PlaceSerializer(required=False, allow_null=True, help_text="Hold the source here.")
+
+    def validate_edit(self, edits: dict[str, Any]) -> dict[int, Any]:
+        if wrong := [key for key in edits if not (key.isascii() and key.isdigit() and len(key) < 20)]:
+            raise serializers.ValidationError(f"{wrong[0]!r} is no pick id.")
+        return {int(key): values for key, values in edits.items()}
+
+    def validate_model(self, name: str) -> str:
+        if name not in model_choices():
+            raise serializers.ValidationError(f"Choose one of {', '.join(model_choices())}.")
+        return name
+
+    def validate(self, values: dict[str, Any]) -> Trial:
+        options = {name: values.pop(name) for name in ("model", "depth_km") if name in values}
+        return Trial(**values, options=options)
+
+
+class RevisionSerializer(StrictSerializer):
+    revision = _id(
+        help_text="The event's revision as you saw it. If it has changed since, the answer is 409."
+    )
+
+
+class CommitSerializer(RevisionSerializer):
+    trial = TrialSerializer(required=False, allow_null=True, help_text="Without one, the origin stays.")
+    review_status = serializers.ChoiceField(ReviewStatus.choices, source="status")
+    type = _text(100, source="event_type")
+    comment = _text(10_000)
+
+
+class PreferOriginSerializer(RevisionSerializer):
+    origin = _id(source="origin_id")
+
+
+class PreferMagnitudeSerializer(RevisionSerializer):
+    magnitude = _id(source="magnitude_id", allow_null=True, help_text="Null leaves it to the usual rule.")
+
+
+class MergeSerializer(RevisionSerializer):
+    other = _id(source="other_id", help_text="The event that is taken in, and ceases to exist.")
+
+
+class SplitSerializer(RevisionSerializer):
+    picks = serializers.ListField(child=_id(), source="pick_ids", min_length=1, max_length=MAX_PICKS)
+
+
+class EntrySerializer(StrictSerializer):
+    readings = serializers.CharField(source="text", max_length=MAX_TYPED_CHARACTERS, trim_whitespace=False)
+    description = _text(500)
+
+
+def _objects(help_text: str) -> serializers.ListField:
+    return serializers.ListField(child=serializers.DictField(), help_text=help_text)
+
+
+class SheetSerializer(Serializer[Any]):
+    """One solution of an event. A pick's key is its id as text, or new-0, new-1, … if a trial adds it."""
+
+    status = serializers.CharField()
+    message = serializers.CharField()
+    warnings = serializers.ListField(child=serializers.CharField())  # type: ignore[assignment]
+    options = serializers.DictField(help_text="The model, and the depth if it is fixed.")
+    origin = serializers.DictField(allow_null=True)
+    solutions = _objects("Every place that fits, with its probability and 90% region.")
+    chosen = serializers.IntegerField(allow_null=True, help_text="Which of the solutions the origin is.")
+    conflicts = _objects("The keys of picks that no source explains together, and why.")
+    deciders = _objects("Stations that would tell the solutions apart, with the time of P under each.")
+    arrivals = _objects("One for each pick: its key, the pick, its station's place and its residuals.")
+    magnitudes = _objects("The preferred first, each with its station magnitudes.")
+    curves = serializers.DictField(help_text="GeoJSON: δt curves, circles, rays and their crossings.")
+    travel_times = serializers.DictField()
+    wadati = serializers.DictField()
+
+
+class RecordSerializer(Serializer[Any]):
+    event = serializers.DictField()
+    sheet = SheetSerializer()
+    origins = _objects("Newest first, each with its distance from the preferred one.")
+    magnitudes = _objects("Of every origin.")
+    changes = _objects("Who changed the event, when and how; newest first.")
+    neighbours = _objects("The events nearest in time.")
+
+
+class RevisionOfSerializer(Serializer[Any]):
+    id = serializers.IntegerField()
+    revision = serializers.IntegerField()
+    updated_at = serializers.DateTimeField()

@@ -1,0 +1,49 @@
+// Reading one arrival of a sheet.
+import { count, number, signed } from "../pages/format.js";
+
+const KM_PER_DEG = 111.195;
+const LOCAL_DEG = 5;
+
+/** The three things that a pick can give a location, and the names of their parts. */
+export const OBSERVATIONS = {
+  time: { name: "time", value: "time", switch: "use_time", residual: "residual_s", decimals: 2 },
+  backazimuth: {
+    name: "back-azimuth",
+    value: "backazimuth",
+    switch: "use_backazimuth",
+    residual: "backazimuth_residual",
+    decimals: 1,
+  },
+  slowness: {
+    name: "slowness",
+    value: "slowness_s_deg",
+    switch: "use_slowness",
+    residual: "slowness_residual_s_deg",
+    decimals: 2,
+  },
+};
+
+export const isUsed = (arrival) => arrival.time_used || arrival.backazimuth_used || arrival.slowness_used;
+
+export const nameOf = ({ pick }) => `${pick.station} ${pick.phase}`.trim();
+
+export const namesOf = (arrivals) =>
+  arrivals.length <= 3 ? arrivals.map(nameOf).join(", ") : count(arrivals.length, "pick");
+
+export function describe(arrival) {
+  const residual = arrival.residual_s == null ? "" : `, ${signed(arrival.residual_s, 2)} s`;
+  return [nameOf(arrival) + residual, arrival.note].filter(Boolean).join("\n");
+}
+
+/** Kilometres for a local network, degrees otherwise. */
+export function distanceUnit(arrivals) {
+  const local = arrivals.every(({ distance_deg }) => (distance_deg ?? 0) < LOCAL_DEG);
+  const of = (degrees) => (degrees == null ? null : degrees * (local ? KM_PER_DEG : 1));
+  return { name: local ? "km" : "°", of, text: (degrees) => number(of(degrees), local ? 1 : 2) };
+}
+
+/** The change that sets one switch of these arrivals, and the words for it. */
+export function switching(arrivals, observation, on) {
+  const edit = Object.fromEntries(arrivals.map(({ key }) => [key, { [observation.switch]: on }]));
+  return [{ edit }, `Switched ${on ? "on" : "off"} the ${observation.name} of ${namesOf(arrivals)}`];
+}

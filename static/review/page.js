@@ -1,0 +1,121 @@
+// The event page: makes the workbench, and ties each part of the page to it.
+import { h, readData, replace } from "../pages/dom.js";
+import { count, utc } from "../pages/format.js";
+import { mapIn } from "../pages/map/map.js";
+import { isUsed } from "./arrival.js";
+import { EventChart } from "./chart.js";
+import { bindCommands, takeSolution } from "./commands.js";
+import { showHistory, showOrigins } from "./origins.js";
+import { showPanels } from "./panels.js";
+import { showPlots } from "./plots.js";
+import { showSolution } from "./solution.js";
+import { ArrivalTable } from "./table.js";
+import { Workbench } from "./workbench.js";
+
+const REVIEW_TONES = { confirmed: "ok", final: "ok", rejected: "bad" };
+
+function showHeading(element, { record: { event }, trial }) {
+  const badge = (text, tone = "", title = null) =>
+    Boolean(text) && h("span", { class: `badge ${tone}`, title }, text);
+  const name = event.public_id || `event ${event.id}`;
+  element.querySelector("h1").textContent = event.region || event.description || name;
+  replace(
+    element.querySelector("#labels"),
+    h(
+      "span",
+      { class: "muted", title: [name, event.description].join("\n") },
+      `${utc(event.time)} · no. ${event.id}`,
+    ),
+    badge(
+      event.review_status,
+      REVIEW_TONES[event.review_status],
+      event.reviewed_by && `By ${event.reviewed_by}, ${utc(event.reviewed_at)}`,
+    ),
+    badge(event.type),
+    badge(event.synthetic ? "synthetic" : event.example && "example"),
+    badge(trial && "trial, not stored", "warn"),
+  );
+}
+
+function showCounts(element, { view: { arrivals }, selection }) {
+  const parts = [
+    `${arrivals.filter(isUsed).length} used of ${arrivals.length}`,
+    selection.size && `${count(selection.size, "pick")} selected`,
+  ];
+  element.querySelector("#arrival-count").textContent = parts.filter(Boolean).join(" · ");
+}
+
+/** Gives the solution's card room for what it says now, and for a trial's row. */
+function sizeSolution(card) {
+  const parts = [...card.querySelectorAll(".scroll > *, footer, .figures tr.stored")];
+  card.style.setProperty(
+    "--wanted-height",
+    `${parts.reduce((sum, { offsetHeight }) => sum + offsetHeight, 2)}px`,
+  );
+}
+
+/** The fields for depth and model. Enter or Escape gives the keyboard back to the page. */
+function bindOptions(element, workbench) {
+  const [depth, model] = ["#depth", "#model"].map((id) => element.querySelector(id));
+  depth.addEventListener("change", () => {
+    if (!depth.reportValidity()) return;
+    const depth_km = depth.value === "" ? null : depth.valueAsNumber;
+    workbench.change(
+      { depth_km },
+      depth_km === null ? "Freed the depth" : `Fixed the depth at ${depth_km} km`,
+    );
+  });
+  model.addEventListener("change", () =>
+    workbench.change({ model: model.value }, `Took the model ${model.value}`),
+  );
+  for (const field of [depth, model]) {
+    field.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" && event.key !== "Escape") return;
+      event.preventDefault();
+      field.blur();
+    });
+  }
+  workbench.onState(() => {
+    const options = { ...workbench.record.sheet.options, ...workbench.trial };
+    if (document.activeElement !== depth) depth.value = options.depth_km ?? "";
+    model.value = options.model;
+    element.querySelector("#last-step").textContent = workbench.steps.current.label;
+  });
+}
+
+export function mount(element) {
+  const workbench = new Workbench(readData(element), mapIn(element.querySelector("#chart")));
+  const part = (selector) => element.querySelector(selector);
+  const chart = new EventChart(workbench);
+  const table = new ArrivalTable(part("#arrivals"), workbench);
+  bindCommands(element, {
+    workbench,
+    chart,
+    table,
+    plots: showPlots(part("#plots"), workbench),
+    panels: showPanels(part("#panels"), workbench),
+    goToNext: () => location.assign(part("#next").href),
+    goToQueue: () => location.assign(part("#next").dataset.queue),
+  });
+  if (workbench.canEdit) bindOptions(element, workbench);
+
+  const modes = {
+    take: (index) => takeSolution(workbench, index),
+    show: (index) => chart.showSolution(index),
+  };
+  let listed = null;
+  workbench.selection.onChange(() => showCounts(element, workbench));
+  workbench.onState(() => {
+    element.dataset.state = workbench.state;
+    showHeading(element, workbench);
+    if (workbench.state === "solving") return;
+    showSolution(part("#solution > .scroll"), workbench, modes);
+    showCounts(element, workbench);
+    if (listed === workbench.record) return;
+    listed = workbench.record;
+    sizeSolution(part("#solution"));
+    showOrigins(part("#panel-origins"), workbench, chart);
+    showHistory(part("#panel-history"), workbench.record);
+  });
+  return workbench.start();
+}
