@@ -11,7 +11,7 @@ _MONTHS = (
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
 _LONGEST_TIME = 80
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(\.\d{1,6})?Z?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?Z?", re.ASCII)
 _ZONE = r" ?(?:Z|UTC?|GMT|\(UTC\))? ?(?:(?P<sign>[+-])(?P<zone_h>\d\d?)(?::?(?P<zone_m>\d\d))?)?(?: ?UTC)?"
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<h>\d\d?):(?P<m>\d\d?)(?::(?P<s>\d\d?(?:[.,]\d*)?))?\s*(?:(?P<half>[AP])\.?M\.?)?"
@@ -23,6 +23,7 @@ _COMPACT = re.compile(
     r"(?P<h>\d\d)(?P<m>\d\d) ?(?P<s>\d\d(?:[.,]\d*)?)?(?P<half>)" + _ZONE
 )
 _EPOCH_SECONDS = re.compile(r"-?\d{9,10}(?:[.,]\d*)?")
+_SPREADSHEET_DAY = re.compile(r"\d{5}(?:[.,]\d+)?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]\s?(\d\d?)[-/. ]\s?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)[-/. ]\s?(\d\d?)[-/. ]\s?(\d{4})(?!\d)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})[-/.,: ]?(\d{3})")
@@ -43,7 +44,7 @@ def parse_time(text: str, date_order: DateOrder = None, *, need_clock: bool = Fa
     ``"mdy"``, or a function that gives one) is consulted for dates such as 03/04/2020.
     """
     try:
-        if _ISO.fullmatch(text) and text[11:13] != "24":
+        if _ISO.fullmatch(text):
             return datetime.fromisoformat(text).replace(tzinfo=UTC)
         return _parse(" ".join(text.split()), date_order, need_clock)
     except (ValueError, OverflowError) as error:
@@ -69,6 +70,10 @@ def _parse(text: str, date_order: DateOrder, need_clock: bool) -> datetime:
     upper = text.upper()
     if _EPOCH_SECONDS.fullmatch(text):
         return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=float(text.replace(",", ".")))
+    if _SPREADSHEET_DAY.fullmatch(text):
+        raise ValueError(
+            "it looks like a spreadsheet's day number; format the column as dates, or save as xlsx"
+        )
     if clock := _COMPACT.fullmatch(upper):
         date_text = clock["date"]
     elif clock := _CLOCK.search(upper):

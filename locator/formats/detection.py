@@ -11,6 +11,8 @@ from locator.formats.document import Document
 
 _XML_FORMATS = {"FDSNStationXML": "stationxml", "quakeml": "quakeml"}
 _MINISEED = re.compile(rb"[\d \x00]{6}[DRQMV][ \x00]|MS\x03")
+_CONTROL = re.compile(r"[\x00-\x08]")
+_STRAY_CONTROLS = 2  # so few mark a damaged line of a text, not a binary file
 _SIGNATURES = {
     name: re.compile(pattern, re.MULTILINE | re.IGNORECASE)
     for name, pattern in {
@@ -19,7 +21,9 @@ _SIGNATURES = {
         "nordic": r"^ STAT (SP IPHAS|COM NTLO)|^ [ \d]{2}\d\d [ \d]{4}.[ \d]{4} [ \d.]{4}.[LRD].{57}1 *$",
         "station0": r"^RESET TEST\(|^.{6}[ \d]\d[ \d]{2}[.\d]\d\d[NS][ \d]{2}\d[ \d]{2}[.\d]\d\d[EW]",
         "nonlinloc": r"^NLLOC \"|^ *(\S+ +){6}\d{8} +\d{1,4} +[\d.]+ +(GAU|BOX|FIX|NON) ",
-        "sasc": r"^#.*slowness-azimuth station correction",
+        "sasc": r"^#.*(slowness-azimuth station correction|def_sx_corr)"
+        r"|\A(#.*\n)*( *-?[\d.]+(?=\s)){3,7} *\n(#.*\n)* *\d+ *$",
+        "json": r'\A\s*\{[^\0]{0,200}"format": ?"seisloci-calibration"',
         "waveforms": r"^WID[12] |\ATIMESERIES \S+, ",
     }.items()
 }
@@ -40,7 +44,7 @@ class Detected(NamedTuple):
 
 
 def format_of(document: Document) -> str:
-    """The name of a format that marks itself, or else collection, binary, xml, json or table."""
+    """The name of a format that marks itself, or else collection, binary, other_xml, other_json or table."""
     if document.is_collection:
         return "collection"
     if document.is_workbook:
@@ -50,7 +54,7 @@ def format_of(document: Document) -> str:
     head = document.head.expandtabs()
     if not head.strip():
         raise document.error("the file is empty")
-    if "\x00" in head.rstrip("\x00"):
+    if len(_CONTROL.findall(head.rstrip("\x00"))) > _STRAY_CONTROLS + len(head) // 100:
         return "binary"
     opening = head.lstrip()
     if opening.startswith("<"):
@@ -64,7 +68,7 @@ def format_of(document: Document) -> str:
     first_row = next((line for line in opening.split("\n") if line.strip() and not line.startswith("#")), "")
     if table := css.table_of(first_row):
         return "css_site" if table == "site" else "css"
-    return {"<": "xml", "{": "json"}.get(opening[0], "table")
+    return {"<": "other_xml", "{": "other_json"}.get(opening[0], "table")
 
 
 def waveform_format(document: Document) -> str:

@@ -127,7 +127,7 @@ class Document:
                     if any(member.flag_bits & 1 for member in members):
                         raise self.error("the archive has a password; unpack it first")
                     yield archive
-            except (*_UNPACKING_ERRORS, UnicodeDecodeError) as error:
+            except (*_UNPACKING_ERRORS, ValueError) as error:
                 raise self.error(f"the archive is damaged or cut short ({error})") from error
 
     @cached_property

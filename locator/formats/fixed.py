@@ -17,14 +17,14 @@ def text(line: str, first: int, last: int) -> str:
 
 
 def number(line: str, first: int, last: int, what: str) -> float | None:
-    """The number in these columns; Fortran fills them with stars when it does not fit."""
+    """The number in these columns; stars (it did not fit) and a lone point are blanks."""
     field = line[first - 1 : last].strip()
     if not field:
         return None
     try:
         value = float(field)
     except ValueError:
-        if not field.strip("*"):
+        if not field.strip("*."):
             return None
         raise InputError(f"the {what} in columns {first}–{last} is {field!r}, not a number") from None
     return value if math.isfinite(value) else None

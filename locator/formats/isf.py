@@ -18,6 +18,7 @@ NO_VALUE = -1  # what agencies write for an ellipse's unknown azimuth
 # Our own comments, for what does not fit the format's columns.
 EVENT_ID_COMMENT = "#EventID "
 EVENT_TYPE_COMMENT = "#EventType "
+SERIAL_MARK = "~"  # starts a number that we write in place of a missing or overlong identifier
 
 _EVENT = re.compile(r"\s*EVENT\s+(\S+)\s*(.*)", re.IGNORECASE)
 _HEADER = re.compile(
@@ -92,6 +93,7 @@ class _Draft:
         prime = self._prime()
         ids = [origin.public_id for origin in origins]
         located = ids.index(self.phase_origin_id) if self.phase_origin_id in filter(None, ids) else prime
+        origins = [replace(origin, public_id=_given_id(origin.public_id)) for origin in origins]
         if located is not None:
             origins[located] = replace(origins[located], arrivals=tuple(self.arrivals))
         magnitudes = []
@@ -145,12 +147,12 @@ class _Draft:
                 time=time,
                 latitude=check_latitude(latitude),
                 longitude=check_longitude(longitude),
-                time_uncertainty_s=number(line, 25, 29, "time error"),
+                time_uncertainty_s=positive(number(line, 25, 29, "time error")),
                 rms_s=number(line, 31, 35, "RMS"),
                 ellipse=_ellipse(line),
                 depth_km=number(line, 72, 76, "depth"),
                 depth_fixed=line[76:77] in ("f", "F", "d", "D"),
-                depth_uncertainty_km=number(line, 78, 82, "depth error"),
+                depth_uncertainty_km=positive(number(line, 78, 82, "depth error")),
                 station_count=integer(line, 89, 92, "station count"),
                 gap=number(line, 94, 96, "gap"),
                 author=text(line, 119, 127),
@@ -201,7 +203,7 @@ class _Draft:
                 automatic=line[99:100] == "a",
                 polarity=polarity(line[100:101]),
                 onset=onset(line[101:102]),
-                public_id=_first_word(line[114:125]),
+                public_id=_given_id(_first_word(line[114:125])),
             )
         )
         if line[6:18].strip() or line[41:46].strip() or line[73:76].strip("_ "):
@@ -238,6 +240,10 @@ def _ellipse(line: str) -> Ellipse | None:
 
 def _magnitude_type(written: str) -> str:
     return "mb_DTV" if written == "mbDTV" else written
+
+
+def _given_id(written: str) -> str:
+    return "" if written.startswith(SERIAL_MARK) else written
 
 
 def _first_word(words: str) -> str:

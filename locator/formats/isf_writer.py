@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import count
 
 from locator.formats.fixed import compose, fit, one_line, rounded
-from locator.formats.isf import EVENT_ID_COMMENT, EVENT_TYPE_COMMENT
+from locator.formats.isf import EVENT_ID_COMMENT, EVENT_TYPE_COMMENT, SERIAL_MARK
 from locator.formats.vocabulary import BULLETIN_EVENT_TYPES, reported_amplitude
 from locator.model import Arrival, Event, Magnitude, Origin, Pick
 
@@ -25,20 +25,20 @@ _FITTING_ID = re.compile(r"[\w.-]{1,8}", re.ASCII)
 
 def write(events: Iterable[Event]) -> Iterator[str]:
     yield "DATA_TYPE BULLETIN IMS1.0:short\nSeisloci bulletin\n"
-    serials = count(1)
+    serials = (f"{SERIAL_MARK}{number % 10**7}" for number in count(1))
     for event in events:
-        yield "".join(line.rstrip() + "\n" for line in _event(event, serials))
+        yield "".join(line + "\n" for line in _event(event, serials))
     yield "\nSTOP\n"
 
 
-def _event(event: Event, serials: Iterator[int]) -> Iterator[str]:
+def _event(event: Event, serials: Iterator[str]) -> Iterator[str]:
     """Identifiers that do not fit their eight columns give way to serial numbers."""
     event_id, *origin_ids = (
-        name if _FITTING_ID.fullmatch(name) else f"s{next(serials)}"
+        name if _FITTING_ID.fullmatch(name) else next(serials)
         for name in (event.id, *(origin.public_id for origin in event.origins))
     )
     if len(set(origin_ids)) < len(origin_ids):
-        origin_ids = [f"s{next(serials)}" for _ in origin_ids]
+        origin_ids = [next(serials) for _ in origin_ids]
     yield from ("", one_line(f"Event {event_id:>8} {event.description}"), "", _ORIGIN_HEADER)
     prime = event.preferred_origin_index or 0
     for index, origin in enumerate(event.origins):
@@ -47,7 +47,7 @@ def _event(event: Event, serials: Iterator[int]) -> Iterator[str]:
             yield " (#PRIME)"
     times = [pick.time for pick in event.picks if pick.time]
     if times and not event.origins:  # picks take their date from here
-        yield _date_and_time(min(times))
+        yield compose(136, (1, _date_and_time(min(times))), (116, "uk"), (129, next(serials).rjust(8)))
     if event_id != event.id:
         yield _comment(EVENT_ID_COMMENT + event.id)
     if event.type and not (event.origins and event.type in _TYPE_CODES):
@@ -61,7 +61,7 @@ def _event(event: Event, serials: Iterator[int]) -> Iterator[str]:
             )
     if event.picks:
         yield from ("", _PICK_HEADER)
-        yield from _picks(event)
+        yield from _picks(event, serials)
 
 
 def _origin(origin: Origin, origin_id: str, type_code: str) -> str:
@@ -102,7 +102,7 @@ def _magnitude(magnitude: Magnitude, origin_id: str) -> str:
     )
 
 
-def _picks(event: Event) -> Iterator[str]:
+def _picks(event: Event, serials: Iterator[str]) -> Iterator[str]:
     arrivals = {arrival.pick_index: arrival for arrival in event.origin.arrivals} if event.origin else {}
     sizes = {
         reading.pick_index: (magnitude.type, reading.value)
@@ -115,10 +115,11 @@ def _picks(event: Event) -> Iterator[str]:
             yield _comment(f"A pick at {pick.station} is left out: its code is too long for this format")
         else:
             arrival = arrivals.get(index, Arrival(pick_index=index))
-            yield _pick(pick, arrival, *sizes.get(index, (pick.amplitude_scale, None)))
+            pick_id = pick.public_id if _FITTING_ID.fullmatch(pick.public_id) else next(serials)
+            yield _pick(pick, pick_id, arrival, *sizes.get(index, (pick.amplitude_scale, None)))
 
 
-def _pick(pick: Pick, arrival: Arrival, magnitude_type: str, magnitude: float | None) -> str:
+def _pick(pick: Pick, pick_id: str, arrival: Arrival, magnitude_type: str, magnitude: float | None) -> str:
     flags = zip("TAS", (arrival.time_used, arrival.backazimuth_used, arrival.slowness_used), strict=True)
     return compose(
         122,
@@ -139,7 +140,7 @@ def _pick(pick: Pick, arrival: Arrival, magnitude_type: str, magnitude: float | 
         (101, {"positive": "c", "negative": "d"}.get(pick.polarity, "_") + (pick.onset[:1] or "_")),
         (104, _short_type(magnitude_type)),
         (110, fit(magnitude, 4, 1)),
-        (115, pick.public_id.rjust(8) if _FITTING_ID.fullmatch(pick.public_id) else ""),
+        (115, pick_id.rjust(8)),
     )
 
 

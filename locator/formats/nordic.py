@@ -38,6 +38,7 @@ EVENT_TYPES = {
 LOCALITY_COMMENT = "LOCALITY:"
 EVENT_ID_COMMENT = "EVENT ID: "  # our own, for an id that is not a time
 
+_LINE_TYPES = " 1234567EFHIMPS"
 _FIRST_LINE = re.compile(r" [ \d]{2}\d\d [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.[LRD ]")
 _NORDIC2_CLOCK = re.compile(r".{26}[ \d]\d[ \d]\d [ \d]\d\.\d")
 
@@ -49,6 +50,8 @@ def read(document: Document) -> Iterator[Event]:
     compact = all(line[79:80] == "1" for line in document.head.strip("\n").split("\n")[:-1])
     for line_number, written in document.lines():
         line = written.expandtabs().ljust(80)
+        if not line.isascii() and len(written.rstrip().encode()) == 80:  # columns were counted in bytes
+            line = written.rstrip()[:-1].ljust(79) + written.rstrip()[-1]
         try:
             if not line.strip():
                 if draft:
@@ -86,6 +89,7 @@ class _Draft:
     picks: list[Pick] = field(default_factory=list)
     arrivals: list[Arrival] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
+    refined: set[tuple[str, int]] = field(default_factory=set)
 
     @classmethod
     def start(cls, line: str) -> "_Draft":
@@ -113,6 +117,8 @@ class _Draft:
             self.description = text(line, 11, 79)
         elif kind == "3" and not line.startswith((" OLDACT", " ACTION", " SPEC ")) and text(line, 2, 79):
             self.comments.append(text(line, 2, 79))
+        elif kind not in _LINE_TYPES and self.nordic2 is not None:
+            raise InputError(f"column 80 holds {kind!r}, which is no type of line; are the columns shifted?")
 
     def event(self) -> Event:
         origins = list(self.origins)
@@ -160,14 +166,16 @@ class _Draft:
                     )
                 )
 
-    def _origin_of(self, author: str) -> int | None:
-        """The origin that an E or H line refines: its agency's, or the first if it names none."""
-        if not author:
-            return 0 if self.origins else None
-        return next((i for i, origin in enumerate(self.origins) if origin.author == author), None)
+    def _origin_of(self, kind: str, author: str) -> int | None:
+        """The origin that an E or H line refines: its agency's first that has had no such line."""
+        for index, origin in enumerate(self.origins):
+            if author in ("", origin.author) and (kind, index) not in self.refined:
+                self.refined.add((kind, index))
+                return index
+        return None
 
     def _precise(self, line: str) -> None:
-        index = self._origin_of(text(line, 61, 63))
+        index = self._origin_of("H", text(line, 61, 63))
         latitude, longitude = number(line, 24, 32, "latitude"), number(line, 34, 43, "longitude")
         if index is not None and latitude is not None and longitude is not None:
             self.origins[index] = replace(
@@ -180,8 +188,8 @@ class _Draft:
             )
 
     def _errors(self, line: str) -> None:
-        index = self._origin_of(text(line, 12, 14))
-        if index is not None and self.origins[index].gap is None:
+        index = self._origin_of("E", text(line, 12, 14))
+        if index is not None:
             self.origins[index] = replace(
                 self.origins[index],
                 gap=number(line, 6, 8, "gap"),

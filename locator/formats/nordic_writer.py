@@ -3,6 +3,7 @@
 import math
 import re
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
@@ -31,7 +32,18 @@ _LOCAL_DEG, _REGIONAL_DEG = 1000 / KM_PER_DEG, 3000 / KM_PER_DEG
 
 def write(events: Iterable[Event]) -> Iterator[str]:
     for event in events:
-        yield "".join(line + "\n" for line in _event(event))
+        yield "".join(_ascii(line) + "\n" for line in _event(event))
+
+
+def _ascii(line: str) -> str:
+    """SEISAN counts columns in bytes, so each letter must be one: accents are dropped."""
+    if line.isascii():
+        return line
+    return (
+        "".join(unicodedata.normalize("NFKD", letter)[0] for letter in line)
+        .encode("ascii", "replace")
+        .decode()
+    )
 
 
 def _event(event: Event) -> Iterator[str]:
@@ -42,9 +54,10 @@ def _event(event: Event) -> Iterator[str]:
     yield _hypocentre(start, kind, origin, magnitudes[:3])
     for first in range(3, len(magnitudes), 3):
         yield _hypocentre(start, kind, None, magnitudes[first : first + 3], origin.author if origin else "")
-    yield from (_hypocentre(other.time, kind, other, []) for other in event.origins if other is not origin)
-    if origin:
-        yield from _precision(origin)
+    for each in sorted(event.origins, key=lambda each: each is not origin):
+        if each is not origin:
+            yield _hypocentre(each.time, kind, each, [])
+        yield from _precision(each)
     stamp = f"{start.year:04d}{start:%m%d%H%M%S}"
     event_id = event.id if re.fullmatch(r"[0-9]{14}", event.id) else stamp
     yield compose(80, (2, "ACTION:NEW"), (28, "OP:"), (36, "STATUS:"), (58, f"ID:{event_id}"), (80, "I"))

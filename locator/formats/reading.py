@@ -24,13 +24,14 @@ FORMATS = {
     "nonlinloc": ("events", "a NonLinLoc phase file"),
     "css": ("events", "CSS3.0 tables"),
     "sasc": ("calibration", "an IDC SASC table"),
-    "json": ("calibration", "JSON"),
+    "json": ("calibration", "a calibration"),
     "mseed": ("waveforms", "miniSEED"),
     "waveforms": ("waveforms", "a waveform file"),
 }
 _UNKNOWN = {
     "binary": "this is binary data of no format that can be read here; save a workbook as .xlsx or CSV",
-    "xml": "this is XML or a web page, but neither QuakeML nor StationXML",
+    "other_json": "this is JSON, but no calibration; events and stations are not read from JSON",
+    "other_xml": "this is XML or a web page, but neither QuakeML nor StationXML",
 }
 # In the order in which a table is tried when nobody says what it holds.
 _TABLE_KINDS = (
@@ -73,10 +74,16 @@ def read_origins(source: Source, **options: Unpack[ReadOptions]) -> dict[str, Or
     return origins
 
 
-def read_array_readings(source: Source, **options: Unpack[ReadOptions]) -> list[ArrayReading]:
+def read_array_readings(
+    source: Source, *, observed: bool = True, **options: Unpack[ReadOptions]
+) -> list[ArrayReading]:
+    """A table of array readings; with ``observed`` false it need hold only the predicted directions."""
     document = Document(source, **options)
     _expect(document, format_of(document), "array readings")
-    return table_records.array_readings(Table(document, layouts.ARRAY_READINGS))
+    table = Table(document, layouts.ARRAY_READINGS)
+    if observed and "backazimuth" not in table.columns:
+        raise document.error("the header has no backazimuth column", table.header_line)
+    return table_records.array_readings(table)
 
 
 def read_layered_model(source: Source, **options: Unpack[ReadOptions]) -> LayeredModel:
@@ -95,7 +102,28 @@ def detect(source: Source, **options: Unpack[ReadOptions]) -> Detected:
     return _detect(Document(source, **options))
 
 
-def any_table(document: Document) -> Table:
+def describe_columns(source: Source, **options: Unpack[ReadOptions]) -> list[tuple[str, str]]:
+    """Each header of a table with the column that it is read as, or nothing if it is ignored."""
+    document = Document(source, **options)
+    if format_of(document) != "table":
+        return []
+    table = _any_table(document)
+    meanings = {
+        position: name if factor == 1 else f"{name} × {factor:.6g}"
+        for name, (position, factor) in table.columns.items()
+    }
+    return [(header, meanings.get(position, "")) for position, header in enumerate(table.header) if header]
+
+
+def format_title(detected: Detected) -> str:
+    """A format's name for people."""
+    if detected.format in FORMATS:
+        return FORMATS[detected.format][1]
+    container = {"csv": "a table", "xlsx": "a worksheet", "collection": "an archive"}.get(detected.format)
+    return f"{container or detected.format.upper()} of {detected.kind.replace('_', ' ')}"
+
+
+def _any_table(document: Document) -> Table:
     return Table(document, *(layout for layout, _ in _TABLE_KINDS))
 
 
@@ -109,7 +137,7 @@ def _detect(document: Document) -> Detected:
             return Detected(kind, name)
         raise document.error("there is no bulletin or station file in it")
     if name == "table":
-        found = any_table(document).layout
+        found = _any_table(document).layout
         kind = next(kind for layout, kind in _TABLE_KINDS if layout is found)
         return Detected(kind, "xlsx" if document.is_workbook else "csv")
     if name == "binary" and (waveforms := waveform_format(document)):

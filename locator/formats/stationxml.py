@@ -12,6 +12,8 @@ from locator.formats.xmlstream import DECLARATION, Node, branch, leaf, records
 from locator.model import Station
 
 NAMESPACE = "http://www.fdsn.org/xml/station/1"
+# StationXML needs a network for every station; this one stands for none.
+NO_NETWORK = {"code": "XX", "alternateCode": "no network"}
 
 
 def read(document: Document) -> list[Station]:
@@ -29,7 +31,8 @@ def write(stations: Iterable[Station]) -> Iterator[str]:
     yield leaf("Source", "Seisloci") + leaf("Created", datetime.now(UTC)) + "\n"
     ordered = sorted(stations, key=lambda station: station.network)
     for network, members in groupby(ordered, lambda station: station.network):
-        yield branch("Network", "\n", *map(_station_xml, members), code=network) + "\n"
+        codes = {"code": network} if network else NO_NETWORK
+        yield branch("Network", "\n", *map(_station_xml, members), **codes) + "\n"
     yield "</FDSNStationXML>\n"
 
 
@@ -38,9 +41,10 @@ def _station(node: Node) -> Station:
     latitude, longitude = node.number("Latitude"), node.number("Longitude")
     if not code or latitude is None or longitude is None:
         raise InputError(f"station {code or 'element'} needs a code, a Latitude and a Longitude")
+    network = dict(node.element.getparent().attrib)
     return Station(
         code=code,
-        network=node.element.getparent().get("code", "").strip(),
+        network="" if NO_NETWORK.items() <= network.items() else network.get("code", "").strip(),
         latitude=check_latitude(latitude),
         longitude=check_longitude(longitude),
         elevation_m=node.number("Elevation") or 0.0,

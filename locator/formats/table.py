@@ -33,6 +33,7 @@ _CLOCK_PARTS = ("year", "month", "day", "hour", "minute", "second")
 _CLOCK_ONLY = re.compile(r"\d\d?:\d\d|\d{6}([.,]\d*)?$")
 _WORDS = re.compile(r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:\S+|\S+)')
 _GUARDED = re.compile(r"""'('*[=+\-@#].*)|="([^"]*)\"""", re.DOTALL)
+_UNIT = re.compile(r"[a-zµμ/]{1,10}$", re.IGNORECASE)
 _SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "t", "x"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "f"), False
 )
@@ -99,10 +100,28 @@ class Table:
         self.document = document
         self._cells, self.header_line, self.header, self.layout = _find_header(document, layouts)
         self.columns = self.layout.match(self.header)
-        self._keys = [_key(cell) for cell in self.header]
+        self.units = {column.name: column.units for column in self.layout.columns}
+        keys = [_key(cell) for cell in self.header]
         for position, _ in self.columns.values():
-            if self._keys.count(self._keys[position]) > 1:
+            if keys.count(keys[position]) > 1:
                 raise document.error(f"two columns are named {self.header[position]!r}", self.header_line)
+        self._last_heading_line = self.header_line
+        if (first := next(iter(self), None)) is None:
+            document.warn("the table has a header but no rows")
+        elif not re.search(r"\d", "".join(first.cells)):
+            self._take_units(first)
+
+    def _take_units(self, row: "Row") -> None:
+        """Take a row under the header as its second line, if it gives the columns' units."""
+        given = {name: _key(row.text(name)) for name in self.columns if self.units.get(name)}
+        if not any(unit in self.units[name] for name, unit in given.items()):
+            return
+        self._last_heading_line = row.line
+        for name, unit in given.items():
+            if unit in self.units[name]:
+                self.columns[name] = (self.columns[name][0], self.units[name][unit])
+            elif unit and "utc" not in self.units[name]:
+                raise self.document.error(f"{row.text(name)!r} is no known unit of {name}", row.line)
 
     def __iter__(self) -> Iterator["Row"]:
         width = len(self.header)
@@ -110,7 +129,7 @@ class Table:
             (self.columns[name][0] for name in self.layout.required if name in self.columns), default=0
         )
         for line, cells in self._cells():
-            if line <= self.header_line or not any(cells) or _is_comment(cells):
+            if line <= self._last_heading_line or not any(cells) or _is_comment(cells):
                 continue
             if cells[needed : needed + 1] == self.header[needed : needed + 1] and cells == self.header:
                 continue  # files were joined
@@ -176,11 +195,18 @@ class Row:
     def number(self, name: str, low: float = -math.inf, high: float = math.inf) -> float | None:
         if not (text := self._filled(name)):
             return None
+        factor = self.table.columns[name][1]
+        if (
+            text[-1].isalpha()
+            and (suffix := _UNIT.search(text))
+            and _key(suffix[0]) in self.table.units[name]
+        ):
+            text, factor = text[: suffix.start()].strip(), self.table.units[name][_key(suffix[0])]
         try:
             value = parse_number(text, lambda: self._decimal_mark(text, high))
         except InputError as error:
             raise InputError(f"{name}: {error.cause}") from error
-        result = scaled(value, self.table.columns[name][1])
+        result = scaled(value, factor)
         if result is not None and not low <= result <= high:
             bounds = f"below {low:g}" if result < low else f"above {high:g}"
             raise InputError(f"{name} {text} is {bounds}; leave the cell empty where there is no value")
@@ -218,7 +244,7 @@ class Row:
             return ""
         # A spreadsheet's date carries a midnight of its own.
         if clock := text or (f"{hour}:{minute}:{second}" if hour else ""):
-            return f"{re.sub(r'[T ]00:00(:00)?$', '', date)} {clock}"
+            return f"{re.sub(r'[T ]00:00(:00)?$', '', date)} {clock}".strip()
         return date
 
     def _degrees(self, name: str, hemispheres: str) -> float:
@@ -261,7 +287,8 @@ def _find_header(
                 if not missing:
                     return cells, line, header, layout
                 score = len(layout.required) - len(missing)
-                if score > (nearest[0] if nearest else 0):
+                # Among several kinds of table, one known word does not tell which was meant.
+                if score > (nearest[0] if nearest else len(layouts) > 1):
                     cause = (
                         f"the header has no {' and no '.join(missing)} column; "
                         f"a table of {layout.name} needs {', '.join(layout.required)}"
