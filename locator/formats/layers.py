@@ -22,7 +22,7 @@ LAYOUT = Layout(
         Column("vp_km_s", "vp p_velocity velocity", True, _SPEED),
         Column("vs_km_s", "vs s_velocity", units=_SPEED),
         Column("vp_vs"),
-        Column("interface", "boundary name"),
+        Column("interface", "boundary"),
     ),
 )
 
@@ -67,4 +67,9 @@ def _layer(row: Row) -> Layer:
     if top_km is None or vp_km_s is None:
         raise InputError("a layer needs the depth of its top and its P velocity")
     vs_km_s = row.number("vs_km_s") or vp_km_s / (row.number("vp_vs", 1, 20) or DEFAULT_VP_VS)
-    return Layer(row.line, top_km, vp_km_s, vs_km_s, row.text("interface").lower())
+    interface = row.text("interface").lower()
+    if interface not in ("", "moho", "conrad"):
+        row.table.document.warn(
+            f"the interface {interface!r} is neither moho nor conrad, and is ignored", row.line
+        )
+    return Layer(row.line, top_km, vp_km_s, vs_km_s, interface)

@@ -34,6 +34,7 @@ _CLOCK_ONLY = re.compile(r"\d\d?:\d\d|\d{6}([.,]\d*)?$")
 _WORDS = re.compile(r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:\S+|\S+)')
 _GUARDED = re.compile(r"""'('*[=+\-@#].*)|="([^"]*)\"""", re.DOTALL)
 _UNIT = re.compile(r"[a-zµμ/]{1,10}$", re.IGNORECASE)
+_SUM_LABELS = ("Total", "Sum", "Grand Total")  # codes are written in capitals
 _SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "t", "x"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "f"), False
 )
@@ -133,6 +134,9 @@ class Table:
                 continue
             if cells[needed : needed + 1] == self.header[needed : needed + 1] and cells == self.header:
                 continue  # files were joined
+            if cells[0] in _SUM_LABELS:
+                self.document.warn("a row of totals was passed over", line)
+                continue
             if len(cells) <= needed or any(cells[width:]):
                 hint = "; is a comma in a value left unquoted?" if len(cells) > width else ""
                 raise self.document.error(f"the row has {len(cells)} cells, the header {width}{hint}", line)
@@ -205,7 +209,7 @@ class Row:
         try:
             value = parse_number(text, lambda: self._decimal_mark(text, high))
         except InputError as error:
-            raise InputError(f"{name}: {error.cause}") from error
+            raise error if error.source else InputError(f"{name}: {error.cause}") from None
         result = scaled(value, factor)
         if result is not None and not low <= result <= high:
             bounds = f"below {low:g}" if result < low else f"above {high:g}"

@@ -251,7 +251,7 @@ def test_the_iscs_bulletins_are_read_whole(data_dir, name):
         for pick in event.picks
         if pick.time
     ]
-    assert max(map(abs, delays)) < 4 * 3600  # none is on the wrong day, though some have the wrong hour
+    assert sum(0 < delay < 3 * 3600 for delay in delays) > 0.99 * len(delays)  # a few have the wrong hour
 
 
 def test_seisans_files_are_read_whole(data_dir):

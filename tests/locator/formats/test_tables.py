@@ -112,6 +112,7 @@ SAVED = {
     "a commented header": lambda text: ("# " + text).encode(),
     "an upper-case header": lambda text: text.replace(text.split()[0], text.split()[0].upper()).encode(),
     "a repeated header": lambda text: (text + "\ufeff" + text.split()[0]).encode(),
+    "a row of totals": lambda text: (text + "Total,83.1,-95.2").encode(),
     "DOS's end mark": lambda text: text.encode() + b"\x1a",
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),
     "bzip2": lambda text: bz2.compress(text.encode()),

@@ -1,0 +1,1 @@
+"""Files in and out: the upload page, exports of the catalogue, and the printable bulletin."""

@@ -1,0 +1,55 @@
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+MAX_FILES = 25  # each is named in the preview's address
+
+
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+        if len(data or ()) > MAX_FILES:
+            raise forms.ValidationError(f"Choose up to {MAX_FILES} files, or pack them into one zip archive.")
+        clean_one = super().clean
+        return [clean_one(each, initial) for each in data or [None]]
+
+
+class UploadForm(forms.Form):
+    files = _FilesField(label="Files", allow_empty_file=True, help_text="Choose several at once if you like.")
+
+
+class ReadingForm(forms.Form):
+    """How to read the files; the fields are those of an import's ``Source``."""
+
+    date_order = forms.ChoiceField(
+        label="Dates such as 03/04/2020",
+        required=False,
+        choices=[("", "Ask if in doubt"), ("dmy", "Day first: 3 April"), ("mdy", "Month first: 4 March")],
+    )
+    encoding = forms.ChoiceField(
+        label="Text that is not Unicode",
+        required=False,
+        choices=[
+            ("", "Western (Windows-1252)"),
+            ("cp1250", "Central European (Windows-1250)"),
+            ("cp1251", "Cyrillic (Windows-1251)"),
+            ("cp1253", "Greek (Windows-1253)"),
+            ("cp1254", "Turkish (Windows-1254)"),
+            ("cp1256", "Arabic (Windows-1256)"),
+            ("cp850", "DOS (850)"),
+            ("mac_roman", "Mac Roman"),
+            ("cp932", "Japanese (Shift JIS)"),
+            ("gb18030", "Chinese (GB 18030)"),
+        ],
+    )
+    loose = forms.BooleanField(label="Take the picks alone, and associate them anew", required=False)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value}
