@@ -4,8 +4,7 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import BigIntegerField, Max, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models import Max, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -16,7 +15,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.events.filters import EventFilter
 from monitor.events.models import Event, ReviewStatus
 from monitor.jobs.models import OPEN_STATES, Job
-from monitor.jobs.services import followers
+from monitor.jobs.services import unfinished, with_followers
 from monitor.jobs.upkeep import live_workers
 
 PAGE_SIZE = 50
@@ -110,15 +109,16 @@ def points(request: HttpRequest) -> HttpResponse:
 @require_safe
 def pulse(request: HttpRequest) -> HttpResponse:
     """Enough to tell whether the catalogue has changed, and what the workers are doing."""
-    open_jobs = Job.objects.filter(state__in=OPEN_STATES, periodic=False)
     return JsonResponse(
         {
             "updated_at": Event.objects.aggregate(latest=Max("updated_at"))["latest"],
             "count": Event.objects.count(),
             "waiting": Event.objects.filter(attention__gt=0).count(),
-            "open_jobs": open_jobs.count(),
+            "open_jobs": Job.objects.filter(state__in=OPEN_STATES, periodic=False).count(),
             "workers": len(live_workers()),
-            "jobs": _job_progress(open_jobs),
+            "jobs": [
+                _job_progress(job) for job in with_followers(unfinished().order_by("pk")[:MOST_JOBS_SHOWN])
+            ],
         }
     )
 
@@ -152,21 +152,11 @@ def _listing(request: HttpRequest) -> dict[str, Any]:
     }
 
 
-def _job_progress(open_jobs: QuerySet[Job]) -> list[dict[str, Any]]:
-    """The oldest work in hand. A job that set off others stands for them, with their progress."""
-    leaders = (
-        open_jobs.order_by()
-        .annotate(leader=Coalesce("parent", "pk", output_field=BigIntegerField()))
-        .values("leader")
-    )
-    jobs = list(Job.objects.filter(pk__in=leaders).order_by("pk")[:MOST_JOBS_SHOWN])
-    following = followers(jobs)
-    shown = []
-    for job in jobs:
-        steps = job if job.is_open else following[job.pk]
-        url = reverse("jobs:detail", args=[job.pk])
-        shown.append({"title": job.title, "url": url, "done": steps.steps_done, "total": steps.steps_total})
-    return shown
+def _job_progress(job: Job) -> dict[str, Any]:
+    """A job's own progress, or once it has ended that of the jobs that it set off."""
+    steps = job if job.is_open else job.following
+    url = reverse("jobs:detail", args=[job.pk])
+    return {"title": job.title, "url": url, "done": steps.steps_done, "total": steps.steps_total}
 
 
 def _tenths(value: float | None) -> float | None:

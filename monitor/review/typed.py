@@ -13,7 +13,7 @@ SOURCE = "the readings"
 MAX_SLOWNESS_S_DEG = 1000.0
 EXAMPLE = "COL P 1964-03-28 03:37:14.5"
 
-_SEPARATORS = re.compile(r"[\s;]+|(?<!\d),|,(?!\d)")
+_COMMA_SEPARATED = re.compile(r"\s*[^\s,;]+\s*,")
 _CLOCK = re.compile(r"\d{1,2}:\d\d:\d\d([.,]\d+)?Z?$", re.IGNORECASE)
 _DIRECTIONS = (("back-azimuth", 360.0), ("slowness", MAX_SLOWNESS_S_DEG))
 
@@ -24,7 +24,7 @@ def read_typed(text: str) -> Event:
     A line without a date takes that of the line before it, or the next or last day's where that is nearer.
     """
     lines = [
-        (number, [word for word in _SEPARATORS.split(line) if word])
+        (number, _words(line))
         for number, line in enumerate(text.lstrip("\ufeff").splitlines(), start=1)
         if line.strip() and not line.lstrip().startswith("#")
     ]
@@ -50,6 +50,11 @@ def _from_bulletin(text: str) -> Event:
     if len(events) != 1 or not events[0].picks:
         raise InputError("paste the readings of one event; import a bulletin of several as a file", SOURCE)
     return events[0]
+
+
+def _words(line: str) -> list[str]:
+    """A comma is a decimal mark, unless one follows the station."""
+    return line.replace("," if _COMMA_SEPARATED.match(line) else ";", " ").split()
 
 
 def _clock_index(words: list[str]) -> int | None:

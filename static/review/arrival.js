@@ -1,5 +1,5 @@
 // Reading one arrival of a sheet.
-import { count, number, signed } from "../pages/format.js";
+import { count, number, rounded, signed } from "../pages/format.js";
 
 const KM_PER_DEG = 111.195;
 const LOCAL_DEG = 5;
@@ -33,6 +33,29 @@ export const namesOf = (arrivals) =>
 export function describe(arrival) {
   const residual = arrival.residual_s == null ? "" : `, ${signed(arrival.residual_s, 2)} s`;
   return [nameOf(arrival) + residual, arrival.note].filter(Boolean).join("\n");
+}
+
+/** All that is known of a pick beyond its row, as one line. */
+export function particulars({ pick, correction_s, calibration_s, note, amplitude_note }) {
+  const known = (value, text) => value != null && value !== "" && text;
+  const parts = [
+    pick.phase,
+    known(pick.uncertainty_s, `±${rounded(pick.uncertainty_s)} s`),
+    known(
+      correction_s,
+      `corrected by ${signed(correction_s, 2)} s${calibration_s ? ` (calibration ${signed(calibration_s, 2)})` : ""}`,
+    ),
+    known(pick.backazimuth, `from ${number(pick.backazimuth)}°`),
+    known(pick.slowness_s_deg, `${number(pick.slowness_s_deg, 2)} s/deg`),
+    known(pick.amplitude_nm, `${rounded(pick.amplitude_nm)} nm`),
+    known(pick.period_s, `period ${rounded(pick.period_s)} s`),
+    pick.polarity,
+    pick.automatic && "automatic",
+    known(pick.author, `by ${pick.author}`),
+    note,
+    amplitude_note,
+  ];
+  return parts.filter(Boolean).join(" · ");
 }
 
 /** Kilometres for a local network, degrees otherwise. */

@@ -1,8 +1,8 @@
 // The event page: makes the workbench, and ties each part of the page to it.
 import { h, readData, replace } from "../pages/dom.js";
-import { count, utc } from "../pages/format.js";
+import { utc } from "../pages/format.js";
 import { mapIn } from "../pages/map/map.js";
-import { isUsed } from "./arrival.js";
+import { isUsed, particulars } from "./arrival.js";
 import { EventChart } from "./chart.js";
 import { bindCommands, takeSolution } from "./commands.js";
 import { showHistory, showOrigins } from "./origins.js";
@@ -37,12 +37,23 @@ function showHeading(element, { record: { event }, trial }) {
   );
 }
 
-function showCounts(element, { view: { arrivals }, selection }) {
+/** Counts the arrivals, and says in full what a row has no room for. */
+function showCounts(element, { view: { arrivals }, selectedArrivals }) {
+  const [selected, ...others] = selectedArrivals;
   const parts = [
     `${arrivals.filter(isUsed).length} used of ${arrivals.length}`,
-    selection.size && `${count(selection.size, "pick")} selected`,
+    selected && `${selectedArrivals.length} selected`,
   ];
   element.querySelector("#arrival-count").textContent = parts.filter(Boolean).join(" · ");
+  const detail = element.querySelector("#arrival-detail");
+  if (!selected || others.length) return replace(detail);
+  const { station, network, location, channel } = selected.pick;
+  const href = `${detail.dataset.stationUrl}?${new URLSearchParams({ code: station, network })}`;
+  replace(
+    detail,
+    h("a", { href }, [network, station, location, channel].filter(Boolean).join(".")),
+    ` ${particulars(selected)}`,
+  );
 }
 
 /** Gives the solution's card room for what it says now, and for a trial's row. */
@@ -86,6 +97,7 @@ function bindOptions(element, workbench) {
 export function mount(element) {
   const workbench = new Workbench(readData(element), mapIn(element.querySelector("#chart")));
   const part = (selector) => element.querySelector(selector);
+  workbench.selection.onChange(() => showCounts(element, workbench));
   const chart = new EventChart(workbench);
   const table = new ArrivalTable(part("#arrivals"), workbench);
   bindCommands(element, {
@@ -104,7 +116,6 @@ export function mount(element) {
     show: (index) => chart.showSolution(index),
   };
   let listed = null;
-  workbench.selection.onChange(() => showCounts(element, workbench));
   workbench.onState(() => {
     element.dataset.state = workbench.state;
     showHeading(element, workbench);

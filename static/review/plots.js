@@ -30,9 +30,10 @@ const sizeFor = (points) => (points.length > 300 ? 2 : 3.2);
 /** Residuals on a scale set by the picks in use. One far beyond it sits on the edge, not crushing the rest. */
 function residuals({ arrivals, origin }, title, x, along) {
   const timed = arrivals.filter((arrival) => arrival.residual_s != null && along(arrival) != null);
-  const largest = (some) => some.reduce((most, { residual_s }) => Math.max(most, Math.abs(residual_s)), 0.2);
-  const sound = largest(timed.filter((arrival) => arrival.time_used && !arrival.suspect));
-  const limit = Math.min(largest(timed), Math.max(3 * sound, 2));
+  const sizes = (some) => some.map(({ residual_s }) => Math.abs(residual_s)).sort((a, b) => a - b);
+  const sound = sizes(timed.filter((arrival) => arrival.time_used));
+  const typical = sound[Math.floor(0.9 * sound.length)] ?? Infinity;
+  const limit = Math.max(0.2, Math.min(sizes(timed).at(-1) ?? 0, Math.max(4 * typical, 2)));
   const data = timed.map((arrival) => {
     const beyond = Math.abs(arrival.residual_s) > limit;
     const point = pointOf(
@@ -40,7 +41,8 @@ function residuals({ arrivals, origin }, title, x, along) {
       along(arrival),
       beyond ? Math.sign(arrival.residual_s) * limit : arrival.residual_s,
     );
-    return beyond && timed.length < 60 ? { ...point, label: `${rounded(arrival.residual_s)} s` } : point;
+    if (!beyond) return point;
+    return { ...point, symbol: "diamond", label: timed.length < 60 && `${rounded(arrival.residual_s)} s` };
   });
   return {
     title,

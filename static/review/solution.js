@@ -195,7 +195,7 @@ function findings(workbench) {
   const select = (keys) =>
     h("button", { type: "button", class: "small quiet", onclick: () => selection.set(keys) }, "Select");
   const notice = (tone, text, keys) => h("p", { class: `notice ${tone}` }, text, " ", keys && select(keys));
-  const suspects = view.arrivals.filter((arrival) => arrival.suspect && arrival.pick.use_time);
+  const suspects = view.arrivals.filter(({ suspect }) => suspect);
   const listed = suspects.length > MOST_LISTED ? [] : suspects;
   const warnings = view.warnings.map((warning) => notice("warn", warning));
   return [
