@@ -4,6 +4,7 @@ import bz2
 import gzip
 import tarfile
 import tempfile
+import threading
 import warnings
 import zipfile
 import zlib
@@ -28,6 +29,9 @@ _REFUSED_FORMATS = {"PICKLE"}
 # These are indexes that name the files which hold their samples.
 _LINKING_FORMATS = {"CSS", "NNSA_KB_CORE", "Q"}
 _NOT_WAVEFORMS = "this is no waveform format that ObsPy reads (miniSEED, SAC, GSE2, SEISAN and others)"
+
+# ObsPy's miniSEED library keeps its error handlers in global state, so threads must take turns at it.
+LIBMSEED = threading.Lock()
 
 Warn = Callable[[str], None]
 
@@ -85,15 +89,27 @@ def read_traces(
         raise InputError(_NOT_WAVEFORMS, name)
 
 
+def read_headers(path: Path) -> list[Any]:
+    """The ObsPy ``Stats`` of each trace; miniSEED is not unpacked for them. Other files give none."""
+    kind = waveform_format(path)
+    if kind != "MSEED":
+        return [trace.stats for trace in read_traces(path)] if kind or _is_packed(path) else []
+    try:
+        with LIBMSEED, warnings.catch_warnings(action="ignore"):
+            stream = _plugin(kind, "readFormat")(str(path), headonly=True)
+    except Exception as error:  # ObsPy's readers raise bare Exceptions
+        raise InputError(f"this {kind} file is damaged: {_one_line(error)}", str(path)) from error
+    return [trace.stats for trace in stream if trace.stats.npts and trace.stats.sampling_rate > 0]
+
+
 def waveform_format(path: Path) -> str | None:
     """ObsPy's name for the format of an unpacked file, told from its content."""
     for name in _format_names():
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
+            with warnings.catch_warnings(action="ignore"):
                 if _plugin(name, "isFormat")(str(path)):
                     return name
-        except OSError:
+        except (FileNotFoundError, PermissionError):
             raise
         except Exception:  # a probe that trips over a foreign file has said no
             continue
@@ -113,8 +129,7 @@ def _read(
     first, last = (UTCDateTime(time) if time else None for time in (start, end))
     limits = {"starttime": first, "endtime": last} if kind == "MSEED" else {}
     try:
-        with warnings.catch_warnings(record=True) as complaints:
-            warnings.simplefilter("always")
+        with LIBMSEED, warnings.catch_warnings(record=True, action="always") as complaints:
             stream = _plugin(kind, "readFormat")(str(path), **limits)
     except Exception as error:  # ObsPy's readers raise bare Exceptions
         raise InputError(f"this {kind} file is damaged: {_one_line(error)}", name) from error
@@ -174,7 +189,7 @@ def _unpack(path: Path, name: str) -> Iterator[tuple[str, Path]]:
         except (
             EOFError,
             RuntimeError,
-            gzip.BadGzipFile,
+            OSError,
             tarfile.TarError,
             zipfile.BadZipFile,
             zlib.error,

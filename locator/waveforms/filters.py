@@ -51,9 +51,11 @@ def band_pass(
     return record.with_samples(_between_gaps(record.samples, apply))
 
 
-def resample(record: Record, start: datetime, rate_hz: float, count: int) -> Floats:
+def resample(
+    record: Record, start: datetime, rate_hz: float, count: int, *, anti_alias: bool = True
+) -> Floats:
     """The record's values at ``count`` times from ``start``; NaN where it has none."""
-    if rate_hz < 0.99 * record.rate_hz:
+    if anti_alias and rate_hz < 0.99 * record.rate_hz:
         record = band_pass(record, None, USABLE_SHARE_OF_RATE * rate_hz, order=8)
     offset = (start - record.start).total_seconds() * record.rate_hz
     positions = offset + np.arange(count) * (record.rate_hz / rate_hz)

@@ -34,6 +34,13 @@ class Fault:
     def __str__(self) -> str:
         return f"{self.stream}: {self.reason}"
 
+    @property
+    def station(self) -> str:
+        return self.stream.split(".")[1]
+
+    def as_dict(self) -> dict[str, str]:
+        return {"channel": self.stream, "station": self.station, "kind": self.kind, "reason": self.reason}
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Sensor:

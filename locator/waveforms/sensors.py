@@ -1,16 +1,18 @@
 """Matching records to their positions, orientations and responses."""
 
-import gzip
 import io
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from locator.errors import InputError, StationLookupError
+from locator.errors import StationLookupError
+from locator.formats import ReadOptions, read_stations
+from locator.formats.document import Document
 from locator.inventory import Inventory
 from locator.model import Station
 from locator.waveforms.record import Fault, Record, Sensor
@@ -61,33 +63,28 @@ class Sensors:
         return placed, faults
 
 
-def read_sensors(path: str | Path) -> Sensors:
+def read_sensors(path: str | Path, **options: Unpack[ReadOptions]) -> Sensors:
     """From a station table, StationXML, or a folder of such files."""
-    from locator.formats import read_stations
-
-    path = Path(path)
-    stations = read_stations(path)
-    files = [file for file in sorted(path.rglob("*")) if file.is_file()] if path.is_dir() else [path]
-    return Sensors(stations, filter(None, map(_read_channels, files)))
+    stations = read_stations(path, **options)
+    document = Document(path)
+    parts = document.parts() if document.is_collection else [document]
+    return Sensors(stations, [_read_channels(part) for part in parts if _is_stationxml(part)])
 
 
-def _read_channels(path: Path) -> Any:
-    """The file's ObsPy inventory if it is StationXML."""
+def _is_stationxml(document: Document) -> bool:
+    return b"FDSNStationXML" in document.head_bytes.replace(b"\0", b"")
+
+
+def _read_channels(document: Document) -> Any:
     from obspy import read_inventory
 
-    with path.open("rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    with gzip.open(path) if packed else path.open("rb") as file:
-        head = file.read(4096)
-        if b"FDSNStationXML" not in head.replace(b"\0", b""):
-            return None
-        content = head + file.read()
+    # The text is decoded already, so a declaration of another encoding would mislead the parser.
+    text = re.sub(r"\A\s*<\?xml[^>]*>", "", "".join(document.chunks()))
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return read_inventory(io.BytesIO(content.lstrip()), format="STATIONXML")
+        with warnings.catch_warnings(action="ignore"):
+            return read_inventory(io.BytesIO(text.encode()), format="STATIONXML")
     except Exception as error:  # ObsPy's reader raises whatever it trips over
-        raise InputError(f"its channels cannot be read: {error}", str(path)) from error
+        raise document.error(f"its channels cannot be read: {error}") from error
 
 
 def _sensor(network: Any, station: Any, channel: Any) -> Sensor:

@@ -1,0 +1,224 @@
+"""The whole chain, from an array's records to the direction of the wave that crosses it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locator.arrays import gather as gathering
+from locator.arrays.fk import fk_track, refine_fk
+from locator.arrays.focusing import Polish, focus
+from locator.arrays.gather import Gather
+from locator.arrays.result import Analysis, Direction, Window, polar
+from locator.arrays.screening import CLOCK_SEARCH_S, screen
+from locator.arrays.settings import Settings
+from locator.arrays.sliding import (
+    GREATEST_SLOWNESS_S_KM,
+    LONGEST_LAG_SHARE,
+    Track,
+    best_windows,
+    correlation_track,
+)
+from locator.arrays.steering import Fit, assess, refine
+from locator.errors import InputError
+from locator.geodesy import Floats
+from locator.waveforms.quality import find_faults
+from locator.waveforms.record import Fault, Record
+
+# How much record to give ``analyse`` on either side of its times, for the filter and the steering.
+MARGIN = timedelta(seconds=120)
+
+# The paper moves a 3.2 s window by 125 ms.
+_STEPS_PER_WINDOW = 25.6
+_MOST_WINDOWS = 4000
+_FEWEST_SAMPLES = 8
+# Where the usual window shows no wave, longer ones are tried that Lg, and then sound, can cross the array in.
+_SLOW_WAVES_S_KM = (0.35, GREATEST_SLOWNESS_S_KM)
+# A wave this fast has come through the mantle, which leaves little above 4 Hz but what the crust scatters.
+# The default band then ends there, if that leaves no more than this share of the records' mismatch.
+_TELESEISMIC_KM_S = 9.0
+_TELESEISMIC_HIGH_HZ = 4.0
+_MUCH_CLEANER = 0.7
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Search:
+    gather: Gather
+    track: Track
+    fit: Fit
+    spoilt: tuple[Fault, ...]
+
+
+def analyse(
+    records: Sequence[Record],
+    start: datetime,
+    end: datetime,
+    settings: Settings | None = None,
+    *,
+    find_array: bool = False,
+    at: datetime | None = None,
+    dropped: Sequence[Fault] = (),
+) -> Analysis:
+    """Slide a window from ``start`` to ``end`` over records that have their sensors attached.
+
+    With ``find_array``, stations that stand far from the largest close group are left out. ``at`` takes the
+    window that starts nearest that time in place of the best one. ``dropped`` names channels that the caller
+    has left out already.
+    """
+    settings = settings or Settings()
+    if end <= start:
+        raise InputError("the end must come after the start")
+    gather, dropped = _prepare(records, start, end, settings, find_array, dropped)
+    span_s = (end - start).total_seconds()
+    window_s = settings.window_for(gather.geometry.aperture_km, gather.band_hz[0])
+    if settings.window_s and window_s > span_s + 1 / gather.rate_hz:
+        raise InputError(f"a window of {window_s:g} s does not fit into the {span_s:g} s from start to end")
+    search = _search(gather, start, end, min(window_s, span_s))
+    for slowness_s_km in () if settings.window_s else _SLOW_WAVES_S_KM:
+        crossing_s = gather.geometry.aperture_km * slowness_s_km
+        if not search.fit.coherent and LONGEST_LAG_SHARE * window_s < crossing_s < LONGEST_LAG_SHARE * span_s:
+            longer_s = min(span_s, max(window_s + crossing_s, crossing_s / LONGEST_LAG_SHARE))
+            if len(_window_starts(gather, start, end, round(longer_s * gather.rate_hz))):
+                slower = _search(gather, start, end, longer_s)
+                search = slower if slower.fit.coherent else search
+    if not settings.band_hz and _is_steep(search) and gather.band_hz[1] > 1.5 * _TELESEISMIC_HIGH_HZ:
+        lower = replace(settings, band_hz=(gather.band_hz[0], _TELESEISMIC_HIGH_HZ))
+        narrow = _search(
+            _prepare(gather.records, start, end, lower, False, ())[0], start, end, min(window_s, span_s)
+        )
+        if _is_steep(narrow) and 1 - narrow.fit.coherence < _MUCH_CLEANER * (1 - search.fit.coherence):
+            search = narrow
+    return _report(search, start, end, settings, dropped, at)
+
+
+def _is_steep(search: _Search) -> bool:
+    return search.fit.coherent and bool(np.hypot(*search.fit.slowness) < 1 / _TELESEISMIC_KM_S)
+
+
+def _prepare(
+    records: Sequence[Record],
+    start: datetime,
+    end: datetime,
+    settings: Settings,
+    find_array: bool,
+    earlier: Sequence[Fault],
+) -> tuple[Gather, list[Fault]]:
+    records, dropped = gathering.choose_elements(records, start, end)
+    dropped = [*earlier, *dropped]
+    gathering.require_elements(records, dropped, start)
+    records, distant = gathering.drop_distant(records) if find_array else (records, [])
+    aperture_km = gathering.geometry_of(records).aperture_km
+    records, broken = gathering.drop_broken(records, start, end)
+    band_hz = settings.band_for(aperture_km, gathering.common_rate_hz(records))
+    records, slow = gathering.drop_slow(records, band_hz[1])
+    dropped += distant + broken + slow
+    gathering.require_elements(records, dropped, start)
+    reach_s = 2 * settings.window_for(aperture_km, band_hz[0]) + 5 / band_hz[0] + CLOCK_SEARCH_S
+    reach_s += min(aperture_km * GREATEST_SLOWNESS_S_KM, (end - start).total_seconds())
+    reach = timedelta(seconds=reach_s)
+    first = max(start - reach, min(record.start for record in records))
+    last = min(end + reach, max(record.end for record in records))
+    gather = gathering.build_gather(records, first, last, band_hz, settings.surface_velocity_km_s)
+    gather.geometry.require_plane()
+    return gather, dropped
+
+
+def _window_starts(gather: Gather, start: datetime, end: datetime, length: int) -> NDArray[np.intp]:
+    """Those at which every element has every sample."""
+    first = max(gather.index_at(start), 0)
+    last = min(max(gather.index_at(end), first + length), gather.samples.shape[1]) - length
+    step = np.clip((last - first) / _MOST_WINDOWS, length / _STEPS_PER_WINDOW, length / 2)
+    firsts = np.arange(first, last + 1, max(1, round(step)))
+    missing = np.concatenate([[0], np.cumsum(~gather.present.all(axis=0))])
+    return firsts[missing[firsts + length] == missing[firsts]]
+
+
+def _search(gather: Gather, start: datetime, end: datetime, window_s: float) -> _Search:
+    """The chain for one length of window."""
+    length = round(window_s * gather.rate_hz)
+    if length < _FEWEST_SAMPLES:
+        raise InputError(f"a window of {window_s:g} s holds under {_FEWEST_SAMPLES} samples; make it longer")
+    firsts = _window_starts(gather, start, end, length)
+    if not len(firsts):
+        raise InputError(f"the elements have no {window_s:g} s without a gap in common; choose other times")
+    gather, spoilt = screen(gather, firsts, length)
+    track = correlation_track(gather, firsts, length)
+    return _Search(gather, track, _best_fit(gather, track, refine), spoilt)
+
+
+def _best_fit(gather: Gather, track: Track, polish: Polish) -> Fit:
+    wave = focus(gather, track.firsts, track.length, track.slowness[best_windows(track, gather)], polish)
+    return assess(gather, wave.first, wave.length, polish(gather, wave.first, wave.length, wave.slowness))
+
+
+def _report(
+    search: _Search,
+    start: datetime,
+    end: datetime,
+    settings: Settings,
+    dropped: Sequence[Fault],
+    at: datetime | None,
+) -> Analysis:
+    gather, track, fit = search.gather, search.track, search.fit
+    length, by_fk = track.length, settings.method == "fk"
+    polish = refine_fk if by_fk else refine
+    if by_fk:
+        track = fk_track(gather, track.firsts, length)
+    if at:
+        index = np.abs(track.firsts - gather.index_at(at)).argmin()
+        first = int(track.firsts[index])
+        fit = assess(gather, first, length, polish(gather, first, length, track.slowness[index]))
+    elif by_fk:
+        fit = _best_fit(gather, track, polish)
+    fk_fit = fit
+    if not by_fk:
+        around = np.abs(track.firsts + length / 2 - fit.first - fit.length / 2).argmin()
+        (peak,) = fk_track(gather, track.firsts[[around]], length).slowness
+        fk_fit = assess(gather, fit.first, fit.length, refine_fk(gather, fit.first, fit.length, peak))
+    return Analysis(
+        best=Direction.of(fit, gather),
+        fk=Direction.of(fk_fit, gather),
+        windows=_windows(gather, track),
+        beam=beam(gather, fit.slowness).cut(start, end),
+        settings=replace(settings, band_hz=gather.band_hz, window_s=length / gather.rate_hz),
+        geometry=gather.geometry,
+        streams=tuple(record.stream for record in gather.records),
+        correlations=fit.correlations,
+        lags_s=fit.lags_s,
+        element_residuals_s=fit.element_residuals_s,
+        dropped=(*dropped, *search.spoilt),
+        notes=_notes(gather.records, start, end),
+    )
+
+
+def beam(gather: Gather, slowness: Floats) -> Record:
+    """The elements' mean, in counts, as the wave passes the centre."""
+    aligned = gather.steered(0, gather.samples.shape[1], gather.delays_s(slowness))
+    return Record(station="BEAM", start=gather.start, rate_hz=gather.rate_hz, samples=aligned.mean(axis=0))
+
+
+def _windows(gather: Gather, track: Track) -> tuple[Window, ...]:
+    return tuple(
+        Window(
+            time=gather.time_at(int(first)),
+            backazimuth=backazimuth,
+            slowness_s_deg=slowness_s_deg,
+            coherence=float(coherence),
+            residual_s=None if np.isnan(residual_s) else float(residual_s),
+        )
+        for first, (backazimuth, slowness_s_deg), coherence, residual_s in zip(
+            track.firsts, map(polar, track.slowness), track.coherence, track.residual_s, strict=True
+        )
+    )
+
+
+def _notes(records: Sequence[Record], start: datetime, end: datetime) -> tuple[Fault, ...]:
+    rate_hz = gathering.common_rate_hz(records)
+    notes = [fault for record in records for fault in find_faults(record, start, end)]
+    return tuple(notes) + tuple(
+        Fault(record.stream, "rate", f"sampled at {record.rate_hz:.9g} Hz and resampled to {rate_hz:g} Hz")
+        for record in records
+        if record.rate_hz != rate_hz
+    )

@@ -1,0 +1,142 @@
+"""Automatic picks at an array: where its elements agree on a plane wave that was not there before.
+
+Windows lie on a grid of absolute time, and a trigger depends only on the ``LEAD`` before it and the ``TAIL``
+after it. A long record scanned in pieces, each with that much extra, gives the same picks as in one piece.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from locator.arrays import gather as gathering
+from locator.arrays.analysis import analyse, beam
+from locator.arrays.gather import Gather
+from locator.arrays.geometry import FEWEST_ELEMENTS
+from locator.arrays.result import vector
+from locator.arrays.settings import Settings
+from locator.arrays.sliding import correlation_track
+from locator.arrays.steering import chance_coherence
+from locator.model import Pick
+from locator.times import to_seconds
+from locator.waveforms.onsets import first_of_bursts, refine_onset, trailing_mean
+from locator.waveforms.record import Record
+
+LEAD = timedelta(seconds=300)
+TAIL = timedelta(seconds=120)
+AUTHOR = "array coherence"
+
+# A detection needs no fine lags; the analysis that follows it measures them.
+_SAMPLES_PER_PERIOD = 8
+_STEPS_PER_WINDOW = 2
+_BACKGROUND_WINDOWS = 8
+# Surf and machines are coherent too, but steady: the coherent power must rise by this factor.
+_RISE = 3.0
+# The share of the band that a ground-noise spectrum fills evenly enough to count as independent values.
+_EFFECTIVE_BAND = 0.6
+
+
+def detect_waves(
+    records: Sequence[Record],
+    start: datetime,
+    end: datetime,
+    *,
+    station: str,
+    network: str = "",
+    settings: Settings | None = None,
+) -> list[Pick]:
+    """Picks under the array's code, with direction, of the triggers from ``start`` until ``end``."""
+    settings = settings or Settings()
+    elements, _ = gathering.choose_elements(records, start, end)
+    if len(elements) < FEWEST_ELEMENTS:
+        return []
+    aperture_km = gathering.geometry_of(elements).aperture_km
+    band_hz = settings.band_for(aperture_km, gathering.common_rate_hz(elements))
+    elements, _ = gathering.drop_slow(elements, band_hz[1])
+    gather = gathering.build_gather(
+        elements, start - LEAD, end + TAIL, band_hz, settings.surface_velocity_km_s, causal=True
+    )
+    window_s = settings.window_for(aperture_km, band_hz[0])
+    picks = []
+    for time in _triggers(gather, window_s):
+        if start <= time < end and (
+            pick := _pick(elements, gather, time, window_s, settings, station, network)
+        ):
+            picks.append(pick)
+    return picks
+
+
+def _triggers(gather: Gather, window_s: float) -> list[datetime]:
+    """The start of each window in which a wave is first seen."""
+    step = max(1, round(window_s * gather.rate_hz / _STEPS_PER_WINDOW))
+    length = step * _STEPS_PER_WINDOW
+    firsts = np.arange(
+        -round(to_seconds(gather.start) * gather.rate_hz) % step, gather.samples.shape[1] - length, step
+    )
+    if not len(firsts):
+        return []
+    missing = np.pad(np.cumsum(~gather.present, axis=1), ((0, 0), (1, 0)))
+    whole = missing[:, firsts + length] == missing[:, firsts]
+    power, coherent = np.full(len(firsts), np.nan), np.zeros(len(firsts), dtype=bool)
+    time_bandwidth = window_s * (gather.band_hz[1] - gather.band_hz[0]) * _EFFECTIVE_BAND
+    # Each window is scanned with the elements that have all of it.
+    patterns, which = np.unique(whole, axis=1, return_inverse=True)
+    for number, pattern in enumerate(patterns.T):
+        if pattern.sum() >= FEWEST_ELEMENTS:
+            part = gather.without(
+                {record.stream for record, held in zip(gather.records, pattern, strict=True) if not held}
+            )
+            if not part.geometry.is_line:
+                rows = which.ravel() == number
+                track = correlation_track(part, firsts[rows], length, _SAMPLES_PER_PERIOD)
+                power[rows] = track.amplitude**2 * track.coherence.clip(1 / pattern.sum())
+                coherent[rows] = track.coherence >= chance_coherence(int(pattern.sum()), time_bandwidth)
+    background = np.roll(trailing_mean(power, _BACKGROUND_WINDOWS * _STEPS_PER_WINDOW), _STEPS_PER_WINDOW)
+    background[:_STEPS_PER_WINDOW] = np.nan
+    on = coherent & (power > _RISE * background)
+    return [gather.time_at(int(firsts[index])) for index in first_of_bursts(on, _STEPS_PER_WINDOW)]
+
+
+def _pick(
+    elements: Sequence[Record],
+    gather: Gather,
+    time: datetime,
+    window_s: float,
+    settings: Settings,
+    station: str,
+    network: str,
+) -> Pick | None:
+    """The direction of the wave that triggered, and its onset on the beam; ``None`` if it was false."""
+    window = timedelta(seconds=window_s)
+    first, last = time - window / 2, time + 3 * window / 2
+    whole = [
+        record.cut(first - TAIL / 2, last + TAIL / 2) for record in elements if record.covers(first, last)
+    ]
+    if len(whole) < FEWEST_ELEMENTS or gathering.geometry_of(whole).is_line:
+        return None
+    analysis = analyse(whole, first, last, replace(settings, band_hz=gather.band_hz, window_s=window_s))
+    if not analysis.best.coherent:
+        return None
+    streams = set(analysis.streams) - {fault.stream for fault in analysis.dropped}
+    sound = [record for record in whole if record.stream in streams]
+    causal = gathering.build_gather(
+        sound, first - TAIL / 2, last + TAIL / 2, gather.band_hz, settings.surface_velocity_km_s, causal=True
+    )
+    slowness = vector(analysis.best.backazimuth, analysis.best.slowness_s_deg)
+    onset = refine_onset(beam(causal, slowness), time - 3 * window / 2, time + 5 * window / 4)
+    # The beam is timed at the centre of the elements that it holds, and the pick at that of them all.
+    rows = [row for row, record in enumerate(elements) if record.stream in streams]
+    return analysis.best.applied_to(
+        Pick(
+            station=station,
+            network=network,
+            channel=elements[0].channel,
+            phase=analysis.best.phase,
+            time=onset.time - timedelta(seconds=float(gather.delays_s(slowness)[rows].mean())),
+            uncertainty_s=onset.uncertainty_s,
+            onset=onset.sharpness,
+            author=AUTHOR,
+            automatic=True,
+        )
+    )
