@@ -2,13 +2,26 @@
 
 from typing import Any
 
+from monitor.accounts.settings import *  # noqa: F403
 from monitor.environment import ASSET_DIR, BROKER_URL, DATA_DIR, DATABASE_URL, PRODUCTION, env
 
 DEBUG = env.bool("SEISLOCI_DEBUG", False)
 
 INSTALLED_APPS = [
+    "monitor.accounts",
+    "monitor.stations",
     "monitor.jobs",
     "monitor.events",
+    "monitor.imports",
+    "monitor.calibration",
+    "monitor.exchange",
+    "monitor.fdsn",
+    "monitor.examples",
+    "monitor.charts",
+    "monitor.live",
+    "monitor.alerts",
+    "monitor.pages",
+    "monitor.review",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -16,17 +29,19 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
+    "csp",
     "django_filters",
     "django_htmx",
     "drf_spectacular",
     "leaflet",
     "rest_framework",
-    "simple_history",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "monitor.operations.middleware.OperationsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -34,7 +49,10 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "simple_history.middleware.HistoryRequestMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "monitor.accounts.access.AccessMiddleware",
+    "monitor.accounts.limits.LimitsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "monitor.urls"
@@ -50,6 +68,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "monitor.accounts.access.roles",
             ]
         },
     }
@@ -83,7 +102,7 @@ else:
     _database["OPTIONS"] = {"connect_timeout": 5, **_database.get("OPTIONS", {})}
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
 
-CELERY_BROKER_URL = BROKER_URL or "filesystem://"
+CELERY_BROKER_URL = BROKER_URL or "filesystem://localhost//"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"socket_connect_timeout": 2, "socket_timeout": 10, "max_retries": 0}
     if BROKER_URL
@@ -98,16 +117,36 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
 # A running job whose worker has been silent for this long is given to another.
 JOB_LEASE_S = env.float("SEISLOCI_JOB_LEASE_S", 60.0)
 
-# How workers locate.
+# The Earth model that workers locate in: a TauP model's name or file, or a file of flat layers.
 LOCATOR_MODEL = env.str("SEISLOCI_MODEL", "ak135")
-LOCATOR_SEISMICITY_PRIOR = env.bool("SEISLOCI_SEISMICITY_PRIOR", True)
+# The folder whose files are imported by themselves (default: inbox, in the data folder).
+WATCH_DIR = env.str("SEISLOCI_WATCH_DIR", "")
 
-MAX_UPLOAD_BYTES = env.int("SEISLOCI_MAX_UPLOAD_MB", 2048) * 2**20
-DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
+# How long learning waits after a change of the references, and how often it runs anyway.
+CALIBRATION_DELAY_S = env.float("SEISLOCI_CALIBRATION_DELAY_S", 60.0)
+CALIBRATION_EVERY_H = env.float("SEISLOCI_CALIBRATION_EVERY_H", 24.0)
+
+# An optional layer of maps, such as https://tiles.example.org/{z}/{x}/{y}.png, and the credit it asks for.
+TILE_URL = env.str("SEISLOCI_TILE_URL", default="")
+TILE_CREDIT = env.str("SEISLOCI_TILE_CREDIT", default="")
+LEAFLET_CONFIG = {"TILES": [("Map tiles", TILE_URL, {"attribution": TILE_CREDIT})] if TILE_URL else []}
+
+# The mail server for alerts, such as smtp+tls://user:password@mail.example.org:587. Without one, no mail.
+EMAIL_HOST = ""
+if _email_url := env.str("SEISLOCI_EMAIL_URL", ""):
+    vars().update(env.email_url_config(_email_url))
+EMAIL_TIMEOUT = 20
+# The sender of alerts, and the site's own address, which goes before the links in them.
+DEFAULT_FROM_EMAIL = env.str("SEISLOCI_EMAIL_FROM", "seisloci@localhost")
+SITE_URL = env.str("SEISLOCI_SITE_URL", "")
 
 REST_FRAMEWORK: dict[str, Any] = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticatedOrReadOnly"],
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "monitor.accounts.authentication.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    # Roles are enforced before a request gets here, by the same middleware as for pages.
+    "DEFAULT_PERMISSION_CLASSES": [],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "monitor.api.paging.Pages",
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
@@ -143,7 +182,3 @@ LOGGING = {
         "waitress.queue": {"level": "ERROR"},
     },
 }
-
-# Access
-SECRET_KEY = env.str("SEISLOCI_SECRET_KEY", "replaced by monitor.accounts")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1"]

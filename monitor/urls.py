@@ -4,12 +4,18 @@ from django.urls import include, path
 urlpatterns = [
     path("api/v1/", include("monitor.api.urls")),
     path("admin/", admin.site.urls),
+    path("", include("monitor.operations.urls")),
+    path("alerts/", include("monitor.alerts.urls")),
     path("jobs/", include("monitor.jobs.urls")),
+    path("calibration/", include("monitor.calibration.urls")),
     path("examples/", include("monitor.examples.urls")),
     path("accounts/", include("monitor.accounts.urls")),
     path("stations/", include("monitor.stations.urls")),
     path("charts/", include("monitor.charts.urls")),
+    path("feeds/", include("monitor.live.urls")),
     path("fdsnws/", include("monitor.fdsn.urls")),
     path("", include("monitor.exchange.urls")),
     path("", include("monitor.pages.urls")),
+    path("", include("monitor.events.urls")),
+    path("", include("monitor.review.urls")),
 ]

@@ -21,6 +21,8 @@ UNITS: dict[Kind, str] = {"array": "deg", "time": "s", "magnitude": "mag"}
 
 # A station that has moved farther than this stands on other rock.
 SAME_SITE_KM = 2.0
+# The FDSN's code for synthetic stations, whose corrections must never reach a real one of the same name.
+SYNTHETIC_NETWORK = "SY"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -208,6 +210,6 @@ class _Index(dict[str, dict[str, list[Part]]]):
         """A name without a network answers to any network, and finds a code that only one network has."""
         network, _, code = station.upper().rpartition(".")
         networks = self.get(code, {})
-        if not network and len(networks) == 1:
+        if not network and len(networks) == 1 and SYNTHETIC_NETWORK not in networks:
             return next(iter(networks.values()))
         return networks.get(network) or networks.get("", [])

@@ -14,13 +14,14 @@ from locator.inventory import Inventory
 from locator.magnitude import compute_magnitudes, with_distances
 from locator.magnitude.network import WELL_MEASURED_STATIONS, read_amplitudes
 from locator.model import ArrayReading, Event, Magnitude, Origin, Pick, Station
+from locator.traveltime import canonical_phase
 from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 DEFAULT_DEPTH_KM = 10.0
 # An origin time that the picks contradict by more than this was rounded or guessed.
 MAX_TIME_SHIFT_S = 5.0
-# An epicentre must be sure to this share of its distance from an array: two degrees of azimuth.
-MAX_EPICENTRE_ERROR_SHARE = 0.035
+# An epicentre's 90% ellipse may reach this share of its distance from an array: a standard error of under 3°.
+MAX_EPICENTRE_ERROR_SHARE = 0.1
 _SCALE_NAMES = {
     "mb": "mb",
     "MB": "mb",
@@ -109,6 +110,7 @@ class _Event:
                 event=self.reference.event,
                 station=station,
                 phase=arrival.phase,
+                reported_as=canonical_phase(pick.phase),
                 time=pick.time,
                 distance_deg=distance_deg,
                 backazimuth=backazimuth,

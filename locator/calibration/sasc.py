@@ -11,6 +11,7 @@ import numpy as np
 
 from locator.calibration.slowness import (
     GRID_LIMIT_S_DEG,
+    GRID_STEP_S_DEG,
     ArrayBias,
     ArrayField,
     square_grid,
@@ -24,7 +25,6 @@ BIN_COLUMNS = 8
 _SMALLEST_ERROR_S_DEG = 0.05
 _RING_S_DEG = 1.0
 _SECTORS = (5.0, 10.0, 15.0, 30.0, 60.0)
-_SEARCH_STEP_S_DEG = 0.25
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -111,9 +111,9 @@ def _bias_behind(array: ArrayField, observed: Floats) -> tuple[Floats, Floats]:
     """
     from scipy.spatial import KDTree
 
-    candidates = square_grid(_SEARCH_STEP_S_DEG).reshape(-1, 2)
+    candidates = square_grid(GRID_STEP_S_DEG).reshape(-1, 2)
     bias, error = array.bias(candidates)
-    ignorance = 2 * _SEARCH_STEP_S_DEG * error / np.sqrt(array.field.power)
+    ignorance = GRID_STEP_S_DEG * error / np.sqrt(array.field.power)
     tree = KDTree(np.column_stack([candidates + bias, ignorance]))
     _, nearest = tree.query(np.column_stack([observed, np.zeros(len(observed))]))
-    return bias[nearest], error[nearest]
+    return array.bias(observed - bias[nearest])

@@ -25,12 +25,13 @@ def ray_points(distance_deg: ArrayLike, backazimuth: ArrayLike) -> Floats:
 class TimeTerm:
     """The delay of one phase at one station, in seconds, as a field over :func:`ray_points`.
 
-    ``noise_s`` is the scatter left among neighbouring sources, and ``model_error_s`` the error that the
-    locator assumes without a calibration.
+    ``phase`` is the one taken, and ``reported_as`` the name that most of its picks bore. ``noise_s`` is the
+    scatter left among neighbouring sources, and ``model_error_s`` the error assumed without a calibration.
     """
 
     station: str
     phase: str
+    reported_as: str
     latitude: float
     longitude: float
     count: int
@@ -43,6 +44,8 @@ class TimeTerm:
             raise ValueError(
                 "a time term has points of three numbers, values of one, and an error above zero"
             )
+        if self.count < 1:
+            raise ValueError("a time term is learnt from at least one reading")
 
     def delay(self, distance_deg: Floats, backazimuth: Floats) -> tuple[Floats, Floats]:
         """The delay to add to the predicted time, and its standard error."""

@@ -1,5 +1,6 @@
 """Learning stations' travel-time terms from residuals at reference origins."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -40,6 +41,7 @@ class TimeReading:
     event: str
     station: Station
     phase: str
+    reported_as: str
     time: datetime
     distance_deg: float
     backazimuth: float
@@ -111,6 +113,7 @@ class _Path:
 
     def __init__(self, readings: Sequence[TimeReading], rows: list[int]) -> None:
         self.station, self.phase, self.rows = readings[-1].station, readings[-1].phase, np.array(rows)
+        [(self.reported_as, _)] = Counter(reading.reported_as for reading in readings).most_common(1)
         sigmas_s = np.array([reading.sigma_s for reading in readings])
         self.sigma_s = float(np.median(sigmas_s))
         distance_deg, backazimuth = _directions(readings)
@@ -137,6 +140,7 @@ class _Path:
         return TimeTerm(
             station=self.station.label,
             phase=self.phase,
+            reported_as=self.reported_as,
             latitude=self.station.latitude,
             longitude=self.station.longitude,
             count=len(self.rows),

@@ -25,6 +25,7 @@ from locator.cli.reading import add_reading_arguments, read_options
 from locator.errors import InputError
 from locator.formats import read_array_readings, read_events, read_stations
 from locator.inventory import Inventory
+from locator.traveltime import load_model
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -138,7 +139,7 @@ def _magnitudes(arguments: argparse.Namespace) -> None:
 
 def _predict(arguments: argparse.Namespace) -> None:
     calibration = read_calibration(arguments.calibration, **read_options(arguments))
-    readings = read_array_readings(arguments.readings, **read_options(arguments))
+    readings = read_array_readings(arguments.readings, observed=False, **read_options(arguments))
     for name in dict.fromkeys(reading.array for reading in readings):
         if calibration.array(name) is None:
             warn(f"array {name} is not in the calibration; its directions are left as predicted")
@@ -212,7 +213,8 @@ def _observe(arguments: argparse.Namespace) -> tuple[Readings, str]:
 def _learn(
     arguments: argparse.Namespace, readings: Readings, source: str
 ) -> tuple[Calibration, dict[str, Any]]:
-    calibration, residuals = learn(readings, model=getattr(arguments, "model", ""), source=source)
+    model = load_model(arguments.model).name if readings.times else ""
+    calibration, residuals = learn(readings, model=model, source=source)
     [text] = export_calibration(calibration, "json").values()
     _write(Path(arguments.output), text)
     for step in calibration.steps:

@@ -1,5 +1,9 @@
 """NonLinLoc's ``LOCDELAY station phase count delay``, whose delay is subtracted from the observed time."""
 
+from collections import defaultdict
+
+import numpy as np
+
 from locator.calibration.calibration import Calibration
 from locator.calibration.files.provenance import comments, station_code, word
 from locator.errors import InputError
@@ -14,7 +18,14 @@ def write_locdelay(calibration: Calibration, near: tuple[float, float] | None = 
         "LOCDELAY station phase count delay_s; subtract the delay from the observed time.",
         f"For {place}, against {calibration.model} with ellipticity and elevation corrections.",
     )
-    for term in sorted(calibration.times, key=lambda term: (term.station, term.phase)):
-        delay_s = term.delay_from(*near)[0][0] if near else term.typical_delay()[0]
-        lines.append(f"LOCDELAY {station_code(term.station)} {word(term.phase)} {term.count} {delay_s:.3f}")
+    # NonLinLoc goes by a pick's own name, so a P that was taken for Pn needs a line as P too.
+    by_name = defaultdict(list)
+    for term in calibration.times:
+        by_name[term.station, term.reported_as or term.phase].append(term)
+    by_name.update({(term.station, term.phase): [term] for term in calibration.times})
+    for (station, phase), terms in sorted(by_name.items()):
+        counts = [term.count for term in terms]
+        delays_s = [term.delay_from(*near)[0][0] if near else term.typical_delay()[0] for term in terms]
+        delay_s = round(float(np.average(delays_s, weights=counts)), 3) + 0.0
+        lines.append(f"LOCDELAY {station_code(station)} {word(phase)} {sum(counts)} {delay_s:.3f}")
     return "\n".join(lines) + "\n"

@@ -1,7 +1,10 @@
+import math
 from datetime import UTC, datetime
+from statistics import median
 
 import pytest
 
+from locator.formats import read_events, read_stations
 from locator.geodesy import KM_PER_DEG
 from locator.inventory import Inventory
 from locator.magnitude import compute_magnitudes, unused_amplitudes, with_distances
@@ -125,3 +128,18 @@ def test_distances_come_from_the_stations_and_an_unknown_one_is_named():
     origin = with_distances(picks, inventory, Origin(time=TIME, latitude=0, longitude=0))
     assert compute_magnitudes(picks, origin)[0].value == pytest.approx(5.7)
     assert "S1 is unknown" in unused_amplitudes(picks, origin)[1]
+
+
+def test_mb_agrees_with_the_iscs(data_dir):
+    inventory = Inventory(read_stations(data_dir / "bulletins/isc-stations.csv"))
+    differences = []
+    for each in read_events(data_dir / "bulletins/isc-2010-12-21.isf"):
+        ours = compute_magnitudes(each.picks, with_distances(each.picks, inventory, each.origin))
+        mb = next((magnitude.value for magnitude in ours if magnitude.type == "mb"), math.inf)
+        differences += [
+            abs(mb - theirs.value)
+            for theirs in each.magnitudes
+            if (theirs.type, theirs.author) == ("mb", "ISC")
+        ]
+    assert len(differences) == 73
+    assert median(differences) <= 0.05

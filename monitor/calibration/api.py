@@ -1,0 +1,205 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+from rest_framework.serializers import Serializer
+
+from locator.calibration.files import EXPORT_FORMATS
+from monitor.accounts.roles import Role, requires
+from monitor.accounts.services import author_name
+from monitor.calibration import exports, references, relocations, serializers, versions
+from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Relocation, Version
+from monitor.events.models import Event
+from monitor.jobs.api import JobSerializer
+from monitor.jobs.services import with_followers
+
+ID = r"\d{1,18}"
+scientists_write = requires(Role.VIEWER, write=Role.SCIENTIST)
+
+
+def _valid(serializer: type[Serializer[Any]], request: Request) -> dict[str, Any]:
+    given = serializer(data=request.data)
+    given.is_valid(raise_exception=True)
+    return dict(given.validated_data)
+
+
+def _page(
+    view: viewsets.GenericViewSet[Any], rows: QuerySet[Any], serializer: type[Serializer[Any]]
+) -> Response:
+    return view.get_paginated_response(serializer(view.paginate_queryset(rows), many=True).data)
+
+
+@scientists_write
+class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
+    """Calibration versions, newest first. To add one from a file, post it to imports/."""
+
+    queryset = Version.objects.all()
+    lookup_value_regex = ID
+
+    def get_serializer_class(self) -> type[Serializer[Any]]:
+        return serializers.VersionSerializer if self.action == "list" else serializers.VersionDetailSerializer
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {**super().get_serializer_context(), "active": versions.active_version()}
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    @action(detail=False, methods=["post"])
+    def learn(self, request: Request) -> Response:
+        """Learn from the references now."""
+        [job] = with_followers([references.queue_update(author_name(request.user), at_once=True)])
+        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=serializers.HoldSerializer, responses=serializers.ActivationSerializer)
+    @action(detail=True, methods=["post"])
+    def activate(self, request: Request, pk: str) -> Response:
+        hold = _valid(serializers.HoldSerializer, request)["hold"]
+        activation = versions.activate(self.get_object(), author_name(request.user), hold=hold)
+        return Response(serializers.ActivationSerializer(activation).data)
+
+    @extend_schema(request=serializers.HoldSerializer, responses=serializers.ActivationSerializer)
+    @action(detail=False, methods=["post"])
+    def deactivate(self, request: Request) -> Response:
+        """Locate and size without a calibration."""
+        hold = _valid(serializers.HoldSerializer, request)["hold"]
+        return Response(
+            serializers.ActivationSerializer(
+                versions.activate(None, author_name(request.user), hold=hold)
+            ).data
+        )
+
+    @extend_schema(request=None, responses=serializers.ActivationSerializer)
+    @action(detail=False, methods=["post"], url_path="roll-back")
+    def roll_back(self, request: Request) -> Response:
+        """Return to what was in force before, and hold it."""
+        return Response(serializers.ActivationSerializer(versions.roll_back(author_name(request.user))).data)
+
+    @extend_schema(responses=serializers.ActivationSerializer(many=True))
+    @action(detail=False)
+    def activations(self, request: Request) -> Response:
+        """Which version was in force when, newest first."""
+        return _page(self, Activation.objects.all(), serializers.ActivationSerializer)
+
+    @extend_schema(
+        parameters=[
+            OpenApiParameter("station", str),
+            OpenApiParameter("kind", str, enum=["array", "time", "magnitude"]),
+        ],
+        responses=serializers.ResidualSerializer(many=True),
+    )
+    @action(detail=True)
+    def residuals(self, request: Request, pk: str) -> Response:
+        """Each training reading, raw and cross-validated."""
+        wanted = {name: request.GET[name] for name in ("station", "kind") if name in request.GET}
+        return _page(self, self.get_object().residuals.filter(**wanted), serializers.ResidualSerializer)
+
+    @extend_schema(
+        parameters=[
+            OpenApiParameter("to", str, enum=list(EXPORT_FORMATS), default="json"),
+            OpenApiParameter("array", str, description="This array alone."),
+        ],
+        responses={(200, "*/*"): OpenApiTypes.BINARY},
+    )
+    @action(detail=True)
+    def export(self, request: Request, pk: str) -> HttpResponse:
+        return exports.download(
+            self.get_object(), request.GET.get("to", "json"), request.GET.get("array", "")
+        )
+
+    @extend_schema(request=serializers.PolicySerializer, responses=serializers.PolicySerializer)
+    @action(detail=False, methods=["get", "patch"])
+    def policy(self, request: Request) -> Response:
+        """Which events are references without being marked."""
+        if request.method == "PATCH":
+            references.save_policy(_valid(serializers.PolicySerializer, request), request.user)
+        return Response(serializers.PolicySerializer(Policy.current()).data)
+
+
+@scientists_write
+class MarkViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Mark]):
+    """Events that a scientist has made references, or has left out. The key is the event's."""
+
+    queryset = Mark.objects.order_by("-event")
+    serializer_class = serializers.MarkSerializer
+    lookup_value_regex = ID
+
+    @extend_schema(request=serializers.MarkRequestSerializer, responses={201: serializers.MarkSerializer})
+    def create(self, request: Request) -> Response:
+        given, author = _valid(serializers.MarkRequestSerializer, request), author_name(request.user)
+        event = get_object_or_404(Event, pk=given["event"])
+        if "source" in given:
+            mark = references.mark_known_source(event, given["source"], author)
+        else:
+            origin = get_object_or_404(event.origins, pk=given["origin"]) if given["origin"] else None
+            mark = references.mark_reference(event, origin, author, time_known=given["time_known"])
+        return Response(serializers.MarkSerializer(mark).data, status.HTTP_201_CREATED)
+
+    def perform_destroy(self, instance: Mark) -> None:
+        references.unmark(instance.event, author_name(self.request.user))
+
+
+@scientists_write
+class ReadingTableViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[ReadingTable]):
+    """Imported tables of array readings."""
+
+    queryset = ReadingTable.objects.all()
+    serializer_class = serializers.ReadingTableSerializer
+    lookup_value_regex = ID
+
+    def perform_destroy(self, instance: ReadingTable) -> None:
+        references.delete_table(instance, self.request.user)
+
+
+@scientists_write
+class RelocationViewSet(viewsets.ReadOnlyModelViewSet[Relocation]):
+    """Trials of a version on many events. Creating one queues its preview."""
+
+    queryset = Relocation.objects.all()
+    lookup_value_regex = ID
+
+    def get_serializer_class(self) -> type[Serializer[Any]]:
+        return (
+            serializers.RelocationSerializer
+            if self.action == "list"
+            else serializers.RelocationDetailSerializer
+        )
+
+    @extend_schema(
+        request=serializers.RelocationRequestSerializer,
+        responses={202: serializers.RelocationDetailSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        given = _valid(serializers.RelocationRequestSerializer, request)
+        version = get_object_or_404(Version, pk=given["version"]) if given["version"] else None
+        relocation = relocations.start(version, given["filter"], author_name(request.user))
+        return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(responses=serializers.MoveSerializer(many=True))
+    @action(detail=True)
+    def moves(self, request: Request, pk: str) -> Response:
+        """Where each event would go, the farthest first."""
+        return _page(self, self.get_object().moves.all(), serializers.MoveSerializer)
+
+    @extend_schema(
+        request=serializers.CommitRelocationSerializer,
+        responses={202: serializers.RelocationDetailSerializer},
+    )
+    @action(detail=True, methods=["post"])
+    def commit(self, request: Request, pk: str) -> Response:
+        given = _valid(serializers.CommitRelocationSerializer, request)
+        relocation = relocations.commit(self.get_object(), author_name(request.user), **given)
+        return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)
+
+
+router = SimpleRouter()
+router.register("calibrations/marks", MarkViewSet, "calibration-mark")
+router.register("calibrations/tables", ReadingTableViewSet, "calibration-table")
+router.register("calibrations/relocations", RelocationViewSet, "calibration-relocation")
+router.register("calibrations", VersionViewSet, "calibration")

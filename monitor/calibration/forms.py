@@ -1,0 +1,47 @@
+from typing import Any
+
+from django import forms
+
+from monitor.calibration.models import Policy, Version
+from monitor.filters import TimeField
+
+
+class PolicyForm(forms.Form):
+    min_stations = forms.IntegerField(label="Fewest stations", min_value=1, max_value=1000)
+    max_gap = forms.FloatField(label="Largest azimuthal gap (°)", min_value=0, max_value=360)
+    agencies = forms.CharField(
+        label="Trusted agencies",
+        required=False,
+        max_length=2000,
+        help_text="Authors of imported origins, such as ISC, with commas between and the best first.",
+    )
+
+    def __init__(self, data: Any, policy: Policy) -> None:
+        super().__init__(data, initial=vars(policy) | {"agencies": ", ".join(policy.agencies)})
+
+    def clean_agencies(self) -> list[str]:
+        return [name for part in self.cleaned_data["agencies"].split(",") if (name := part.strip())]
+
+
+class KnownSourceForm(forms.Form):
+    latitude = forms.FloatField(min_value=-90, max_value=90)
+    longitude = forms.FloatField(min_value=-180, max_value=180)
+    depth_km = forms.FloatField(label="Depth (km)", min_value=-10, max_value=700, initial=0)
+    time = TimeField(label="Time (UTC)", required=False, help_text="Leave it empty if it is not known.")
+
+
+class RelocationForm(forms.Form):
+    version = forms.ModelChoiceField(Version.objects.all(), required=False, empty_label="no calibration")
+    filter = forms.CharField(
+        label="Events",
+        required=False,
+        help_text="Empty for all. Or filter the event list, and paste its address here.",
+    )
+
+    def clean_filter(self) -> str:
+        text: str = self.cleaned_data["filter"]
+        return (
+            text.partition("?")[2].partition("#")[0]
+            if "?" in text or text.startswith(("/", "http"))
+            else text
+        )

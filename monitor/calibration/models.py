@@ -1,0 +1,265 @@
+"""What calibrations learn from, their versions, and the relocations that try them out."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from monitor.events.models import Event, Immutable, Origin
+from monitor.jobs.models import Job
+
+if TYPE_CHECKING:
+    from locator.calibration import Calibration
+
+
+def _number(**options: Any) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(null=True, blank=True, **options)
+
+
+class Policy(models.Model):
+    """Which events are references without being marked one by one. There is at most one row."""
+
+    min_stations = models.PositiveSmallIntegerField(
+        "fewest stations", default=5, validators=[MinValueValidator(1), MaxValueValidator(1000)]
+    )
+    max_gap = models.FloatField(
+        "largest azimuthal gap (°)", default=180.0, validators=[MinValueValidator(0), MaxValueValidator(360)]
+    )
+    agencies = models.JSONField(
+        default=list, blank=True, help_text="Authors whose imported origins are trusted, the best first."
+    )
+
+    def __str__(self) -> str:
+        return f"{self.min_stations} stations, a gap of {self.max_gap:g}°, agencies {self.agencies}"
+
+    @classmethod
+    def current(cls) -> "Policy":
+        return cls.objects.first() or cls()
+
+
+class Mark(models.Model):
+    """A scientist's word on one event, which overrules the policy: its true origin, or none to trust."""
+
+    event = models.OneToOneField(Event, models.CASCADE, primary_key=True, related_name="calibration_mark")
+    origin = models.ForeignKey(
+        Origin,
+        models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Null leaves the event out.",
+    )
+    time_known = models.BooleanField(default=True, help_text="False where only the place is known.")
+    author = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"event {self.event_id} {'is' if self.origin_id else 'is not'} a reference"
+
+
+class ReadingTable(models.Model):
+    """An imported file of array readings."""
+
+    name = models.TextField()
+    digest = models.CharField(max_length=64, unique=True, help_text="A hash of its readings.")
+    count = models.PositiveIntegerField()
+    example = models.BooleanField(default=False)
+    author = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class TableReading(models.Model):
+    """The fields are those of :class:`locator.model.ArrayReading`."""
+
+    table = models.ForeignKey(ReadingTable, models.CASCADE, related_name="readings")
+    array = models.TextField()
+    predicted_backazimuth = models.FloatField()
+    backazimuth = _number()
+    predicted_slowness_s_deg = _number()
+    slowness_s_deg = _number()
+    count = models.PositiveBigIntegerField(default=1)
+    phase = models.TextField(blank=True)
+    time = models.DateTimeField(null=True, blank=True)
+    event = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.array} from {self.predicted_backazimuth:.0f}°"
+
+
+class Version(Immutable):
+    """One calibration. Origins and magnitudes record its number."""
+
+    imported = models.BooleanField(
+        default=False, help_text="It came from a file; otherwise it was learnt here."
+    )
+    example = models.BooleanField(default=False, help_text="It was learnt from the examples alone.")
+    source = models.TextField(blank=True)
+    base = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The version whose corrections it keeps where it has none of its own.",
+    )
+    inputs = models.CharField(max_length=64, db_index=True, help_text="A hash of what it was made from.")
+    model = models.TextField(blank=True, help_text="The travel-time model that its time terms belong to.")
+    event_count = models.PositiveIntegerField(default=0)
+    reading_count = models.PositiveIntegerField(default=0)
+    array_count = models.PositiveIntegerField(default=0)
+    time_term_count = models.PositiveIntegerField(default=0)
+    magnitude_term_count = models.PositiveIntegerField(default=0)
+    step_count = models.PositiveIntegerField(default=0)
+    error_left = _number(help_text="The mean residual on unseen events, as a share of the raw one.")
+    rival = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="What was active before it.",
+    )
+    rival_error_left = _number(help_text="The rival's score on the same readings; 1 where there was none.")
+    author = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"version {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("calibration:version", args=[self.pk])
+
+    @property
+    def calibration(self) -> "Calibration":
+        return _parsed(self.pk, self.created_at)
+
+
+class Document(Immutable):
+    """A version's corrections as exported JSON, apart so that lists do not read them."""
+
+    version = models.OneToOneField(Version, models.CASCADE, primary_key=True, related_name="document")
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return f"the corrections of version {self.version_id}"
+
+
+@lru_cache(maxsize=4)
+def _parsed(version_id: int, created_at: object) -> "Calibration":
+    """The time is part of the key because a restored site may use a number again."""
+    from locator.calibration import read_calibration
+
+    return read_calibration(Document.objects.get(pk=version_id).text.encode(), name=f"version {version_id}")
+
+
+class Residual(models.Model):
+    """A training reading before and after: the fields of :class:`locator.calibration.Residual`."""
+
+    version = models.ForeignKey(Version, models.CASCADE, related_name="residuals", db_index=False)
+    kind = models.CharField(max_length=16)
+    station = models.TextField()
+    phase = models.TextField(blank=True)
+    event = models.TextField(blank=True)
+    catalogue_event_id = models.BigIntegerField(
+        null=True, blank=True, help_text="Null for a table's reading."
+    )
+    time = models.DateTimeField(null=True, blank=True)
+    backazimuth = _number()
+    distance_deg = _number()
+    slowness_s_deg = _number()
+    raw = models.FloatField()
+    corrected = models.FloatField(help_text="By a calibration that was learnt without this event.")
+    raw_slowness_s_deg = _number()
+    corrected_slowness_s_deg = _number()
+    stale = models.BooleanField(default=False, help_text="It lies before a step, and was not trained on.")
+
+    class Meta:
+        ordering = ["id"]
+        indexes = [models.Index(fields=["version", "kind", "station"], name="residual_station")]
+
+    def __str__(self) -> str:
+        return f"{self.station} {self.phase} in {self.event}"
+
+
+class Activation(Immutable):
+    """The log of which version is in force; the latest entry holds. A null version is no calibration."""
+
+    version = models.ForeignKey(Version, models.CASCADE, null=True, blank=True, related_name="activations")
+    previous = models.ForeignKey(
+        "self", models.SET_NULL, null=True, blank=True, related_name="+", help_text="Where a roll-back leads."
+    )
+    held = models.BooleanField(default=False, help_text="No better version replaces it unasked.")
+    reason = models.TextField()
+    author = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class Relocation(models.Model):
+    """A trial of a version on many events. Nothing changes until it is committed."""
+
+    version = models.ForeignKey(Version, models.CASCADE, null=True, blank=True, related_name="relocations")
+    filter = models.TextField(blank=True, help_text="The event list's query string that chose the events.")
+    author = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
+    committed_by = models.TextField(blank=True)
+    committed_at = models.DateTimeField(null=True, blank=True)
+    replace_reviewed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"relocation {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("calibration:relocation", args=[self.pk])
+
+
+class Outcome(models.TextChoices):
+    WAITING = "waiting"
+    PREVIEWED = "previewed"
+    NO_SOLUTION = "no_solution", "no solution"
+    MOVED = "moved"
+    ADDED = "added", "added beside the reviewed origin"
+    CHANGED = "changed", "skipped: changed since the preview"
+
+
+class Move(models.Model):
+    """Where one event of a relocation stands, and where it would go."""
+
+    relocation = models.ForeignKey(Relocation, models.CASCADE, related_name="moves")
+    event = models.ForeignKey(Event, models.CASCADE, related_name="+")
+    outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.WAITING)
+    message = models.TextField(blank=True)
+    inputs = models.CharField(max_length=64, blank=True, help_text="A hash of picks, stations and options.")
+    old_origin = models.ForeignKey(Origin, models.SET_NULL, null=True, blank=True, related_name="+")
+    latitude = _number()
+    longitude = _number()
+    depth_km = _number()
+    rms_s = _number()
+    area_km2 = _number()
+    shift_km = _number()
+
+    class Meta:
+        ordering = [models.F("shift_km").desc(nulls_last=True), "id"]
+
+    def __str__(self) -> str:
+        return f"event {self.event_id} in relocation {self.relocation_id}"

@@ -1,0 +1,153 @@
+from dataclasses import asdict
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from monitor.calibration import relocations
+from monitor.calibration.models import (
+    Activation,
+    Mark,
+    Move,
+    Policy,
+    ReadingTable,
+    Relocation,
+    Residual,
+    Version,
+)
+
+LARGEST_ID = 2**63 - 1
+
+
+class VersionSerializer(serializers.ModelSerializer[Version]):
+    url = serializers.HyperlinkedIdentityField("api:calibration-detail")
+    active = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Version
+        exclude = ["inputs"]
+
+    def get_active(self, version: Version) -> bool:
+        return bool(version == self.context["active"])
+
+
+class ScoreSerializer(serializers.Serializer[Any]):
+    """In degrees, seconds or magnitude units, by kind."""
+
+    kind = serializers.CharField()
+    station = serializers.CharField()
+    count = serializers.IntegerField()
+    raw_rms = serializers.FloatField()
+    validated_rms = serializers.FloatField()
+    raw_median = serializers.FloatField()
+    validated_median = serializers.FloatField()
+
+
+class StepSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField()
+    station = serializers.CharField()
+    last_before = serializers.DateTimeField()
+    time = serializers.DateTimeField()
+    size = serializers.FloatField()
+    message = serializers.CharField(source="__str__")
+
+
+class VersionDetailSerializer(VersionSerializer):
+    scores = ScoreSerializer(source="calibration.scores", many=True)
+    steps = StepSerializer(source="calibration.steps", many=True)
+    events = serializers.ListField(source="calibration.events", child=serializers.CharField())
+
+
+class ResidualSerializer(serializers.ModelSerializer[Residual]):
+    class Meta:
+        model = Residual
+        exclude = ["id", "version"]
+
+
+class ActivationSerializer(serializers.ModelSerializer[Activation]):
+    class Meta:
+        model = Activation
+        exclude = ["previous"]
+
+
+class HoldSerializer(serializers.Serializer[Any]):
+    hold = serializers.BooleanField(
+        default=False, help_text="Keep better versions from replacing it unasked."
+    )
+
+
+class PolicySerializer(serializers.ModelSerializer[Policy]):
+    agencies = serializers.ListField(
+        child=serializers.CharField(max_length=200), max_length=100, required=False
+    )
+
+    class Meta:
+        model = Policy
+        exclude = ["id"]
+
+
+class KnownSourceSerializer(serializers.Serializer[Any]):
+    latitude = serializers.FloatField(min_value=-90, max_value=90)
+    longitude = serializers.FloatField(min_value=-180, max_value=180)
+    depth_km = serializers.FloatField(min_value=-10, max_value=700, default=0.0)
+    time = serializers.DateTimeField(allow_null=True, default=None, help_text="Null where it is not known.")
+
+
+class MarkSerializer(serializers.ModelSerializer[Mark]):
+    class Meta:
+        model = Mark
+        fields = "__all__"
+
+
+class MarkRequestSerializer(serializers.Serializer[Any]):
+    """One of the event's origins, a known source, or neither to leave the event out."""
+
+    event = serializers.IntegerField(min_value=1, max_value=LARGEST_ID)
+    origin = serializers.IntegerField(min_value=1, max_value=LARGEST_ID, allow_null=True, default=None)
+    source = KnownSourceSerializer(required=False)
+    time_known = serializers.BooleanField(default=True)
+
+
+class ReadingTableSerializer(serializers.ModelSerializer[ReadingTable]):
+    class Meta:
+        model = ReadingTable
+        exclude = ["digest"]
+
+
+class SummarySerializer(serializers.Serializer[Any]):
+    outcomes = serializers.DictField(child=serializers.IntegerField())
+    median_shift_km = serializers.FloatField(allow_null=True)
+    largest_shift_km = serializers.FloatField(allow_null=True)
+    median_rms_before_s = serializers.FloatField(allow_null=True)
+    median_rms_after_s = serializers.FloatField(allow_null=True)
+
+
+class RelocationSerializer(serializers.ModelSerializer[Relocation]):
+    class Meta:
+        model = Relocation
+        fields = "__all__"
+
+
+class RelocationDetailSerializer(RelocationSerializer):
+    summary = serializers.SerializerMethodField()
+
+    @extend_schema_field(SummarySerializer)
+    def get_summary(self, relocation: Relocation) -> dict[str, Any]:
+        return asdict(relocations.summarise(relocation))
+
+
+class RelocationRequestSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField(
+        min_value=1, max_value=LARGEST_ID, allow_null=True, help_text="Null relocates without a calibration."
+    )
+    filter = serializers.CharField(allow_blank=True, default="", help_text="A query string of events/.")
+
+
+class CommitRelocationSerializer(serializers.Serializer[Any]):
+    replace_reviewed = serializers.BooleanField(default=False)
+
+
+class MoveSerializer(serializers.ModelSerializer[Move]):
+    class Meta:
+        model = Move
+        exclude = ["id", "relocation", "inputs"]

@@ -1,0 +1,152 @@
+"""What a worker does to update the calibration: gather, learn, compare, publish."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from locator.calibration import Readings, Reference, Residual, error_left, learn, observe
+from locator.calibration.learning import residuals_under
+from locator.calibration.references import reference_magnitudes
+from locator.traveltime import load_model
+from monitor import bulk
+from monitor.calibration import references, versions
+from monitor.calibration.models import Policy, ReadingTable, Version
+from monitor.events import convert
+from monitor.events.models import AUTOMATIC_AUTHOR, Event
+from monitor.events.services import count
+from monitor.jobs.runner import Run
+from monitor.stations import services as stations
+
+# The newest reference events are taken until they hold this many picks.
+MAX_PICKS = 200_000
+# A smaller gain in the share of error left is a tie, which the active version wins.
+MARGIN = 0.002
+
+
+@dataclass(frozen=True, slots=True)
+class _Material:
+    readings: Readings
+    source: str
+    example: bool
+
+
+def update(run: Run) -> dict[str, Any]:
+    material = _gather(run)
+    readings = material.readings
+    if not (readings.arrays or readings.times or readings.magnitudes):
+        return {"summary": "There are no reference events or readings to learn from."}
+    active = versions.active_version()
+    base = active and (active if active.imported else active.base)
+    inputs = _fingerprint(readings, base)
+    if same := Version.objects.filter(inputs=inputs).first():
+        return {"summary": f"Nothing has changed since {same}.", "version": same.pk}
+
+    calibration, residuals = learn(
+        readings,
+        model=load_model(settings.LOCATOR_MODEL).name,
+        source=material.source,
+        progress=lambda done, total: run.progress(done, total, "learning"),
+    )
+    for step in calibration.steps:
+        run.warn(str(step))
+    score = error_left(residuals)
+    rival_score = _score_of(active, readings, residuals) if active else 1.0
+    with transaction.atomic():
+        bulk.lock(versions.LOCK)
+        if same := Version.objects.filter(inputs=inputs).first():
+            return {"summary": f"Nothing has changed since {same}.", "version": same.pk}
+        version = versions.store(
+            base.calibration.updated(calibration) if base else calibration,
+            residuals,
+            inputs=inputs,
+            base=base,
+            example=material.example and not base,
+            error_left=score,
+            rival=active,
+            rival_error_left=rival_score,
+            author=run.job.author or AUTOMATIC_AUTHOR,
+        )
+        summary = f"Version {version.pk} leaves {score:.0%} of the error, against {rival_score:.0%} before."
+        current = versions.current_activation()
+        # A scientist may have chosen another version while this one was being learnt.
+        free = not current or (not current.held and current.version == active)
+        activated = free and score < rival_score - MARGIN
+        if activated:
+            versions.activate(version, AUTOMATIC_AUTHOR, reason=summary)
+    summary += " It is now active." if activated else " It was not activated."
+    return {"summary": summary, "version": version.pk, "activated": activated}
+
+
+def _gather(run: Run) -> _Material:
+    """The examples teach only while the site has no references of its own."""
+    policy = Policy.current()
+    events, tables = references.reference_events(policy).filter(pick_count__gt=0), ReadingTable.objects.all()
+    example = not (events.filter(example=False).exists() or tables.filter(example=False).exists())
+    if not example:
+        events, tables = events.filter(example=False), tables.filter(example=False)
+    chosen, picks = [], 0
+    for event in events.iterator():
+        if picks >= MAX_PICKS:
+            run.warn(f"Only the newest {len(chosen):,} reference events are used, for their number of picks.")
+            break
+        chosen.append(event)
+        picks += event.pick_count
+    inventory = stations.inventory()
+    readings = observe(_references(run, chosen, policy), inventory, settings.LOCATOR_MODEL, run.warn)
+    arrays = [*readings.arrays, *references.table_readings(list(tables))]
+    synthetic = "synthetic " if any(event.synthetic for event in chosen) else ""
+    sources = [count(len(chosen), f"{synthetic}reference event")] if chosen else []
+    return _Material(
+        replace(readings, arrays=arrays), "; ".join(sources + [str(each) for each in tables]), example
+    )
+
+
+def _references(run: Run, events: Sequence[Event], policy: Policy) -> Iterator[Reference]:
+    rows, done = iter(events), 0
+    while chunk := list(islice(rows, convert.EVENTS_PER_QUERY)):
+        choices = references.choices(chunk, policy)
+        # Converting brings only the preferred origin, so the trusted one takes that place in these copies.
+        chunk = [row for row in chunk if row.pk in choices]
+        for row in chunk:
+            row.preferred_origin = choices[row.pk].origin
+        for row, event in zip(chunk, convert.iter_events(chunk, all_origins=False), strict=True):
+            done += 1
+            run.progress(done, len(events), "reading reference events")
+            if event.origin:
+                yield Reference(
+                    event=references.event_name(row.pk),
+                    picks=event.picks,
+                    origin=event.origin,
+                    magnitudes=[
+                        each for each in reference_magnitudes(event) if each.author != AUTOMATIC_AUTHOR
+                    ],
+                    time_known=choices[row.pk].time_known,
+                )
+
+
+def _score_of(rival: Version, readings: Readings, candidate: Sequence[Residual]) -> float:
+    """The active version's score on the candidate's readings.
+
+    On its own training events it would look too good, so there its cross-validated residuals stand.
+    """
+    validated = {_key(row): row.corrected for row in rival.residuals.iterator()}
+    return error_left(
+        replace(theirs, corrected=validated.get(_key(theirs), theirs.corrected), stale=ours.stale)
+        for theirs, ours in zip(residuals_under(rival.calibration, readings), candidate, strict=True)
+    )
+
+
+def _key(residual: Any) -> tuple[Any, ...]:
+    return residual.kind, residual.station, residual.phase, residual.event, round(residual.raw, 6)
+
+
+def _fingerprint(readings: Readings, base: Version | None) -> str:
+    digest = hashlib.sha256(repr((base and base.pk, settings.LOCATOR_MODEL)).encode())
+    for reading in (*readings.arrays, *readings.times, *readings.magnitudes):
+        digest.update(repr(reading).encode())
+    return digest.hexdigest()
