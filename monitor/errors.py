@@ -19,3 +19,7 @@ class TooLargeError(InputError):
 
 class SetupError(SeislociError):
     """A setting, folder or server that keeps the site from running."""
+
+
+class StorageError(SeislociError):
+    """A disk that is full or cannot be written to. What was being stored has not been accepted."""

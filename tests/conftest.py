@@ -35,3 +35,18 @@ def run_jobs(db):
         return jobs
 
     return run
+
+
+@pytest.fixture
+def client_as(db):
+    """A function that gives a test client, logged in as a new user of a role that is named like it."""
+    from rest_framework.test import APIClient
+
+    from monitor.accounts.services import create_user
+
+    def log_in(role):
+        client = APIClient()
+        client.force_login(create_user(str(role), role))
+        return client
+
+    return log_in

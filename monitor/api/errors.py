@@ -9,12 +9,14 @@ from rest_framework.serializers import as_serializer_error
 from rest_framework.views import exception_handler
 
 from locator.errors import InputError, SeislociError
-from monitor.errors import ConflictError, TooLargeError
+from monitor.errors import ConflictError, StorageError, TooLargeError
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, TooLargeError | RequestDataTooBig):
         return Response({"detail": str(error)}, status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
+    if isinstance(error, StorageError):
+        return Response({"detail": str(error)}, status.HTTP_507_INSUFFICIENT_STORAGE)
     if isinstance(error, ConflictError):
         return Response({"detail": str(error), **error.details}, status.HTTP_409_CONFLICT)
     if isinstance(error, InputError):

@@ -8,8 +8,12 @@ from django.utils.module_loading import module_has_submodule
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import DefaultRouter
 
+from monitor.accounts.roles import Role, requires
+
 app_name = "api"
-urlpatterns: list[URLPattern | URLResolver] = [path("schema/", SpectacularAPIView.as_view(), name="schema")]
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("schema/", requires(Role.VIEWER)(SpectacularAPIView.as_view()), name="schema")
+]
 
 _router = DefaultRouter()
 _router.include_format_suffixes = False

@@ -1,0 +1,1 @@
+"""The service: Django apps and Celery workers on top of :mod:`locator`."""

@@ -1,0 +1,83 @@
+"""The one definition of an event search, for pages, exports and the API."""
+
+from datetime import timedelta
+from typing import Any
+
+import django_filters as filters
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from monitor.events.models import Event, LocationStatus, Pick, ReviewStatus
+from monitor.filters import NumberFilter, PlaceFilterSet, TimeFilter
+
+Events = QuerySet[Event]
+
+ORDERS = (
+    "time",
+    "magnitude",
+    "depth_km",
+    "station_count",
+    "rms_s",
+    "gap",
+    "region",
+    "attention",
+    "updated_at",
+)
+
+
+class StableOrdering(filters.OrderingFilter):
+    """Breaks ties, so that paging neither skips nor repeats an event, and puts blanks last."""
+
+    def filter(self, qs: Any, value: Any) -> Any:
+        if not value:
+            return qs
+        terms: list[Any] = []
+        for term in filter(None, value):
+            name, descending = term.lstrip("-"), term.startswith("-")
+            indexed = name in ("time", "attention", "updated_at")
+            terms.append(term if indexed else (F(name).desc if descending else F(name).asc)(nulls_last=True))
+        return qs.order_by(*terms, *(("time", "id") if value[0] == "time" else ("-time", "-id")))
+
+
+class EventFilter(PlaceFilterSet):
+    start = TimeFilter("time", "gte", label="From")
+    end = TimeFilter("time", "lte", label="Until")
+    last_days = NumberFilter(
+        method="filter_last_days", label="In the last days", min_value=0, max_value=100_000
+    )
+    updated_after = TimeFilter("updated_at", "gt", label="Changed after")
+    min_magnitude = NumberFilter("magnitude", "gte", label="Least magnitude")
+    max_magnitude = NumberFilter("magnitude", "lte", label="Greatest magnitude")
+    min_depth_km = NumberFilter("depth_km", "gte", label="Least depth (km)")
+    max_depth_km = NumberFilter("depth_km", "lte", label="Greatest depth (km)")
+    min_stations = NumberFilter("station_count", "gte", label="Fewest stations", min_value=0, max_value=10**6)
+    status = filters.MultipleChoiceFilter(choices=LocationStatus.choices, distinct=False)
+    review_status = filters.MultipleChoiceFilter(choices=ReviewStatus.choices, distinct=False)
+    type = filters.CharFilter(lookup_expr="iexact", label="Type")
+    public_id = filters.CharFilter(label="Name in its source")
+    example = filters.BooleanFilter()
+    needs_review = filters.BooleanFilter(method="filter_needs_review", label="In the review queue")
+    station = filters.CharFilter(method="filter_station", label="Picked at station")
+    q = filters.CharFilter(method="filter_text", label="Region, name or description")
+    ordering = StableOrdering(fields=ORDERS)
+
+    class Meta:
+        model = Event
+        fields: list[str] = []
+
+    def filter_last_days(self, events: Events, name: str, value: float) -> Events:
+        return events.filter(time__gte=timezone.now() - timedelta(days=value))
+
+    def filter_needs_review(self, events: Events, name: str, value: bool) -> Events:
+        return events.filter(attention__gt=0) if value else events.filter(attention=0)
+
+    def filter_station(self, events: Events, name: str, value: str) -> Events:
+        network, _, code = value.rpartition(".")
+        picks = Pick.objects.filter(station__in={code, code.upper()}, removed=False)
+        picks = picks.filter(network__in=(network, network.upper(), "")) if network else picks
+        return events.filter(pk__in=picks.values("event"))
+
+    def filter_text(self, events: Events, name: str, value: str) -> Events:
+        return events.filter(
+            Q(region__icontains=value) | Q(public_id__icontains=value) | Q(description__icontains=value)
+        )

@@ -1,0 +1,328 @@
+"""The catalogue's tables. Their fields carry the names, units and meanings of :mod:`locator.model`."""
+
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+# The author of all that workers do unasked.
+AUTOMATIC_AUTHOR = "seisloci"
+
+
+class ReviewStatus(models.TextChoices):
+    AUTOMATIC = "automatic"
+    CONFIRMED = "confirmed"
+    FINAL = "final"
+    REJECTED = "rejected"
+
+
+class LocationStatus(models.TextChoices):
+    PENDING = "pending"
+    LOCATED = "located"
+    AMBIGUOUS = "ambiguous"
+    INCONSISTENT = "inconsistent"
+    UNDERDETERMINED = "underdetermined"
+    REPORTED = "reported"  # it came without picks, so there is nothing to locate
+    FAILED = "failed"
+
+
+def _number(**options: Any) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(null=True, blank=True, **options)
+
+
+class Event(models.Model):
+    public_id = models.TextField(
+        blank=True, db_index=True, help_text="Its name in the file that it came from."
+    )
+    type = models.TextField(blank=True)
+    description = models.TextField(blank=True)
+    comments = models.JSONField(default=list, blank=True)
+    example = models.BooleanField(default=False)
+    synthetic = models.BooleanField(default=False)
+
+    preferred_origin = models.ForeignKey(
+        "Origin", models.SET_NULL, null=True, blank=True, related_name="preferred_by"
+    )
+    preferred_magnitude = models.ForeignKey(
+        "Magnitude", models.SET_NULL, null=True, blank=True, related_name="preferred_by"
+    )
+    magnitude_chosen = models.BooleanField(
+        default=False, help_text="An analyst chose the preferred magnitude."
+    )
+    location = models.ForeignKey(
+        "Location",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="current_for",
+        help_text="The run of the locator that the status describes.",
+    )
+    status = models.CharField(max_length=16, choices=LocationStatus, default=LocationStatus.PENDING)
+    message = models.TextField(blank=True)
+
+    review_status = models.CharField(max_length=16, choices=ReviewStatus, default=ReviewStatus.AUTOMATIC)
+    reviewed_by = models.TextField(blank=True)
+    reviewed_at = models.DateTimeField(null=True, blank=True)
+    revision = models.PositiveIntegerField(default=1, help_text="Rises with every logged change.")
+    created_at = models.DateTimeField(default=timezone.now)
+    updated_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    # Copies from the preferred origin and magnitude, so that a list reads one table.
+    time = models.DateTimeField(null=True, blank=True, help_text="Without an origin, that of the first pick.")
+    latitude = _number()
+    longitude = _number()
+    depth_km = _number()
+    region = models.TextField(blank=True, help_text="The Flinn–Engdahl region.")
+    rms_s = _number()
+    gap = _number()
+    station_count = models.PositiveIntegerField(null=True, blank=True)
+    pick_count = models.PositiveIntegerField(default=0)
+    magnitude = _number()
+    magnitude_type = models.TextField(blank=True)
+    attention = models.PositiveSmallIntegerField(
+        default=0, help_text="Its rank in the review queue, highest first; 0 when it needs no look."
+    )
+
+    class Meta:
+        ordering = ["-time", "-id"]
+        indexes = [
+            models.Index(fields=["time", "id"], name="event_time"),
+            models.Index(fields=["magnitude", "time"], name="event_magnitude"),
+            models.Index(fields=["latitude", "longitude"], name="event_place"),
+            models.Index(fields=["attention", "time", "id"], name="event_queue"),
+            models.Index(fields=["status", "time"], name="event_status"),
+            models.Index(fields=["review_status", "time"], name="event_review"),
+            models.Index(fields=["id"], condition=models.Q(example=True), name="event_example"),
+        ]
+
+    def __str__(self) -> str:
+        return self.public_id or f"event {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("event", args=[self.pk])
+
+    @property
+    def is_reviewed(self) -> bool:
+        return self.review_status != ReviewStatus.AUTOMATIC
+
+
+class Report(models.Model):
+    """One account of an event that was imported. It is what makes a second import add nothing."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="reports")
+    fingerprint = models.CharField(max_length=64, unique=True, help_text="A hash of all that it said.")
+    public_id = models.TextField(blank=True)
+    source = models.TextField(blank=True, help_text="The file or service that it came from.")
+    batch = models.CharField(max_length=64, help_text="Reports of one batch are never taken for one event.")
+
+    def __str__(self) -> str:
+        return f"{self.public_id} in {self.source}"
+
+
+class Pick(models.Model):
+    """What was observed never changes: an edit is a new pick, and the old one stays for its origins.
+
+    Only the switches and the event change in place. A pick without an event is loose, awaiting association.
+    """
+
+    event = models.ForeignKey(
+        Event, models.CASCADE, null=True, blank=True, related_name="picks", db_index=False
+    )
+    removed = models.BooleanField(default=False)
+    replaces_id = models.BigIntegerField(
+        null=True, blank=True, help_text="The pick of which this is an edit."
+    )
+
+    station = models.TextField()
+    network = models.TextField(blank=True)
+    location = models.TextField(blank=True)
+    channel = models.TextField(blank=True)
+    phase = models.TextField(blank=True)
+    time = models.DateTimeField(null=True, blank=True)
+    uncertainty_s = _number()
+    backazimuth = _number()
+    backazimuth_uncertainty = _number()
+    slowness_s_deg = _number()
+    slowness_uncertainty_s_deg = _number()
+    amplitude_nm = _number()
+    period_s = _number()
+    amplitude_scale = models.TextField(blank=True)
+    polarity = models.TextField(blank=True)
+    onset = models.TextField(blank=True)
+    author = models.TextField(blank=True)
+    automatic = models.BooleanField(default=False)
+    public_id = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    use_time = models.BooleanField(default=True)
+    use_backazimuth = models.BooleanField(default=True)
+    use_slowness = models.BooleanField(default=True)
+    phase_fixed = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["event", "time"], name="pick_event"),
+            models.Index(fields=["station", "time"], name="pick_station"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.station} {self.phase}".strip()
+
+
+class Immutable(models.Model):
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError(f"a stored {self._meta.verbose_name} never changes; store a new one")
+        super().save(*args, **kwargs)
+
+
+class Location(Immutable):
+    """One run of the locator, with every solution that it found. There may be none."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="locations")
+    status = models.CharField(max_length=16, choices=LocationStatus)
+    message = models.TextField(blank=True)
+    solutions = models.JSONField(default=list, help_text="Most probable first, each with its 90% region.")
+    warnings = models.JSONField(default=list)
+    conflicts = models.JSONField(default=list, help_text="Each has pick_ids and a message.")
+    deciders = models.JSONField(default=list, help_text="Each has a station and its times, one per solution.")
+    curves = models.JSONField(default=list, help_text="GeoJSON features, where the picks give only a curve.")
+    notes = models.JSONField(default=dict, help_text="By pick id, why it is suspect or was not used.")
+    options = models.JSONField(default=dict)
+    inputs = models.CharField(max_length=64, blank=True, help_text="A hash of picks, stations and options.")
+    author = models.TextField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"location {self.pk}: {self.status}"
+
+
+class Origin(Immutable):
+    """One hypocentre: an agency's, or one solution of a run of the locator."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="origins")
+    reported = models.BooleanField(default=False, help_text="It was imported, not computed here.")
+    prime = models.BooleanField(default=False, help_text="The file that it came from preferred it.")
+    location = models.ForeignKey(Location, models.CASCADE, null=True, blank=True, related_name="origins")
+    solution_index = models.PositiveSmallIntegerField(null=True, blank=True)
+
+    time = models.DateTimeField()
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    depth_km = _number()
+    depth_fixed = models.BooleanField(default=False)
+    depth_resolved = models.BooleanField(null=True, blank=True)
+    depth_uncertainty_km = _number()
+    time_uncertainty_s = _number()
+    major_km = _number()
+    minor_km = _number()
+    major_azimuth = _number()
+    ellipse_confidence = _number()
+    probability = _number()
+    area_km2 = _number()
+    rms_s = _number()
+    gap = _number()
+    secondary_gap = _number()
+    station_count = models.PositiveIntegerField(null=True, blank=True)
+
+    author = models.TextField(blank=True)
+    method = models.TextField(blank=True)
+    model = models.TextField(blank=True)
+    calibration = models.TextField(blank=True, help_text="The version of the calibration that was applied.")
+    public_id = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"origin {self.pk} by {self.author or 'an unnamed author'}"
+
+
+class Arrival(Immutable):
+    origin = models.ForeignKey(Origin, models.CASCADE, related_name="arrivals")
+    pick = models.ForeignKey(Pick, models.RESTRICT, related_name="arrivals")
+    phase = models.TextField(blank=True)
+    distance_deg = _number()
+    azimuth = _number()
+    travel_time_s = _number()
+    residual_s = _number()
+    sigma_s = _number()
+    correction_s = _number()
+    calibration_s = _number()
+    predicted_backazimuth = _number()
+    predicted_slowness_s_deg = _number()
+    backazimuth_residual = _number()
+    slowness_residual_s_deg = _number()
+    time_used = models.BooleanField(default=False)
+    backazimuth_used = models.BooleanField(default=False)
+    slowness_used = models.BooleanField(default=False)
+    suspect = models.BooleanField(default=False)
+    note = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"pick {self.pick_id} as {self.phase}"
+
+    @property
+    def used(self) -> bool:
+        return self.time_used or self.backazimuth_used or self.slowness_used
+
+
+class Magnitude(Immutable):
+    event = models.ForeignKey(Event, models.CASCADE, related_name="magnitudes")
+    origin = models.ForeignKey(Origin, models.CASCADE, null=True, blank=True, related_name="magnitudes")
+    reported = models.BooleanField(default=False)
+    prime = models.BooleanField(default=False, help_text="The file that it came from preferred it.")
+    superseded = models.BooleanField(default=False, help_text="Its origin has been sized again since.")
+    type = models.TextField(blank=True)
+    value = models.FloatField()
+    uncertainty = _number()
+    station_count = models.PositiveIntegerField(null=True, blank=True)
+    author = models.TextField(blank=True)
+    calibration = models.TextField(blank=True)
+    public_id = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.value:.1f}"
+
+
+class StationMagnitude(Immutable):
+    magnitude = models.ForeignKey(Magnitude, models.CASCADE, related_name="station_magnitudes")
+    pick = models.ForeignKey(Pick, models.RESTRICT, related_name="station_magnitudes")
+    value = _number()
+    correction = models.FloatField(default=0.0)
+    used = models.BooleanField(default=True)
+    reason = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"pick {self.pick_id} in magnitude {self.magnitude_id}"
+
+
+class MissingStation(models.Model):
+    """A station that an event was located without, because it could not be found."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="missing_stations")
+    code = models.TextField(db_index=True, help_text="In upper case.")
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Change(Immutable):
+    """Who changed an event, when and how."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="changes")
+    revision = models.PositiveIntegerField(help_text="The event's revision after it.")
+    time = models.DateTimeField(default=timezone.now)
+    author = models.TextField()
+    action = models.CharField(max_length=32)
+    summary = models.TextField()
+    details = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.summary

@@ -1,0 +1,340 @@
+"""Storing what files, feeds and the API report. Storing the same thing twice adds nothing."""
+
+import hashlib
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from operator import attrgetter
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Model
+
+from locator import model
+from locator.errors import InputError
+from monitor import bulk
+from monitor.events import convert, matching, services, signals, summary
+from monitor.events.models import (
+    AUTOMATIC_AUTHOR,
+    Arrival,
+    Change,
+    Event,
+    LocationStatus,
+    Magnitude,
+    Origin,
+    Pick,
+    Report,
+    StationMagnitude,
+)
+from monitor.events.queueing import EVENTS_PER_JOB, queue_location
+from monitor.jobs.models import Job, Priority
+
+# One transaction stores about this much, so that other writers wait for a fraction of a second at most.
+PICKS_PER_TRANSACTION = 2000
+EVENTS_PER_TRANSACTION = 200
+
+_LOCK = "catalogue import"
+_pick_values = attrgetter(*convert.PICK_FIELDS)
+
+Rows = defaultdict[type[Model], list[dict[str, Any]]]
+
+
+@dataclass(slots=True)
+class Stored:
+    """The ids of the events that were made and that were added to, and counts of the rest."""
+
+    added: list[int] = field(default_factory=list)
+    updated: list[int] = field(default_factory=list)
+    unchanged: int = 0
+    picks: int = 0
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"{services.count(len(self.added), 'event')} added, {len(self.updated):,} updated, "
+            f"{self.unchanged:,} unchanged; {services.count(self.picks, 'new pick')}"
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class _Provenance:
+    source: str
+    author: str
+    batch: str
+    example: bool
+    synthetic: bool
+
+
+def store_events(
+    events: Iterable[model.Event],
+    *,
+    source: str = "",
+    author: str = "",
+    parent: Job | None = None,
+    batch: str = "",
+    example: bool = False,
+    synthetic: bool = False,
+    locate: bool = True,
+    progress: Callable[[int], None] | None = None,
+) -> Stored:
+    """Store events in bounded memory, and queue their location.
+
+    A revised report, or another agency's, joins the stored event that it tells of. Each transaction holds
+    whole events with their jobs, so a call that was cut short is completed by repeating it with the same
+    ``batch``. ``events`` should not raise: check a file before storing it.
+    """
+    provenance = _Provenance(
+        source, author or AUTOMATIC_AUTHOR, batch or uuid.uuid4().hex, example, synthetic
+    )
+    stored, seen = Stored(), 0
+    for group in _groups(events):
+        seen += len(group)
+        reports = {_fingerprint(event, example): event for event in group}
+        with transaction.atomic():
+            bulk.lock(_LOCK)
+            changed = _store_group(reports, provenance, stored)
+            stored.unchanged += len(group) - len(changed)
+            if changed:
+                signals.events_imported.send(Event, event_ids=list(changed))
+            if locate:
+                priority = Priority.FRESH if seen <= EVENTS_PER_JOB else Priority.BULK
+                with_picks = [event_id for event_id, has_picks in changed.items() if has_picks]
+                queue_location(with_picks, priority=priority, author=author, parent=parent)
+        if progress:
+            progress(seen)
+    return stored
+
+
+@transaction.atomic
+def store_loose_picks(picks: Sequence[model.Pick]) -> list[int]:
+    """Store picks that belong to no event yet, and return the ids of those that were not known."""
+    times = [pick.time for pick in picks if pick.time]
+    if len(times) < len(picks):
+        raise InputError("a pick without an event needs a time")
+    if not picks:
+        return []
+    bulk.lock(_LOCK)
+    margin = timedelta(seconds=0.01)
+    neighbours = Pick.objects.filter(
+        station__in={pick.station for pick in picks}, time__range=(min(times) - margin, max(times) + margin)
+    ).only("network", "station", "phase", "time", "amplitude_nm", "backazimuth")
+    new = _unknown(picks, neighbours.iterator())
+    ids = bulk.reserve_ids(Pick, len(new))
+    bulk.insert(Pick, [_pick_row(pk, None, pick) for pk, pick in zip(ids, new, strict=True)])
+    if ids:
+        signals.loose_picks_added.send(Pick, pick_ids=ids)
+    return ids
+
+
+@transaction.atomic
+def store_late_picks(event_id: int, picks: Sequence[model.Pick], author: str) -> list[int]:
+    """Add the picks that an event lacks and queue its location; returns the ids of the new ones."""
+    with services.changing(event_id, author, "picks") as edit:
+        rows = services.add_picks(edit, _unknown(picks, edit.event.picks.all()))
+    if rows:
+        queue_location([event_id], author=author)
+    return [row.pk for row in rows]
+
+
+def _unknown(picks: Iterable[model.Pick], stored: Iterable[Pick]) -> list[model.Pick]:
+    new = {(pick.network, *services.pick_identity(pick)): pick for pick in picks}
+    for row in stored:
+        new.pop((row.network, *services.pick_identity(row)), None)
+    return list(new.values())
+
+
+def _groups(events: Iterable[model.Event]) -> Iterator[list[model.Event]]:
+    group: list[model.Event] = []
+    picks = 0
+    for event in events:
+        group.append(event)
+        picks += len(event.picks)
+        if picks >= PICKS_PER_TRANSACTION or len(group) >= EVENTS_PER_TRANSACTION:
+            yield group
+            group, picks = [], 0
+    if group:
+        yield group
+
+
+def _fingerprint(event: model.Event, example: bool) -> str:
+    said = (
+        example,
+        event.id,
+        event.type,
+        event.origin and (event.origin.time, event.origin.author),
+        [_pick_values(pick) for pick in event.picks],
+        [(o.time, o.latitude, o.longitude, o.depth_km, o.author) for o in event.origins],
+        [(m.type, m.value, m.author) for m in event.magnitudes],
+    )
+    return hashlib.sha256(repr(said).encode()).hexdigest()
+
+
+def _store_group(reports: dict[str, model.Event], provenance: _Provenance, stored: Stored) -> dict[int, bool]:
+    """Returns the events that changed, each with whether it gained picks."""
+    for fingerprint in Report.objects.filter(fingerprint__in=list(reports)).values_list(
+        "fingerprint", flat=True
+    ):
+        del reports[fingerprint]
+    events = list(reports.values())
+    matches = matching.find_stored(events, provenance.batch, provenance.example)
+    new_ids = _insert_events(
+        [e for e, match in zip(events, matches, strict=True) if match is None], provenance
+    )
+    stored.added += new_ids
+    changed, report_rows, unused_ids = {}, [], iter(new_ids)
+    for (fingerprint, event), match in zip(reports.items(), matches, strict=True):
+        event_id = match or next(unused_ids)
+        new_picks = len(event.picks) if match is None else _join(match, event, provenance)
+        if new_picks is not None:
+            changed[event_id] = new_picks > 0
+            stored.picks += new_picks
+            stored.updated += [match] if match else []
+        report_rows.append(
+            {
+                "event_id": event_id,
+                "fingerprint": fingerprint,
+                "public_id": event.id,
+                "source": provenance.source,
+                "batch": provenance.batch,
+            }
+        )
+    bulk.insert(Report, report_rows)
+    return changed
+
+
+def _insert_events(events: Sequence[model.Event], provenance: _Provenance) -> list[int]:
+    event_ids = bulk.reserve_ids(Event, len(events))
+    free_picks = iter(bulk.reserve_ids(Pick, sum(len(event.picks) for event in events)))
+    free_origins = iter(bulk.reserve_ids(Origin, sum(len(event.origins) for event in events)))
+    free_magnitudes = iter(bulk.reserve_ids(Magnitude, sum(len(event.magnitudes) for event in events)))
+    rows: Rows = defaultdict(list)
+    for event_id, event in zip(event_ids, events, strict=True):
+        pick_ids = [next(free_picks) for _ in event.picks]
+        origin_ids = [next(free_origins) for _ in event.origins]
+        magnitude_ids = [next(free_magnitudes) for _ in event.magnitudes]
+        rows[Event].append(
+            {
+                "id": event_id,
+                "public_id": event.id,
+                "type": event.type,
+                "description": event.description,
+                "comments": list(event.comments),
+                "example": provenance.example,
+                "synthetic": provenance.synthetic,
+                "status": LocationStatus.PENDING if event.picks else LocationStatus.REPORTED,
+                "preferred_origin_id": origin_ids[event.preferred_origin_index or 0] if origin_ids else None,
+                "preferred_magnitude_id": (
+                    magnitude_ids[event.preferred_magnitude_index or 0] if magnitude_ids else None
+                ),
+                **summary.origin_summary(event.origin),
+                **summary.magnitude_summary(event.magnitude),
+                "time": matching.event_time(event),
+                "pick_count": len(event.picks),
+            }
+        )
+        rows[Change].append(
+            {
+                "event_id": event_id,
+                "revision": 1,
+                "author": provenance.author,
+                "action": "import",
+                "summary": f"Imported from {provenance.source}." if provenance.source else "Imported.",
+            }
+        )
+        rows[Pick] += [_pick_row(pk, event_id, pick) for pk, pick in zip(pick_ids, event.picks, strict=True)]
+        for index in range(len(origin_ids)):
+            _add_origin(rows, event_id, event, index, origin_ids, pick_ids)
+        for magnitude_id, magnitude in zip(magnitude_ids, event.magnitudes, strict=True):
+            _add_magnitude(rows, event_id, event, magnitude, magnitude_id, origin_ids, pick_ids)
+    _insert(rows)
+    return event_ids
+
+
+def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | None:
+    """Add what is new in a report to a stored event. Returns how many picks are; ``None`` if nothing is."""
+    rows: Rows = defaultdict(list)
+    with services.changing(event_id, provenance.author, "import") as edit:
+        event = edit.event
+        known = {services.pick_identity(row): row.pk for row in event.picks.order_by("-removed", "pk")}
+        new_picks = [pick for pick in report.picks if services.pick_identity(pick) not in known]
+        known |= {services.pick_identity(row): row.pk for row in services.add_picks(edit, new_picks)}
+        pick_ids = [known[services.pick_identity(pick)] for pick in report.picks]
+
+        origins, origin_ids = list(event.origins.all()), []
+        free_origins = iter(bulk.reserve_ids(Origin, len(report.origins)))
+        for index, origin in enumerate(report.origins):
+            twin = next((row.pk for row in origins if matching.same_origin(row, origin)), None)
+            origin_ids.append(twin or next(free_origins))
+            if twin is None:
+                _add_origin(rows, event_id, report, index, origin_ids, pick_ids)
+
+        sizes = {(row.type.lower(), round(row.value, 1)) for row in event.magnitudes.all()}
+        magnitudes = [m for m in report.magnitudes if (m.type.lower(), round(m.value, 1)) not in sizes]
+        for magnitude_id, magnitude in zip(
+            bulk.reserve_ids(Magnitude, len(magnitudes)), magnitudes, strict=True
+        ):
+            _add_magnitude(rows, event_id, report, magnitude, magnitude_id, origin_ids, pick_ids)
+
+        counts = [(len(new_picks), "pick"), (len(rows[Origin]), "origin"), (len(magnitudes), "magnitude")]
+        news = [services.count(*count) for count in counts if count[0]]
+        if report.type and not event.type:
+            event.type = report.type
+            news.append("its type")
+        if not news:
+            return None
+        _insert(rows)
+        edit.notes[:] = [f"Took {', '.join(news)} from {provenance.source or 'another report'}."]
+        if not event.is_reviewed:
+            if rows[Origin] and (event.preferred_origin is None or event.preferred_origin.reported):
+                event.preferred_origin = Origin.objects.get(pk=origin_ids[report.preferred_origin_index or 0])
+            if not event.magnitude_chosen:
+                event.preferred_magnitude = summary.best_magnitude(event)
+        # New picks lead to a new location, and that to new magnitudes.
+        edit.needs_sizing = False
+    return len(new_picks)
+
+
+def _pick_row(pick_id: int, event_id: int | None, pick: model.Pick) -> dict[str, Any]:
+    return {
+        "id": pick_id,
+        "event_id": event_id,
+        **dict(zip(convert.PICK_FIELDS, _pick_values(pick), strict=True)),
+    }
+
+
+def _add_origin(
+    rows: Rows, event_id: int, report: model.Event, index: int, origin_ids: list[int], pick_ids: list[int]
+) -> None:
+    origin, origin_id = report.origins[index], origin_ids[index]
+    flags = {"reported": True, "prime": origin is report.origin}
+    rows[Origin].append({"id": origin_id, "event_id": event_id, **flags, **convert.origin_columns(origin)})
+    rows[Arrival] += convert.arrival_rows(origin_id, origin, pick_ids)
+
+
+def _add_magnitude(
+    rows: Rows,
+    event_id: int,
+    report: model.Event,
+    magnitude: model.Magnitude,
+    magnitude_id: int,
+    origin_ids: list[int],
+    pick_ids: list[int],
+) -> None:
+    rows[Magnitude].append(
+        {
+            "id": magnitude_id,
+            "event_id": event_id,
+            "origin_id": None if magnitude.origin_index is None else origin_ids[magnitude.origin_index],
+            "reported": True,
+            "prime": magnitude is report.magnitude,
+            **convert.columns(magnitude, convert.MAGNITUDE_FIELDS),
+        }
+    )
+    rows[StationMagnitude] += convert.station_magnitude_rows(magnitude_id, magnitude, pick_ids)
+
+
+def _insert(rows: Rows) -> None:
+    for table in (Event, Change, Pick, Origin, Arrival, Magnitude, StationMagnitude):
+        bulk.insert(table, rows[table])

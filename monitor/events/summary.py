@@ -1,0 +1,75 @@
+"""The columns that an event copies from its parts, and the rule for its preferred magnitude."""
+
+from functools import cache
+from typing import Any
+
+from django.db.models import Count, Min
+
+from locator import model
+from monitor.events.models import AUTOMATIC_AUTHOR, Event, LocationStatus, Magnitude, Origin
+
+ATTENTION: dict[str, int] = {
+    LocationStatus.INCONSISTENT: 5,
+    LocationStatus.AMBIGUOUS: 5,
+    LocationStatus.FAILED: 4,
+    LocationStatus.UNDERDETERMINED: 2,
+    LocationStatus.LOCATED: 1,
+}
+# A reviewed event for which a worker has since found another origin, as after late picks.
+ATTENTION_AFTER_REVIEW = 3
+
+_ORIGIN_COLUMNS = ("time", "latitude", "longitude", "depth_km", "rms_s", "gap", "station_count")
+
+
+def origin_summary(origin: Origin | model.Origin | None) -> dict[str, Any]:
+    summary = {name: getattr(origin, name, None) for name in _ORIGIN_COLUMNS}
+    return summary | {"region": region_name(origin.latitude, origin.longitude) if origin else ""}
+
+
+def magnitude_summary(magnitude: Magnitude | model.Magnitude | None) -> dict[str, Any]:
+    return {
+        "magnitude": magnitude.value if magnitude else None,
+        "magnitude_type": magnitude.type if magnitude else "",
+    }
+
+
+def summarise(event: Event) -> None:
+    """Bring the event's copied columns up to date, without saving it."""
+    picks = event.picks.filter(removed=False).aggregate(count=Count("pk"), first=Min("time"))
+    summary = origin_summary(event.preferred_origin) | magnitude_summary(event.preferred_magnitude)
+    for name, value in summary.items():
+        setattr(event, name, value)
+    event.time = event.time or picks["first"]
+    event.pick_count = picks["count"]
+    if not event.is_reviewed:
+        event.attention = ATTENTION.get(event.status, 0)
+    elif event.reviewed_at:
+        news = event.locations.filter(author=AUTOMATIC_AUTHOR, created_at__gt=event.reviewed_at)
+        event.attention = ATTENTION_AFTER_REVIEW if news.exists() else 0
+
+
+def best_magnitude(event: Event) -> Magnitude | None:
+    """Our first magnitude for the preferred origin, unless the agency's is better founded.
+
+    The agency's is better if it is a moment magnitude, or rests on more stations.
+    """
+    current = event.magnitudes.filter(superseded=False)
+    ours = current.filter(reported=False, origin=event.preferred_origin_id).order_by("pk").first()
+    theirs = current.filter(reported=True).order_by("-prime", "-pk").first()
+    if ours and theirs:
+        better = theirs.type.lower().startswith("mw") or (theirs.station_count or 0) > (
+            ours.station_count or 0
+        )
+        return theirs if better else ours
+    return ours or theirs
+
+
+def region_name(latitude: float, longitude: float) -> str:
+    return str(_regions().get_region(longitude, latitude)).title().replace(" Of ", " of ").replace("'S", "'s")
+
+
+@cache
+def _regions() -> Any:
+    from obspy.geodetics import FlinnEngdahl
+
+    return FlinnEngdahl()

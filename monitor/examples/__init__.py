@@ -1,0 +1,1 @@
+"""The example data of a new site, and its removal."""

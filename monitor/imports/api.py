@@ -1,0 +1,55 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions, serializers, status, viewsets
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+
+from monitor.accounts.roles import Role, has_role, requires
+from monitor.accounts.services import author_name
+from monitor.imports import services
+from monitor.jobs.api import JobSerializer
+
+# A larger file would keep the request waiting, so its job reports what is wrong with it.
+CHECKED_AT_ONCE_BYTES = 5_000_000
+
+
+class ImportSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField(help_text="Stations, a bulletin, waveforms or a calibration.")
+    date_order = serializers.ChoiceField(
+        ["dmy", "mdy"], required=False, help_text="For dates such as 03/04/2020."
+    )
+    encoding = serializers.CharField(
+        required=False, max_length=40, help_text="Of a file that is not Unicode."
+    )
+    loose = serializers.BooleanField(
+        default=False, help_text="Store picks without their events, for association."
+    )
+
+
+@requires(Role.ANALYST)
+class ImportViewSet(viewsets.ViewSet):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(request=ImportSerializer, responses={202: JobSerializer})
+    def create(self, request: Request) -> Response:
+        """Import a file. A broken one changes nothing; one that was imported before adds nothing."""
+        form = ImportSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        options = dict(form.validated_data)
+        upload = options.pop("file")
+        file = services.stage(upload, upload.name)
+        importer = services.importer(file, **options)
+        if not has_role(request.user, importer.role):
+            raise exceptions.PermissionDenied(f"Importing {importer.kind} needs the {importer.role} role.")
+        if upload.size <= CHECKED_AT_ONCE_BYTES:
+            services.check(file, **options)
+        job = services.submit(file, author=author_name(request.user), **options)
+        body = JobSerializer(job, context={"request": request}).data
+        return Response(body, status.HTTP_202_ACCEPTED, headers={"Location": body["url"]})
+
+
+router = SimpleRouter()
+router.register("imports", ImportViewSet, "import")

@@ -1,0 +1,103 @@
+"""The importers for stations and for bulletins."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from django.contrib.auth.models import User
+
+from locator.errors import InputError
+from locator.formats import iter_events
+from locator.model import Event, Pick
+from monitor.accounts.roles import Role
+from monitor.events import storing
+from monitor.events.services import count
+from monitor.events.setup import station_warnings
+from monitor.imports.registry import Importer, Source, register
+from monitor.jobs.runner import Run
+from monitor.stations import services as stations
+from monitor.stations.errors import Refused
+
+# A bulletin up to this size is kept in memory between checking and storing; a larger one is read twice.
+RECORDS_KEPT = 100_000
+
+
+def check_stations(source: Source) -> str:
+    plan = stations.preview_file(source.path, **source.read_options)
+    if plan.refusals:
+        raise Refused(plan.refusals, source.name)
+    return plan.summary
+
+
+def store_stations(source: Source, run: Run) -> dict[str, Any]:
+    run.progress(0, message="storing stations")
+    user = User.objects.filter(username=source.author).first()
+    report = stations.import_file(source.path, user=user, **source.read_options)
+    source.warnings.extend(report.warnings)
+    return {
+        "summary": report.summary,
+        "added": report.added,
+        "updated": report.changed,
+        "unchanged": report.unchanged,
+    }
+
+
+def check_events(source: Source) -> str:
+    sizes = [len(event.picks) for event in _checked(source)]
+    return f"{count(len(sizes), 'event')} with {count(sum(sizes), 'pick')}"
+
+
+def store_events(source: Source, run: Run) -> dict[str, Any]:
+    kept: list[Event] = []
+    total = records = 0
+    first_picks: dict[tuple[str, str], Pick] = {}
+    for event in _checked(source):
+        total += 1
+        for pick in event.picks:
+            first_picks.setdefault((pick.network, pick.station), pick)
+        run.progress(0, message="reading")
+        records += 1 + len(event.picks) + len(event.origins)
+        if records <= RECORDS_KEPT:
+            kept.append(event)
+    events = kept if len(kept) == total else iter_events(source.path, **source.read_options)
+    source.warnings.extend(station_warnings(list(first_picks.values())))
+    run.progress(0, total, "storing")
+    if source.loose:
+        return _store_loose(events)
+    stored = storing.store_events(
+        events,
+        source=source.name,
+        author=source.author,
+        parent=run.job,
+        batch=source.digest,
+        progress=run.progress,
+    )
+    return {
+        "summary": stored.summary,
+        "added": len(stored.added),
+        "updated": len(stored.updated),
+        "unchanged": stored.unchanged,
+        "picks": stored.picks,
+    }
+
+
+def _checked(source: Source) -> Iterator[Event]:
+    for event in iter_events(source.path, **source.read_options):
+        if source.loose and not all(pick.time for pick in event.picks):
+            raise InputError(
+                f"event {event.id} has a pick with no time, which cannot be a loose one", source.name
+            )
+        yield event
+
+
+def _store_loose(events: Iterable[Event]) -> dict[str, Any]:
+    picks, added = (pick for event in events for pick in event.picks), 0
+    while group := list(islice(picks, storing.PICKS_PER_TRANSACTION)):
+        added += len(storing.store_loose_picks(group))
+    return {"summary": f"{count(added, 'loose pick')} added", "picks": added}
+
+
+register(
+    Importer(kind="stations", order=10, role=Role.ADMIN, check=check_stations, store=store_stations),
+    Importer(kind="events", order=20, role=Role.ANALYST, check=check_events, store=store_events),
+)

@@ -1,0 +1,74 @@
+"""Worker processes that live as long as the command that started them."""
+
+import logging
+import os
+import subprocess
+import sys
+from types import TracebackType
+from typing import Self
+
+from django.db import DatabaseError
+
+from monitor.jobs import upkeep
+from monitor.jobs.runner import process_name
+
+logger = logging.getLogger(__name__)
+
+MAX_DEFAULT_WORKERS = 4
+
+
+def default_worker_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MAX_DEFAULT_WORKERS)
+
+
+class WorkerPool:
+    def __init__(self) -> None:
+        self._processes: list[tuple[bool, subprocess.Popen[bytes]]] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        """Stop at once: a job is safe to cut short, and is taken up again by the next worker."""
+        for _, process in self._processes:
+            process.kill()
+        for _, process in self._processes:
+            process.communicate()
+        try:
+            upkeep.dismiss([process_name(process.pid) for _, process in self._processes])
+        except DatabaseError as failure:
+            logger.warning("the stopped workers' jobs are left for the next worker to find: %s", failure)
+
+    def __len__(self) -> int:
+        return len(self._processes)
+
+    def start(self, count: int, *, urgent: bool = False) -> None:
+        self._processes += [(urgent, _spawn(urgent)) for _ in range(count)]
+
+    def revive(self) -> int:
+        """Replace the workers that have died, and say how many had."""
+        dead = [index for index, (_, process) in enumerate(self._processes) if process.poll() is not None]
+        for index in dead:
+            urgent, process = self._processes[index]
+            process.communicate()
+            logger.warning(
+                "worker %s ended with status %s; starting another", process.pid, process.returncode
+            )
+            self._processes[index] = (urgent, _spawn(urgent))
+        return len(dead)
+
+
+def _spawn(urgent: bool) -> subprocess.Popen[bytes]:
+    # -P keeps a folder named like one of our packages, in the user's directory, from being imported.
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "monitor",
+        "worker",
+        "--attached",
+        *(["--urgent"] if urgent else []),
+    ]
+    # In a group of its own, a worker hears of Ctrl-C from us and not from the terminal.
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, process_group=0)

@@ -1,0 +1,118 @@
+"""Queueing, retrying and following jobs."""
+
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from monitor.errors import ConflictError
+from monitor.jobs import broker
+from monitor.jobs.models import OPEN_STATES, Followers, Job, JobState, Priority
+from monitor.jobs.registry import KINDS
+
+
+def enqueue(
+    kind: str,
+    arguments: Mapping[str, Any] | None = None,
+    *,
+    title: str = "",
+    priority: int | None = None,
+    author: str = "",
+    parent: Job | None = None,
+    key: str = "",
+    delay_s: float = 0.0,
+    steps: int = 0,
+    periodic: bool = False,
+) -> Job:
+    """Queue a job. It is stored with the caller's transaction, and workers are woken once that commits.
+
+    While a job with this ``key`` is still queued, that one is returned and no other is added; with
+    ``delay_s`` this gathers a burst of changes into one run. ``steps`` is the work expected, for progress.
+    """
+    declared = KINDS[kind]
+    priority = declared.priority if priority is None else priority
+    run_after = timezone.now() + timedelta(seconds=delay_s)
+    with transaction.atomic():
+        # The lock keeps a worker from starting the twin before the caller's changes can be seen.
+        queued = Job.objects.select_for_update().filter(key=key, state=JobState.QUEUED)
+        job = queued.first() if key else None
+        if job is None:
+            job = Job.objects.create(
+                kind=kind,
+                title=title or declared.title,
+                arguments=dict(arguments or {}),
+                key=key,
+                priority=priority,
+                parent_id=parent and (parent.parent_id or parent.pk),
+                periodic=periodic,
+                author=author,
+                steps_total=steps,
+                run_after=run_after,
+            )
+        else:
+            job.priority, job.run_after = min(job.priority, priority), min(job.run_after, run_after)
+            job.save(update_fields=["priority", "run_after"])
+        if not delay_s:
+            _wake_on_commit(priority)
+    return job
+
+
+@transaction.atomic
+def retry(job: Job) -> Job:
+    """Queue a failed job again, and any failed jobs that it set off."""
+    failed = Job.objects.filter(Q(pk=job.pk) | Q(parent=job), state=JobState.FAILED)
+    if not failed.update(
+        state=JobState.QUEUED, attempts=0, error="", finished_at=None, run_after=timezone.now()
+    ):
+        raise ConflictError(f"job {job.pk} has not failed, so there is nothing to retry")
+    _wake_on_commit(job.priority)
+    job.refresh_from_db()
+    return job
+
+
+def followers(jobs: Iterable[Job]) -> dict[int, Followers]:
+    """By each job's id, in one query."""
+    found = {job.pk: Followers() for job in jobs}
+    rows = (
+        Job.objects.filter(parent__in=list(found))
+        .order_by()
+        .values_list("parent")
+        .annotate(
+            open=Count("pk", filter=Q(state__in=OPEN_STATES)),
+            failed=Count("pk", filter=Q(state=JobState.FAILED)),
+            done=Sum("steps_done"),
+            total=Sum("steps_total"),
+        )
+    )
+    return found | {parent_id: Followers(*map(int, counts)) for parent_id, *counts in rows}
+
+
+def unfinished() -> QuerySet[Job]:
+    """The jobs, periodic ones apart, that were asked for and are still open themselves or in a follower."""
+    open_jobs = Job.objects.filter(state__in=OPEN_STATES, periodic=False).order_by()
+    return Job.objects.filter(pk__in=open_jobs.values(root=Coalesce("parent", "pk")))
+
+
+def with_followers(jobs: Iterable[Job]) -> list[Job]:
+    """The jobs, each with its :class:`Followers` as ``following``."""
+    jobs = list(jobs)
+    found = followers(jobs)
+    for job in jobs:
+        job.following = found[job.pk]
+    return jobs
+
+
+def warnings_of(job: Job) -> list[str]:
+    """The warnings of a job and of those that it set off, each once."""
+    lists = Job.objects.filter(Q(pk=job.pk) | Q(parent=job)).order_by("pk").values_list("warnings", flat=True)
+    return list(dict.fromkeys(warning for warnings in lists for warning in warnings))
+
+
+def _wake_on_commit(priority: int) -> None:
+    transaction.on_commit(broker.wake)
+    if priority <= Priority.FRESH:
+        transaction.on_commit(lambda: broker.wake(urgent_only=True))

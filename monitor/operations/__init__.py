@@ -1,0 +1,1 @@
+"""Running a site: its health, its metrics, its backups, and what is wrong with its set-up."""

@@ -1,0 +1,135 @@
+"""What is wrong with a set-up, and what to do about it."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Literal
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core import checks
+from django.db import Error, connection
+from django.db.models import Count
+from django.utils import timezone
+
+from locator.errors import SeislociError
+from locator.traveltime import load_model
+from monitor.events.models import MissingStation
+from monitor.jobs.models import Job, JobState
+from monitor.jobs.runner import due_jobs
+from monitor.operations.schema import pending_migrations
+from monitor.operations.vitals import take_vitals
+
+LOW_DISK_BYTES = 10**9
+LONG_WAIT = timedelta(minutes=10)
+CLOCK_TOLERANCE_S = 5.0
+STATIONS_NAMED = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    part: str
+    level: Literal["ok", "warning", "fault"]
+    text: str
+
+
+def diagnose() -> Iterator[Finding]:
+    """Changes nothing in the database."""
+    yield _data_folder()
+    yield from _settings()
+    yield _model()
+    vitals = take_vitals()
+    if vitals.broker_error:
+        yield Finding("broker", "fault", f"{vitals.broker_error} Start Redis, or correct CELERY_BROKER_URL.")
+    else:
+        yield Finding("broker", "ok", settings.CELERY_BROKER_URL.partition(":")[0])
+    try:
+        database = _database()
+    except Error as error:
+        cause = str(error).strip().partition("\n")[0]
+        database = Finding(
+            "database", "fault", f"{cause}. Start it, or correct DATABASE_URL or the data folder."
+        )
+    yield database
+    if database.level != "fault":
+        if vitals.workers:
+            yield Finding("workers", "ok", f"{vitals.workers} alive")
+        else:
+            yield Finding("workers", "warning", "None is alive. Run `seisloci serve` or `seisloci worker`.")
+        yield from _contents()
+
+
+def _data_folder() -> Finding:
+    folder = settings.DATA_DIR
+    try:
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(b"probe")
+    except OSError as error:
+        return Finding("data folder", "fault", f"{folder} cannot be written to: {error.strerror}.")
+    free = shutil.disk_usage(folder).free
+    text = f"{folder}, {free / 1e9:,.1f} GB free"
+    if free < LOW_DISK_BYTES:
+        return Finding("data folder", "warning", f"{text}. Make room before imports begin to fail.")
+    return Finding("data folder", "ok", text)
+
+
+def _settings() -> Iterator[Finding]:
+    messages = checks.run_checks(include_deployment_checks=settings.PRODUCTION, tags=[checks.Tags.security])
+    for message in messages:
+        yield Finding("settings", "fault" if message.is_serious() else "warning", message.msg)
+    if not messages:
+        yield Finding("settings", "ok", "production" if settings.PRODUCTION else "embedded")
+
+
+def _model() -> Finding:
+    try:
+        load_model(settings.LOCATOR_MODEL)
+    except (SeislociError, OSError) as error:
+        return Finding("model", "fault", f"{error}. Correct SEISLOCI_MODEL.")
+    return Finding("model", "ok", settings.LOCATOR_MODEL)
+
+
+def _database() -> Finding:
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT current_setting('server_version'), clock_timestamp(), "
+                "(SELECT extversion FROM pg_extension WHERE extname = 'postgis')"
+            )
+            version, time, postgis = cursor.fetchone()
+            if postgis is None:
+                return Finding(
+                    "database", "fault", "It lacks PostGIS. As a superuser: CREATE EXTENSION postgis;"
+                )
+            if (drift_s := abs((time - timezone.now()).total_seconds())) > CLOCK_TOLERANCE_S:
+                return Finding(
+                    "database", "fault", f"Its clock and ours differ by {drift_s:.0f} s. Run NTP on both."
+                )
+            name = f"PostgreSQL {version.split()[0]} with PostGIS {postgis}"
+        else:
+            cursor.execute("PRAGMA quick_check(1)")
+            if (verdict := cursor.fetchone()[0]) != "ok":
+                return Finding("database", "fault", f"It is damaged ({verdict}). Restore a backup.")
+            name = "SQLite"
+    if pending := pending_migrations():
+        return Finding("database", "fault", f"It lacks {pending} migrations. Run `seisloci migrate`.")
+    return Finding("database", "ok", name)
+
+
+def _contents() -> Iterator[Finding]:
+    if not User.objects.filter(is_superuser=True, is_active=True).exists():
+        yield Finding("users", "warning", "There is no admin. The first `seisloci serve` makes one.")
+    if late := due_jobs().filter(run_after__lt=timezone.now() - LONG_WAIT).count():
+        yield Finding("jobs", "warning", f"{late:,} have waited over ten minutes. Add workers.")
+    if failed := Job.objects.filter(state=JobState.FAILED).count():
+        yield Finding(
+            "jobs", "warning", f"{failed:,} have failed. /jobs/?state=failed says why, and retries them."
+        )
+    missing = (
+        MissingStation.objects.values_list("code").annotate(events=Count("pk")).order_by("-events", "code")
+    )
+    if codes := [code for code, _ in missing]:
+        named = ", ".join(codes[:STATIONS_NAMED]) + (", …" if len(codes) > STATIONS_NAMED else "")
+        yield Finding("stations", "warning", f"Picks name {len(codes):,} that cannot be found: {named}")

@@ -1,0 +1,35 @@
+"""Whether the database, the broker and the workers each answer."""
+
+from dataclasses import dataclass
+
+from django.db import Error, connection
+from kombu.exceptions import OperationalError
+
+from monitor.jobs import broker, upkeep
+
+
+@dataclass(frozen=True, slots=True)
+class Vitals:
+    """The errors are empty where all is well. Without the database, ``workers`` is not known."""
+
+    database_error: str
+    broker_error: str
+    workers: int | None
+
+
+def take_vitals() -> Vitals:
+    database_error, broker_error, workers = "", "", None
+    try:
+        workers = len(upkeep.live_workers())
+    except Error as error:
+        database_error = _first_line(error)
+        connection.close()
+    try:
+        broker.check()
+    except (OperationalError, OSError) as error:
+        broker_error = _first_line(error)
+    return Vitals(database_error, broker_error, workers)
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__
