@@ -47,6 +47,9 @@ class _EventWriter:
         event = self.event
         listed = listed_event_type(event.type)
         comments = event.comments + ((TYPE_COMMENT + event.type,) if listed != event.type else ())
+        timeless = [pick.station for pick in event.picks if not pick.time and pick.amplitude_nm is None]
+        if timeless:
+            comments += (f"Picks without a time are left out: {', '.join(timeless)}",)
         return branch(
             "event",
             leaf("preferredOriginID", _at(self.origins, event.preferred_origin_index)),

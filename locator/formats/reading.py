@@ -133,8 +133,8 @@ def _detect(document: Document) -> Detected:
         return Detected(FORMATS[name][0], name)
     if name == "collection":
         kinds = {kind for _, kind in _known_parts(document)}
-        if kind := next((kind for kind in ("events", "stations") if kind in kinds), None):
-            return Detected(kind, name)
+        if kinds & {"events", "stations"}:
+            return Detected("events" if "events" in kinds else "stations", name)
         raise document.error("there is no bulletin or station file in it")
     if name == "table":
         found = _any_table(document).layout

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.http import StreamingHttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
@@ -17,7 +19,7 @@ class EventExport(GenericAPIView[Event]):
     filterset_class = exports.ExportFilter
     pagination_class = None
 
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> tuple:  # type: ignore[type-arg]
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """The address names the format, whatever the caller says it accepts."""
         return super().perform_content_negotiation(request, force=True)
 

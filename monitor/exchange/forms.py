@@ -21,7 +21,9 @@ class _FilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    files = _FilesField(label="Files", allow_empty_file=True, help_text="Choose several at once if you like.")
+    uploads = _FilesField(
+        label="Files", allow_empty_file=True, help_text="Choose several at once if you like."
+    )
 
 
 class ReadingForm(forms.Form):

@@ -14,7 +14,8 @@ from locator.model import Event, Pick, Station
 from monitor.accounts.roles import Role
 from monitor.imports import services as imports
 from monitor.imports.registry import Source
-from monitor.stations.services import inventory
+from monitor.stations.errors import Refused
+from monitor.stations.services import inventory, preview_file
 
 SAMPLE_ROWS = 8
 MAPPED_POINTS = 2000
@@ -67,6 +68,10 @@ class Preview:
     points: list[dict[str, Any]] = field(default_factory=list)
 
     @property
+    def key(self) -> str:
+        return file_key(self.file)
+
+    @property
     def needs_date_order(self) -> bool:
         return isinstance(self.error, AmbiguousDateError)
 
@@ -77,6 +82,11 @@ class Preview:
     @property
     def features(self) -> dict[str, Any]:
         return {"type": "FeatureCollection", "features": self.points}
+
+
+def file_key(file: imports.Staged) -> str:
+    """How the preview's address names a staged file."""
+    return f"{file.token}:{file.name}"
 
 
 def preview_files(files: Sequence[imports.Staged], **options: Any) -> list[Preview]:
@@ -101,10 +111,10 @@ def _preview(file: imports.Staged, options: dict[str, Any]) -> Preview:
             _read_bulletin(preview, source)
         elif source.path.stat().st_size > CHECKED_BYTES:
             preview.summary = "This large file is read in full when it is stored."
+        elif detected.kind == "stations":
+            _read_stations(preview, source)
         else:
             preview.summary = importer.check(source)
-            if detected.kind == "stations":
-                _read_stations(preview, source)
     except InputError as error:
         preview.error = error
     preview.warnings = list(dict.fromkeys(source.warnings))
@@ -126,6 +136,11 @@ def _read_bulletin(preview: Preview, source: Source) -> None:
 
 
 def _read_stations(preview: Preview, source: Source) -> None:
+    plan = preview_file(source.path, **source.read_options)
+    if plan.refusals:
+        raise Refused(plan.refusals, source.name)
+    preview.summary = f"If stored: {plan.summary}."
+    source.warnings.extend(plan.questions)
     preview.stations = read_stations(source.path, **source.read_options)
     shown = preview.stations[:: len(preview.stations) // MAPPED_POINTS + 1]
     preview.points = [_point(each.latitude, each.longitude, each.label, "triangle") for each in shown]

@@ -15,7 +15,7 @@ from monitor.accounts.services import author_name
 from monitor.exchange import exports
 from monitor.exchange.bulletin import entries
 from monitor.exchange.forms import MAX_FILES, ReadingForm, UploadForm
-from monitor.exchange.preview import preview_files
+from monitor.exchange.preview import file_key, preview_files
 from monitor.imports import services as imports
 from monitor.jobs.models import Job
 
@@ -29,11 +29,11 @@ def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
         try:
-            files = [imports.stage(file, file.name) for file in form.cleaned_data["files"]]
+            files = [imports.stage(file, file.name) for file in form.cleaned_data["uploads"]]
         except SeislociError as error:
-            form.add_error("files", str(error))
+            form.add_error("uploads", str(error))
         else:
-            query = urlencode([("file", f"{file.token}:{file.name}") for file in files])
+            query = urlencode([("file", file_key(file)) for file in files])
             return redirect(f"{reverse('exchange:preview')}?{query}")
     jobs = Job.objects.filter(kind="import").order_by("-pk")[:RECENT_IMPORTS]
     return render(request, "exchange/upload.html", {"form": form, "jobs": jobs})
@@ -44,7 +44,8 @@ def upload(request: HttpRequest) -> HttpResponse:
 def preview(request: HttpRequest) -> HttpResponse:
     """Show what the staged files hold; a POST to the same address stores them."""
     form = ReadingForm(request.GET)
-    keys = list(dict.fromkeys(request.GET.getlist("file")))[:MAX_FILES]
+    left_out = request.GET.getlist("without")
+    keys = [key for key in dict.fromkeys(request.GET.getlist("file")) if key not in left_out][:MAX_FILES]
     try:
         files = [imports.staged(*key.partition(":")[::2]) for key in keys]
     except InputError as error:

@@ -1,11 +1,13 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+import locator.model
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events.models import Event, Pick
 from monitor.jobs.models import Job
 from monitor.stations.models import Station
+from monitor.stations.services import import_stations
 from tests.locator.formats import samples
 
 pytestmark = pytest.mark.usefixtures("db", "site_dir")
@@ -18,7 +20,7 @@ def upload(client, role, **files):
     """The preview's address and page."""
     client.force_login(create_user(str(role), role))
     sent = [SimpleUploadedFile(name, text.encode()) for name, text in files.items()]
-    address = client.post("/import/", {"files": sent}).url
+    address = client.post("/import/", {"uploads": sent}).url
     return address, client.get(address)
 
 
@@ -48,6 +50,14 @@ def test_a_broken_file_is_shown_with_its_line_and_keeps_all_files_out(client):
     assert "bad, line 17" in page.text
     assert client.post(address).status_code == 400
     assert not Job.objects.exists()
+    client.post(f"{address}&without={page.context['previews'][1].key}")
+    assert Job.objects.get().title == "Import good"
+
+
+def test_a_likely_slip_in_a_station_is_questioned(client):
+    import_stations([locator.model.Station(code="ONE", latitude=8.25, longitude=46.5)])
+    _, page = upload(client, Role.ADMIN, stations=STATIONS)
+    assert "swapped" in page.text and "1 changed" in page.text
 
 
 def test_an_ambiguous_date_is_asked_about_and_the_answer_reaches_the_import(client, run_jobs):
@@ -75,4 +85,4 @@ def test_names_are_only_labels_and_markup_stays_text(client):
 def test_no_file_or_an_empty_one_gets_a_message(client):
     _, page = upload(client, Role.ANALYST, nothing="")
     assert "the file is empty" in page.text
-    assert "required" in client.post("/import/").context["form"].errors["files"][0]
+    assert "required" in client.post("/import/").context["form"].errors["uploads"][0]
