@@ -6,6 +6,7 @@ COMMANDS = {
     "serve": ("monitor.commands.serve", "run the dashboard and its workers"),
     "import": ("monitor.commands.import_files", "store stations, bulletins, waveforms or calibrations"),
     "replay": ("monitor.commands.replay", "play stored data, or a demonstration, as if it were live"),
+    "index": ("monitor.commands.index", "use an existing waveform archive where it lies"),
     "worker": ("monitor.commands.worker", "run one worker for a site's jobs"),
     "migrate": ("monitor.commands.migrate", "bring a site's database up to date"),
     "user": ("monitor.commands.user", "add a user, change a role, or reset a password"),

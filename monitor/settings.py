@@ -13,12 +13,15 @@ INSTALLED_APPS = [
     "monitor.jobs",
     "monitor.events",
     "monitor.imports",
+    "monitor.waveforms",
     "monitor.calibration",
     "monitor.exchange",
     "monitor.fdsn",
     "monitor.examples",
     "monitor.charts",
     "monitor.live",
+    "monitor.source",
+    "monitor.health",
     "monitor.alerts",
     "monitor.pages",
     "monitor.review",
@@ -125,6 +128,17 @@ WATCH_DIR = env.str("SEISLOCI_WATCH_DIR", "")
 # How long learning waits after a change of the references, and how often it runs anyway.
 CALIBRATION_DELAY_S = env.float("SEISLOCI_CALIBRATION_DELAY_S", 60.0)
 CALIBRATION_EVERY_H = env.float("SEISLOCI_CALIBRATION_EVERY_H", 24.0)
+
+# Where waveforms are stored, in the SDS layout; by default in the data folder.
+WAVEFORM_DIR = env.str("SEISLOCI_WAVEFORM_DIR", "")
+# Whether new waveforms are scanned for onsets, and the STA/LTA trigger's band, windows and power ratio.
+WAVEFORM_DETECTION = env.bool("SEISLOCI_DETECTION", True)
+WAVEFORM_TRIGGER: dict[str, Any] = {
+    "band_hz": (env.float("SEISLOCI_TRIGGER_LOW_HZ", 1.5), env.float("SEISLOCI_TRIGGER_HIGH_HZ", 12.0)),
+    "short_s": env.float("SEISLOCI_TRIGGER_SHORT_S", 0.8),
+    "long_s": env.float("SEISLOCI_TRIGGER_LONG_S", 20.0),
+    "ratio": env.float("SEISLOCI_TRIGGER_RATIO", 6.0),
+}
 
 # An optional layer of maps, such as https://tiles.example.org/{z}/{x}/{y}.png, and the credit it asks for.
 TILE_URL = env.str("SEISLOCI_TILE_URL", default="")

@@ -128,8 +128,10 @@ def scales_for(path: Path) -> list[str]:
     ]
 
 
-def window_for(scale: str, path: Path) -> tuple[datetime, datetime]:
-    return _PROCEDURES[scale].window(path)
+def needed_until(scale: str, path: Path) -> datetime:
+    """How far a record must reach for this scale's amplitude."""
+    procedure = _PROCEDURES[scale]
+    return procedure.window(path)[1] + timedelta(seconds=1 / procedure.band_hz[0])
 
 
 def measure_amplitudes(records: Sequence[Record], path: Path) -> tuple[list[Pick], list[str]]:

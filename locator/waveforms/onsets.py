@@ -15,6 +15,7 @@ from locator.errors import InputError
 from locator.geodesy import Floats
 from locator.model import Pick
 from locator.waveforms.filters import USABLE_SHARE_OF_RATE, band_pass
+from locator.waveforms.quality import is_dead
 from locator.waveforms.record import Record
 
 LEAD = timedelta(seconds=180)
@@ -72,8 +73,7 @@ def detect_onsets(
     Its horizontals, if given, tell S from P.
     """
     trigger = trigger or Trigger()
-    usable = [record for record in records if trigger.band_hz[0] < USABLE_SHARE_OF_RATE * record.rate_hz]
-    raw = next((record for record in usable if record.is_vertical), None)
+    raw = _vertical(records, start, end, trigger)
     if raw is None:
         return []
     vertical = band_pass(raw, *trigger.band_hz, causal=True, order=2)
@@ -94,7 +94,7 @@ def detect_onsets(
         first = int(max(index - _SEARCH_WINDOWS * short, previous + short))
         onset = refine_onset(vertical, vertical.time_at(first), vertical.time_at(index + short))
         follows = index - previous < _S_WITHIN_S * raw.rate_hz
-        is_s = follows and _is_sideways(vertical, usable, onset.time, trigger)
+        is_s = follows and _is_sideways(vertical, records, onset.time, trigger)
         picks.append(
             Pick(
                 station=raw.station,
@@ -111,6 +111,19 @@ def detect_onsets(
             )
         )
     return picks
+
+
+def can_trigger(records: Sequence[Record], start: datetime, end: datetime, trigger: Trigger) -> bool:
+    """Whether one instrument has a live vertical that is sampled fast enough."""
+    return _vertical(records, start, end, trigger) is not None
+
+
+def _vertical(records: Sequence[Record], start: datetime, end: datetime, trigger: Trigger) -> Record | None:
+    for record in records:
+        fast_enough = trigger.band_hz[0] < USABLE_SHARE_OF_RATE * record.rate_hz
+        if record.is_vertical and fast_enough and not is_dead(record, start, end):
+            return record
+    return None
 
 
 def refine_onset(record: Record, start: datetime, end: datetime) -> Onset:

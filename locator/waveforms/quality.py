@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from locator.geodesy import Floats
 from locator.times import format_time
-from locator.waveforms.filters import runs
+from locator.waveforms.filters import counts_per_nm, runs
 from locator.waveforms.record import Fault, Record
+from locator.waveforms.response import ResponseError
 
 # The limits of 12-, 16-, 24- and 32-bit digitisers.
 _FULL_SCALE = frozenset(2.0**bits - step for bits in (11, 15, 23, 31) for step in (0, 1))
@@ -57,6 +58,15 @@ def find_faults(record: Record, start: datetime | None = None, end: datetime | N
     elif clipped := int(clipped_samples(record)[record.span(start, end)].sum()):
         faults.append(Fault(record.stream, "clipped", f"clipped in {clipped} of {len(missing)} samples"))
     return faults
+
+
+def response_fault(record: Record) -> Fault | None:
+    """Why the record cannot be turned into ground motion, if it cannot."""
+    try:
+        counts_per_nm(record, np.array([record.rate_hz / 10]))
+    except ResponseError as error:
+        return Fault(record.stream, "response", str(error))
+    return None
 
 
 def _is_rail(samples: Floats) -> bool:

@@ -110,7 +110,9 @@ class Record:
         return slice(first, count if end is None else min(max(self.index_at(end), first), count))
 
     def cut(self, start: datetime | None, end: datetime | None) -> Self:
-        span = self.span(start, end)
+        return self.part(self.span(start, end))
+
+    def part(self, span: slice) -> Self:
         return replace(self, start=self.time_at(span.start), samples=self.samples[span])
 
     def covers(self, start: datetime, end: datetime) -> bool:

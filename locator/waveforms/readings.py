@@ -1,0 +1,75 @@
+"""All that one station's records of a located event give: amplitudes, and a direction for its first P."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from locator.errors import InputError
+from locator.model import Origin, Pick, Station
+from locator.traveltime import EarthModel, canonical_phase
+from locator.waveforms.amplitudes import Path, measure_amplitudes
+from locator.waveforms.components import instruments, polarisation
+from locator.waveforms.record import Record
+
+_FIRST_P = frozenset({"P", "Pg", "Pb", "Pn", "Pdiff", "PKP", "PKPdf"})
+# A pick further than this from the predicted time is not the wave to measure on.
+_FURTHEST_PICK = timedelta(seconds=20)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Readings:
+    """``directed`` is the first P pick with its direction; ``notes`` says why anything is missing."""
+
+    directed: Pick | None = None
+    incidence: float | None = None
+    amplitudes: tuple[Pick, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def first_p(picks: Sequence[Pick]) -> Pick | None:
+    """The earliest of a station's picks that times a first P wave."""
+    timed = [
+        (pick.time, index)
+        for index, pick in enumerate(picks)
+        if pick.time and canonical_phase(pick.phase) in _FIRST_P
+    ]
+    return picks[min(timed)[1]] if timed else None
+
+
+def path_to(origin: Origin, distance_deg: float, model: EarthModel, pick: Pick | None = None) -> Path | None:
+    """P arrives when it was picked, or else when the model says. ``None`` where the model has no P."""
+    depth_km = max(origin.depth_km or 0.0, 0.0)
+    p_time, s_time = (
+        origin.time + timedelta(seconds=seconds) if math.isfinite(seconds) else None
+        for seconds in (float(model.travel_time(phase, distance_deg, depth_km)) for phase in "PS")
+    )
+    if p_time is None:
+        return None
+    if pick and pick.time and abs(pick.time - p_time) <= _FURTHEST_PICK:
+        p_time, s_time = pick.time, s_time and s_time + (pick.time - p_time)
+    return Path(
+        origin_time=origin.time, p_time=p_time, s_time=s_time, distance_deg=distance_deg, depth_km=depth_km
+    )
+
+
+def read_station(records: Sequence[Record], path: Path, pick: Pick | None, station: Station) -> Readings:
+    """A direction needs a pick to time it, and three components."""
+    amplitudes, notes = measure_amplitudes(records, path)
+    readings = Readings(
+        amplitudes=tuple(replace(one, station=station.code, network=station.network) for one in amplitudes),
+        notes=tuple(notes),
+    )
+    triples = [group for group in instruments(records) if len(group) == 3]
+    if pick is None or pick.time is None or not triples:
+        return readings
+    try:
+        found = polarisation(triples[0], pick.time)
+    except InputError as error:
+        return replace(readings, notes=(*notes, f"{triples[0][0].stream[:-1]}?: no direction, since {error}"))
+    directed = replace(
+        pick,
+        backazimuth=round(found.backazimuth, 1),
+        backazimuth_uncertainty=round(found.backazimuth_uncertainty, 1),
+    )
+    return replace(readings, directed=directed, incidence=round(found.incidence, 1))

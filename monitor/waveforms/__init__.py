@@ -1,0 +1,1 @@
+"""The waveform archive, and what workers and analysts measure on it."""

@@ -1,0 +1,160 @@
+"""Scanning the backlog for onsets, a piece at a time."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Max, Min, Q, QuerySet
+from django.utils import timezone
+
+from locator import model
+from locator.arrays import detect_waves, detector
+from locator.errors import SeislociError
+from locator.waveforms import onsets
+from locator.waveforms.components import instruments
+from monitor import bulk
+from monitor.events import storing
+from monitor.events.models import Pick
+from monitor.jobs.models import Job
+from monitor.waveforms import archive, backlog, queueing, services
+from monitor.waveforms.models import Segment, Unscanned
+from monitor.waveforms.services import Site
+
+# The most that is held in memory at once, whatever the length of the backlog.
+PIECE = timedelta(hours=1)
+# Two picks of a station that are closer than this are one onset.
+SAME_ONSET = timedelta(seconds=1.5)
+# An array's elements come in one by one. It waits this long for those that are no further behind than this.
+PATIENCE = timedelta(seconds=30)
+LAGGING = timedelta(minutes=2)
+
+
+@dataclass(slots=True)
+class Scanned:
+    seconds: float = 0.0
+    picks: int = 0
+    finished: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def request_scan(start: datetime, end: datetime, codes: Sequence[str] = (), author: str = "") -> Job:
+    """Scan stored data, again or for the first time. An array's code stands for its elements."""
+    segments = Segment.objects.overlapping(start, end)
+    if codes:
+        wanted = {code.upper() for code in codes}
+        for site in map(services.array_site, services.arrays()):
+            wanted |= {station for _, station in site.elements if site.station in wanted}
+        segments = segments.filter(station__in=wanted)
+    spans = {
+        (*stream.split(".")[:2], max(first, start), min(last, end))
+        for stream, first, last in archive.availability(segments)
+    }
+    if not spans:
+        raise SeislociError("the archive holds no data of those stations in that time")
+    with transaction.atomic():
+        Unscanned.objects.bulk_create(
+            Unscanned(network=network, station=station, start=first, end=last)
+            for network, station, first, last in spans
+        )
+        return backlog.queue_scan(author=author)
+
+
+def scan_backlog(budget_s: float, progress: Callable[[str], None], parent: Job | None = None) -> Scanned:
+    """Work until the backlog is empty or the time is spent. Sites take turns, the freshest data first."""
+    scanned, deadline = Scanned(), time.monotonic() + budget_s
+    while True:
+        codes = (
+            Unscanned.objects.values_list("network", "station").annotate(last=Max("end")).order_by("-last")
+        )
+        sites = services.sites_of(row[:2] for row in codes)
+        busy = False
+        for site in sites:
+            progress(site.label)
+            busy |= _scan_piece(site, sites, scanned, parent)
+            if time.monotonic() >= deadline:
+                return scanned
+        if not busy:
+            scanned.finished = True
+            return scanned
+
+
+def _rows(site: Site) -> QuerySet[Unscanned]:
+    chosen = Q(pk__in=[])
+    for network, station in site.codes:
+        chosen |= Q(station=station, network__in=(network, "")) if network else Q(station=station)
+    return Unscanned.objects.filter(chosen)
+
+
+def _scan_piece(site: Site, sites: Sequence[Site], scanned: Scanned, parent: Job | None) -> bool:
+    span = _next_span(site)
+    if span is None:
+        return False
+    start, end = span
+    # Rows that come during the scan are for data that it may not have seen, and must stay.
+    seen = list(_rows(site).filter(start__lt=end, end__gt=start).values_list("pk", flat=True))
+    # A station may serve two arrays, and its rows are about to go.
+    sharing = [other for other in sites if other == site or set(other.elements) & set(site.elements)]
+    picks = []
+    for one in sharing if settings.WAVEFORM_DETECTION else ():
+        try:
+            picks += _detect(one, start, end)
+        except SeislociError as error:
+            scanned.warnings.append(f"{one.label} could not be scanned from {start:%Y-%m-%d %H:%M}: {error}")
+    with transaction.atomic():
+        bulk.lock("detection")
+        scanned.picks += len(storing.store_loose_picks([pick for pick in picks if not _is_known(pick)]))
+        for index in range(0, len(seen), 500):
+            rows = Unscanned.objects.filter(pk__in=seen[index : index + 500])
+            rows.filter(end__lte=end).delete()
+            rows.update(start=end)
+        for one in sharing:
+            queueing.queue_for_new_data(one.network, one.station, start, end, parent)
+    scanned.seconds += (end - start).total_seconds()
+    return True
+
+
+def _next_span(site: Site) -> tuple[datetime, datetime] | None:
+    """The first piece of the site's latest unbroken stretch of backlog, if it is ready."""
+    rows = _rows(site).order_by("-end").values_list("start", "end", "created_at")
+    if (latest := rows.first()) is None:
+        return None
+    start, end, arrived = latest
+    for first, last, created in rows.iterator():
+        if last < start - LAGGING:
+            break
+        start, arrived = min(start, first), max(arrived, created)
+    if site.elements and timezone.now() - arrived < PATIENCE:
+        recent = services.segments_at(site) & Segment.objects.overlapping(end - LAGGING, end)
+        # Only an element whose data are still coming in is worth waiting for.
+        reached = recent.values("station").annotate(last=Max("end")).aggregate(Min("last"))["last__min"]
+        if reached and end - reached > SAME_ONSET:
+            end = reached
+    return (start, min(end, start + PIECE)) if start < end else None
+
+
+def _detect(site: Site, start: datetime, end: datetime) -> list[model.Pick]:
+    """The scan reaches back over triggers that the end of the earlier data left undecided."""
+    if site.elements:
+        start -= detector.TAIL
+        records, _ = services.site_records(site, start - detector.LEAD, end + detector.TAIL)
+        return detect_waves(records, start, end, station=site.station, network=site.network)
+    start -= onsets.TAIL
+    raw = services.raw_records(site, start - onsets.LEAD, end + onsets.TAIL)
+    placed = {record.stream: record for record in services.with_sensors(raw)[0]}
+    trigger = onsets.Trigger(**settings.WAVEFORM_TRIGGER)
+    for group in instruments([placed.get(record.stream, record) for record in raw]):
+        if onsets.can_trigger(group, start, end, trigger):
+            return onsets.detect_onsets(group, start, end, trigger)
+    return []
+
+
+def _is_known(pick: model.Pick) -> bool:
+    """Removed picks count too: what an analyst has thrown out must not come back."""
+    assert pick.time
+    near = Pick.objects.filter(
+        station=pick.station, time__range=(pick.time - SAME_ONSET, pick.time + SAME_ONSET)
+    )
+    return near.filter(Q(network__in=(pick.network, "")) if pick.network else Q()).exists()

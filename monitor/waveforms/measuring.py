@@ -1,0 +1,175 @@
+"""Measuring an event's amplitudes and directions in the archive, and adding them to its picks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import timedelta
+
+from django.conf import settings
+from django.db.models import Max
+
+from locator import model
+from locator.arrays.readings import read_array
+from locator.errors import InputError, StationLookupError
+from locator.geodesy import distance_azimuth
+from locator.traveltime import load_model
+from locator.waveforms import amplitudes
+from locator.waveforms.readings import Readings, first_p, path_to, read_station
+from monitor.events import convert, queueing
+from monitor.events import services as events
+from monitor.events.models import AUTOMATIC_AUTHOR, Event, Pick
+from monitor.jobs.models import Job
+from monitor.stations import services as stations
+from monitor.waveforms import services
+from monitor.waveforms.models import Measurement, Segment
+from monitor.waveforms.queueing import EVENT_DURATION
+from monitor.waveforms.services import Site
+
+# A station is measured again if a new origin changes its distance by this share.
+MOVED_SHARE = 0.2
+MOST_SITES = 500
+
+_DIRECTION_FIELDS = ("backazimuth", "backazimuth_uncertainty", "slowness_s_deg", "slowness_uncertainty_s_deg")
+
+
+def measure_event(
+    event: Event,
+    *,
+    again: bool = False,
+    author: str = "",
+    progress: Callable[[int, int], None],
+    parent: Job | None = None,
+) -> int:
+    """Returns how many picks were added or changed. What an analyst or an agency read is never replaced."""
+    if event.preferred_origin is None:
+        if again:
+            raise InputError("this event has no origin to measure from; locate it first")
+        return 0
+    if event.is_reviewed and not again:
+        return 0
+    origin = convert.to_origin(event.preferred_origin)
+    _, picks = convert.current_picks(event)
+    earlier = {(row.network, row.station): row for row in event.measurements.all()}
+    sites = services.sites_with_data(origin.time, origin.time + EVENT_DURATION)
+    sites.sort(key=lambda site: not any(site.has(pick.network, pick.station) for pick in picks))
+    # Round an origin of our own making, a wave that nobody has picked may well be another event's.
+    unpicked_too = again or event.preferred_origin.reported
+    results = []
+    for done, site in enumerate(sites[:MOST_SITES]):
+        progress(done, len(sites))
+        own = [pick for pick in picks if site.has(pick.network, pick.station)]
+        previous = None if again else earlier.get((site.network, site.station))
+        if result := _measure_site(site, origin, own, previous, unpicked_too):
+            results.append(result)
+    with events.changing(event.pk, author or AUTOMATIC_AUTHOR, "measure") as edit:
+        if edit.event.is_reviewed and not again:
+            return 0
+        rows = list(edit.event.picks.all())
+        changed: list[model.Pick] = []
+        for site, measurement, readings in results:
+            changed += _apply(
+                edit, [row for row in rows if site.has(row.network, row.station)], readings, again
+            )
+            edit.event.measurements.filter(network=site.network, station=site.station).delete()
+            measurement.event = edit.event
+            measurement.save()
+        if len(edit.notes) > 2:
+            edit.notes[:] = [f"Measured {events.count(len(changed), 'pick')} in the waveforms."]
+        # A few directions must not unseat an agency's origin, which a calibration checks them against.
+        if any(pick.backazimuth is not None for pick in changed) and not event.preferred_origin.reported:
+            queueing.queue_location([event.pk], author=author, parent=parent)
+    return len(changed)
+
+
+def _measure_site(
+    site: Site,
+    origin: model.Origin,
+    picks: Sequence[model.Pick],
+    previous: Measurement | None,
+    unpicked_too: bool,
+) -> tuple[Site, Measurement, Readings] | None:
+    try:
+        station = stations.inventory([site.station]).find(site.station, origin.time, site.network)
+    except StationLookupError:
+        return None
+    distance_deg = float(
+        distance_azimuth(origin.latitude, origin.longitude, station.latitude, station.longitude)[0]
+    )
+    path = path_to(origin, distance_deg, load_model(settings.LOCATOR_MODEL), first_p(picks))
+    if path is None:
+        return None
+    ends = [amplitudes.needed_until(scale, path) for scale in amplitudes.scales_for(path)]
+    ends.append(path.p_time + timedelta(seconds=30))
+    held = services.segments_at(site) & Segment.objects.overlapping(path.p_time, max(ends))
+    reached = held.aggregate(Max("end"))["end__max"] or path.p_time
+    wanted = bool(picks) or unpicked_too
+    if previous and abs(previous.distance_deg - distance_deg) <= MOVED_SHARE * distance_deg:
+        more_data = previous.waits_until is not None and previous.waits_until <= reached
+        if not more_data and not (wanted and previous.is_blank and previous.waits_until is None):
+            return None
+    readings = Readings()
+    if wanted and reached > path.p_time:
+        records, faults = services.site_records(
+            site, path.p_time - amplitudes.MARGIN, max(ends) + amplitudes.MARGIN
+        )
+        read = read_array if site.elements else read_station
+        readings = read(records, path, first_p(picks), station)
+        readings = replace(readings, notes=(*map(str, faults), *readings.notes))
+    measurement = _describe(site, distance_deg, readings)
+    measurement.waits_until = min((end for end in ends if end > reached), default=None) if wanted else None
+    return site, measurement, readings
+
+
+def _describe(site: Site, distance_deg: float, readings: Readings) -> Measurement:
+    measurement = Measurement(
+        network=site.network,
+        station=site.station,
+        distance_deg=distance_deg,
+        incidence=readings.incidence,
+        amplitudes=[
+            {
+                "scale": pick.amplitude_scale,
+                "channel": pick.channel,
+                "amplitude_nm": pick.amplitude_nm,
+                "period_s": pick.period_s,
+            }
+            for pick in readings.amplitudes
+        ],
+        notes=list(readings.notes),
+    )
+    if directed := readings.directed:
+        measurement.method = "correlation" if site.elements else "polarisation"
+        measurement.backazimuth = directed.backazimuth
+        measurement.backazimuth_uncertainty = directed.backazimuth_uncertainty
+        measurement.slowness_s_deg = directed.slowness_s_deg
+    return measurement
+
+
+def _apply(edit: events.Edit, rows: Sequence[Pick], readings: Readings, again: bool) -> list[model.Pick]:
+    """Write one site's readings beside its picks, as they stand now that the event is locked."""
+    standing = {row: convert.to_pick(row) for row in rows if not row.removed}
+    replaced = {row.replaces_id for row in rows}
+    thrown_out = [] if again else [row for row in rows if row.removed and row.pk not in replaced]
+    added, revised = [], []
+    if directed := readings.directed:
+        first = first_p(list(standing.values()))
+        if first is None and not any(row.use_time for row in thrown_out):
+            added.append(directed)
+        elif first and first.backazimuth is None:
+            row = next(row for row, pick in standing.items() if pick is first)
+            revised.append((row, replace(first, **convert.columns(directed, _DIRECTION_FIELDS))))
+    for pick in readings.amplitudes:
+        same_scale = [
+            row
+            for row in (*standing, *thrown_out)
+            if row.amplitude_nm and row.amplitude_scale in ("", pick.amplitude_scale)
+        ]
+        if any(row.removed or row.author != amplitudes.AUTHOR for row in same_scale):
+            continue
+        ours = next((row for row in same_scale if row.channel == pick.channel), None)
+        if ours is None:
+            added.append(pick)
+        elif standing[ours] != pick:
+            revised.append((ours, pick))
+    events.add_picks(edit, added)
+    events.revise_picks(edit, revised)
+    return [*added, *(pick for _, pick in revised)]

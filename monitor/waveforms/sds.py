@@ -1,0 +1,106 @@
+"""Day files in the SDS layout: YEAR/NET/STA/CHA.D/NET.STA.LOC.CHA.D.YEAR.DAY, in miniSEED."""
+
+import io
+import os
+import re
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from django.conf import settings
+
+from locator.errors import InputError
+from locator.waveforms import Record, to_trace
+from locator.waveforms.files import LIBMSEED
+from locator.waveforms.filters import runs
+
+# Short records waste little when a live feed adds a few seconds at a time.
+RECORD_BYTES = 512
+SMALLEST_RECORD_BYTES = 128
+
+CODES = ("network", "station", "location", "channel")
+_CODE = re.compile(r"[A-Z0-9_+-]{0,16}")
+# What miniSEED's header holds of each code; the file's name and the index hold it whole.
+_HEADER_LENGTHS = (2, 5, 2, 3)
+_NO_CODE = "_"
+_STEIM2_LIMIT = 2**29
+_YEARS = range(1800, 2200)
+
+
+def root() -> Path:
+    return Path(settings.WAVEFORM_DIR or Path(settings.DATA_DIR) / "waveforms")
+
+
+def stream_of(stats: Any) -> str:
+    """A trace's ``NET.STA.LOC.CHA`` as the archive spells it; raises ``InputError`` if it cannot be kept."""
+    codes = ["".join(str(stats[name]).upper().split()) for name in CODES]
+    codes[2] = codes[2].strip("-")
+    stream = ".".join(codes)
+    if not codes[1] or not all(map(_CODE.fullmatch, codes)):
+        raise InputError(
+            f"the stream {stream!r} needs a station code, and codes of at most 16 letters, digits, _, + or -"
+        )
+    if not _YEARS[0] * 365.25 < stats.starttime.timestamp / 86400 + 1970 * 365.25 < _YEARS[-1] * 365.25:
+        raise InputError(f"the time of {stream} is outside the years {_YEARS[0]} to {_YEARS[-1]}")
+    return stream
+
+
+def day_path(stream: str, day: date) -> str:
+    network, station, _, channel = stream.split(".")
+    return f"{day.year}/{network or _NO_CODE}/{station}/{channel or _NO_CODE}.D/{stream}.D.{day:%Y.%j}"
+
+
+def by_day(record: Record) -> Iterator[Record]:
+    """The record's unbroken stretches, cut at midnight."""
+    for run in runs(~np.isnan(record.samples)):
+        first = run.start
+        while first < run.stop:
+            start = record.time_at(first)
+            midnight = datetime.combine(start.date() + timedelta(days=1), datetime.min.time(), UTC)
+            last = min(run.stop, max(record.index_at(midnight), first + 1))
+            yield record.part(slice(first, last))
+            first = last
+
+
+def encode(record: Record) -> bytes:
+    """As miniSEED, in the smallest encoding that keeps every sample exactly."""
+    trace, samples = to_trace(record), record.samples
+    for name, length in zip(CODES, _HEADER_LENGTHS, strict=True):
+        trace.stats[name] = trace.stats[name][:length]
+    largest = np.abs(samples).max()
+    if largest < 2**31 and (samples == np.rint(samples)).all():
+        trace.data, encoding = samples.astype(np.int32), "STEIM2" if 2 * largest < _STEIM2_LIMIT else "INT32"
+    elif largest < np.finfo(np.float32).max and (samples.astype(np.float32) == samples).all():
+        trace.data, encoding = samples.astype(np.float32), "FLOAT32"
+    else:
+        encoding = "FLOAT64"
+    buffer = io.BytesIO()
+    with LIBMSEED:
+        trace.write(buffer, format="MSEED", encoding=encoding, reclen=RECORD_BYTES)
+    return buffer.getvalue()
+
+
+def append(path: Path, content: bytes) -> None:
+    """Add to a file and wait for the disk. If that fails, the file is left as it was."""
+    missing = [folder for folder in path.parents if not folder.exists()]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("ab", buffering=0) as file:
+        size = file.tell()
+        try:
+            rest = memoryview(content)
+            while rest:
+                rest = rest[file.write(rest) :]
+            os.fsync(file.fileno())
+        except OSError:
+            file.truncate(size)
+            raise
+    if not size and os.name == "posix":
+        # A new file or folder is only sure to outlive a power cut once the folder that lists it is written.
+        for entry in (path, *missing):
+            descriptor = os.open(entry.parent, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)

@@ -1,0 +1,110 @@
+"""The archive's data as the science takes them: records with their sensors, by station or array."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+
+from django.db.models import Q, QuerySet
+
+from locator.waveforms import Fault, Record, Sensors, from_traces
+from monitor.stations import services as stations
+from monitor.stations import stationxml
+from monitor.stations.models import Array, Revision
+from monitor.waveforms import archive
+from monitor.waveforms.models import Segment
+
+Code = tuple[str, str]  # network and station, in upper case
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """What picks are made for: a station, or an array with the stations that record for it."""
+
+    network: str
+    station: str
+    array_id: int | None = None
+    elements: tuple[Code, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.network}.{self.station}" if self.network else self.station
+
+    @property
+    def codes(self) -> tuple[Code, ...]:
+        return self.elements or ((self.network, self.station),)
+
+    def has(self, network: str, station: str) -> bool:
+        """Whether a pick or a stream with these codes is this site's own."""
+        return _same((network.upper(), station.upper()), (self.network, self.station))
+
+
+def records(codes: Iterable[str], start: datetime, end: datetime) -> tuple[list[Record], list[Fault]]:
+    """The records of these station codes with their sensors, and a fault for each that has no station."""
+    segments = Segment.objects.filter(station__in={code.upper() for code in codes})
+    return with_sensors(from_traces(archive.fetch_segments(segments, start, end)))
+
+
+def site_records(site: Site, start: datetime, end: datetime) -> tuple[list[Record], list[Fault]]:
+    return with_sensors(raw_records(site, start, end))
+
+
+def raw_records(site: Site, start: datetime, end: datetime) -> list[Record]:
+    return from_traces(archive.fetch_segments(segments_at(site), start, end))
+
+
+def segments_at(site: Site) -> QuerySet[Segment]:
+    """A network that either side leaves blank matches any."""
+    chosen = Q(pk__in=[])
+    for network in {network for network, _ in site.codes}:
+        codes = Q(station__in=[station for its, station in site.codes if its == network])
+        chosen |= (codes & Q(network__in=(network, ""))) if network else codes
+    return Segment.objects.filter(chosen)
+
+
+def with_sensors(found: Sequence[Record]) -> tuple[list[Record], list[Fault]]:
+    edition = repr(Revision.objects.values_list("pk", "time").order_by("pk").last())
+    placed, faults = [], []
+    for record in found:
+        known, unknown = _sensors(record.station, edition).attach([record])
+        placed += known
+        faults += unknown
+    return placed, faults
+
+
+def array_site(array: Array) -> Site:
+    elements = sorted(
+        (station.network.code.upper(), station.code.upper()) for station in array.elements.all()
+    )
+    return Site(array.station.network.code.upper(), array.code.upper(), array.pk, tuple(elements))
+
+
+def arrays() -> QuerySet[Array]:
+    return Array.objects.select_related("station__network").prefetch_related("elements__network")
+
+
+def sites_of(codes: Iterable[Code]) -> list[Site]:
+    """The sites that these stations record for. An array's elements are no sites of their own."""
+    known = [array_site(array) for array in arrays()]
+    sites = []
+    for code in codes:
+        sites += [site for site in known if any(_same(code, element) for element in site.elements)] or [
+            Site(*code)
+        ]
+    return list(dict.fromkeys(sites))
+
+
+def sites_with_data(start: datetime, end: datetime) -> list[Site]:
+    rows = Segment.objects.overlapping(start, end).order_by("network", "station")
+    return sites_of(rows.values_list("network", "station").distinct())
+
+
+def _same(a: Code, b: Code) -> bool:
+    return a[1] == b[1] and (a[0] == b[0] or not a[0] or not b[0])
+
+
+@lru_cache(maxsize=512)
+def _sensors(code: str, edition: str) -> Sensors:
+    """Parsing responses is slow, so each station's are kept until any station changes."""
+    epochs = list(stations.inventory([code]))
+    return Sensors(epochs, [stationxml.obspy_inventory([code])] if epochs else [])

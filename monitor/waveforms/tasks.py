@@ -1,0 +1,80 @@
+"""The archive's jobs. The science is imported inside them, so that the site starts quickly."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from django.dispatch import receiver
+
+from locator.errors import InputError
+from monitor.events import signals
+from monitor.events.models import Event
+from monitor.jobs.models import Priority
+from monitor.jobs.registry import job_kind
+from monitor.jobs.runner import Run
+from monitor.waveforms import backlog, queueing
+from monitor.waveforms.models import Folder, Segment, Unscanned
+
+# A scan hands its worker back after this long, and queues its own continuation.
+SCAN_BUDGET_S = 20.0
+
+
+@job_kind("scan", "Scan new waveforms", every=timedelta(minutes=5), when=Unscanned.objects.exists)
+def scan(run: Run) -> dict[str, Any]:
+    from monitor.waveforms.detection import PATIENCE, scan_backlog
+
+    scanned = scan_backlog(SCAN_BUDGET_S, lambda label: run.progress(1, message=label), run.job.parent)
+    for warning in scanned.warnings:
+        run.warn(warning)
+    if scanned.seconds and Unscanned.objects.exists():
+        # What a finished run has left is waiting for an array's late elements.
+        backlog.queue_scan(delay_s=PATIENCE.total_seconds() if scanned.finished else 0, parent=run.job.parent)
+    return {
+        "summary": f"{scanned.picks:,} picks in {scanned.seconds / 3600:.2f} station-hours",
+        "picks": scanned.picks,
+    }
+
+
+@job_kind("measure", "Measure an event's waveforms")
+def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | None:
+    from monitor.waveforms.measuring import measure_event
+
+    event = Event.objects.select_related("preferred_origin").filter(pk=event_id).first()
+    if event is None:
+        return None
+    count = measure_event(event, again=again, author=run.job.author, progress=run.progress, parent=run.job)
+    return {"summary": f"{count:,} picks added or changed", "picks": count}
+
+
+@job_kind(
+    "index",
+    "Follow the indexed archives",
+    priority=Priority.BULK,
+    every=timedelta(minutes=5),
+    when=Folder.objects.exists,
+)
+def follow_folders(run: Run) -> dict[str, Any]:
+    from monitor.waveforms.folders import index_folder
+
+    summaries = []
+    for folder in Folder.objects.filter(indexed_at__isnull=False):
+        try:
+            indexed = index_folder(Path(folder.path), scan=True, progress=run.progress)
+        except InputError as error:
+            run.warn(str(error))
+            continue
+        summaries.append(indexed.summary)
+        for warning in indexed.warnings:
+            run.warn(warning)
+    return {"summary": "; ".join(summaries)}
+
+
+@receiver(signals.origin_preferred)
+def measure_located(event: Event, **_: Any) -> None:
+    queueing.queue_for_events([event])
+
+
+@receiver(signals.events_imported)
+def measure_imported(event_ids: list[int], **_: Any) -> None:
+    if Segment.objects.exists():
+        queueing.queue_for_events(Event.objects.filter(pk__in=event_ids))
