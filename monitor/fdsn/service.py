@@ -47,10 +47,12 @@ class Service:
         base = f"{self.name}/1/"
         return [
             path(base, requires(Role.VIEWER)(require_safe(_plain(self._usage))), name=self.name),
-            path(
-                f"{base}query",
-                requires(Role.VIEWER, post_reads=True)(csrf_exempt(_plain(self._query))),
-                name=f"{self.name}-query",
+            *(
+                path(
+                    base + name,
+                    requires(Role.VIEWER, post_reads=True, login=login)(csrf_exempt(_plain(self._query))),
+                )
+                for name, login in (("query", False), ("queryauth", True))
             ),
             *(
                 path(base + name, requires(Role.ANYONE)(require_safe(_plain(view))))

@@ -1,4 +1,4 @@
-from monitor.fdsn import event, station
+from monitor.fdsn import dataselect, event, station
 
 app_name = "fdsn"
-urlpatterns = [route for module in (event, station) for route in module.SERVICE.routes()]
+urlpatterns = [route for module in (event, station, dataselect) for route in module.SERVICE.routes()]

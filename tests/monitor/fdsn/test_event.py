@@ -52,8 +52,7 @@ def test_a_private_site_is_discovered_answers_401_and_takes_a_token(
     with pytest.raises(FDSNUnauthorizedException):
         fdsn.get_events()
     _, secret = create_token(create_user("vi", Role.VIEWER), "ObsPy")
-    fdsn.request_headers["Authorization"] = f"Bearer {secret}"
-    assert len(fdsn.get_events()) == 4
+    assert len(Client(live_server.url, user="vi", password=secret).get_events()) == 4
 
 
 def test_the_answer_is_valid_quakeml(client, events):
