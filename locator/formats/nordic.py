@@ -205,7 +205,7 @@ class _Draft:
             raise InputError(f"the event has over {limits.MAX_PICKS_PER_EVENT} picks")
         nordic2 = bool(_NORDIC2_CLOCK.match(line)) if self.nordic2 is None else self.nordic2
         pick, weight = _nordic2_reading(line, self.reference) if nordic2 else _reading(line, self.reference)
-        if nordic2 and pick.phase.startswith("BAZ") and self._join_direction(pick):
+        if nordic2 and _is_direction(line) and self._join_direction(pick):
             return
         unused = weight in UNUSED_WEIGHTS
         self.picks.append(replace(pick, uncertainty_s=WEIGHT_UNCERTAINTY_S.get(weight), use_time=not unused))
@@ -227,9 +227,12 @@ class _Draft:
 
     def _join_direction(self, reading: Pick) -> bool:
         """Give a line such as BAZ-Pn to the pick that it was measured on."""
-        phase = reading.phase[4:]
+        phase = reading.phase.removeprefix("BAZ").removeprefix("-")
         for index, pick in reversed(list(enumerate(self.picks))):
-            same_phase = pick.phase == phase if phase else pick.time == reading.time
+            # The line may have room for only the start of the phase's name.
+            same_phase = pick.phase == phase != "" or (
+                pick.time == reading.time and pick.phase.startswith(phase)
+            )
             if pick.station == reading.station and same_phase and pick.backazimuth is None:
                 self.picks[index] = replace(
                     pick, backazimuth=reading.backazimuth, slowness_s_deg=reading.slowness_s_deg
@@ -262,6 +265,13 @@ def _reading(line: str, reference: datetime) -> _Reading:
     return _Reading(pick, line[8] if long_name else line[14])
 
 
+def _is_direction(line: str) -> bool:
+    """A Nordic2 line of back-azimuth and velocity. ObsPy leaves out the BAZ- before a long phase name."""
+    phase = text(line, 17, 24)
+    unmarked = len(phase) > 4 and phase[0] in "PSps" and not phase.startswith("SPEC") and line[43].isdigit()
+    return unmarked or phase.startswith("BAZ")
+
+
 def _nordic2_reading(line: str, reference: datetime) -> _Reading:
     phase = text(line, 17, 24)
     pick = Pick(
@@ -275,7 +285,7 @@ def _nordic2_reading(line: str, reference: datetime) -> _Reading:
         time=_pick_time(line, 27, number(line, 31, 37, "second"), reference),
         author=text(line, 52, 54),
     )
-    if phase.startswith("BAZ"):
+    if _is_direction(line):
         slowness = _slowness(number(line, 45, 50, "velocity"))
         pick = replace(pick, backazimuth=number(line, 38, 44, "back-azimuth"), slowness_s_deg=slowness)
     elif phase.startswith(("A", "IA", "IV")):

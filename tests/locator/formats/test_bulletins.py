@@ -114,6 +114,13 @@ def test_nordic2_joins_a_direction_to_its_pick():
     assert (event.origin.latitude, event.origin.depth_km) == (46.00012, 10.123)
 
 
+@pytest.mark.parametrize("label", ["BAZ-PKiK", "PKiKP   ", "BAZ     "])
+def test_nordic2_joins_the_direction_of_a_long_phase_however_it_is_labelled(label):
+    text = samples.NORDIC2.replace("IPn   ", "IPKiKP").replace("BAZ-Pn  ", label)
+    onset, _ = read_events(text.encode())[0].picks
+    assert (onset.phase, onset.backazimuth) == ("PKiKP", 190.5)
+
+
 def test_a_compact_nordic_file_has_an_event_on_each_line():
     line = samples.NORDIC.splitlines()[0] + "\n"
     assert len(read_events((line + line.replace("50.0", "55.0")).encode())) == 2
