@@ -10,7 +10,7 @@ from typing import Literal, Protocol, TypeVar
 import numpy as np
 
 from locator.calibration.slowness import ArrayBias
-from locator.calibration.terms import MagnitudeTerm, TimeTerm
+from locator.calibration.terms import MagnitudeTerm, TimeTerm, best_delays
 from locator.corrections import SlownessBias
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
@@ -48,9 +48,8 @@ class Step:
             "time": (f"times step by {self.size:+.2f} s", "its clock"),
             "magnitude": (f"magnitudes step by {self.size:+.2f}", "its gain or response"),
         }[self.kind]
-        return (
-            f"{self.station}: {what} between {self.last_before.date()} and {self.time.date()}; check {cause}"
-        )
+        span = f"{self.last_before:%Y-%m-%d %H:%M} and {self.time:%Y-%m-%d %H:%M}"
+        return f"{self.station}: {what} between {span}; check {cause}"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -96,8 +95,11 @@ class Calibration:
     def array(self, station: str) -> ArrayBias | None:
         return next(iter(self._arrays.find(station)), None)
 
-    def time_term(self, station: str, phase: str) -> TimeTerm | None:
-        return next((term for term in self._times.find(station) if term.phase == phase), None)
+    def delays(
+        self, station: str, phase: str, distance_deg: Floats, backazimuth: Floats
+    ) -> tuple[Floats, Floats]:
+        """For sources as the station sees them: the delay, and the share of model variance that it leaves."""
+        return best_delays(self._times.find(station), phase, distance_deg, backazimuth)
 
     def slowness_bias(self, station: Station) -> SlownessBias | None:
         array = self.array(station.label)
@@ -108,20 +110,19 @@ class Calibration:
     ) -> tuple[Floats, Floats]:
         delays_s, shares = np.zeros(len(stations)), np.ones(len(stations))
         found = [
-            (index, term, station)
-            for index, (station, phase) in enumerate(zip(stations, phases, strict=True))
-            if (term := self.time_term(station.label, phase))
+            (index, terms) for index, each in enumerate(stations) if (terms := self._times.find(each.label))
         ]
         if not found:
             return delays_s, shares
-        learnt_at = np.array([(term.latitude, term.longitude) for _, term, _ in found]).T
-        stands_at = np.array([(station.latitude, station.longitude) for _, _, station in found]).T
-        moved_deg, _, _ = distance_azimuth(*learnt_at, *stands_at)
-        distance_deg, backazimuth, _ = distance_azimuth(*learnt_at, latitude, longitude)
+        learnt_at = np.array([(terms[0].latitude, terms[0].longitude) for _, terms in found]).T
+        stands_at = np.array([(stations[index].latitude, stations[index].longitude) for index, _ in found]).T
+        moved_deg, _, _ = distance_azimuth(learnt_at[0], learnt_at[1], stands_at[0], stands_at[1])
+        distance_deg, backazimuth, _ = distance_azimuth(learnt_at[0], learnt_at[1], latitude, longitude)
         for row in np.flatnonzero(moved_deg * KM_PER_DEG <= SAME_SITE_KM):
-            index, term, _ = found[row]
-            [delay_s], [error_s] = term.delay(distance_deg[[row]], backazimuth[[row]])
-            delays_s[index], shares[index] = delay_s, term.variance_share(error_s)
+            index, terms = found[row]
+            [delays_s[index]], [shares[index]] = best_delays(
+                terms, phases[index], distance_deg[[row]], backazimuth[[row]]
+            )
         return delays_s, shares
 
     def magnitude_term(self, station: str, scale: str, phase: str) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from locator.calibration.grouping import group_indices
 from locator.calibration.magnitudes import MagnitudeReading
 from locator.calibration.steps import find_steps
 from locator.calibration.times import TimeReading
-from locator.calibration.validation import FOLDS, Residual, folds, score
+from locator.calibration.validation import FOLDS, Mask, Residual, folds, score
 from locator.geodesy import Floats
 from locator.model import ArrayReading
 
@@ -41,8 +42,8 @@ class _Batch:
     residuals: Callable[[Calibration, Sequence[Any]], Floats]
     leave_one_out_up_to: int = FOLDS
 
-    def select(self, mask: Any) -> list[Any]:
-        return [self.readings[index] for index in np.flatnonzero(mask)]
+    def select(self, mask: Mask) -> list[Any]:
+        return list(compress(self.readings, mask))
 
 
 def learn(
@@ -96,7 +97,7 @@ def _learn(batch: _Batch) -> tuple[Calibration, list[Residual]]:
     return replace(batch.fit(batch.select(~stale)), steps=steps), _filled(batch, validated, stale)
 
 
-def _cross_validate(batch: _Batch, stale: Any) -> Floats:
+def _cross_validate(batch: _Batch, stale: Mask) -> Floats:
     validated = batch.residuals(Calibration(), batch.readings)
     for held_out in folds([blank.event for blank in batch.blanks], batch.leave_one_out_up_to):
         if training := batch.select(~held_out & ~stale):
@@ -116,7 +117,7 @@ def _steps(batch: _Batch, values: Floats) -> tuple[Step, ...]:
     return tuple(steps)
 
 
-def _is_stale(batch: _Batch, steps: Sequence[Step]) -> Any:
+def _is_stale(batch: _Batch, steps: Sequence[Step]) -> Mask:
     by_station = group_indices(step.station for step in steps)
     return np.array(
         [
@@ -129,7 +130,7 @@ def _is_stale(batch: _Batch, steps: Sequence[Step]) -> Any:
     )
 
 
-def _filled(batch: _Batch, corrected: Floats, stale: Any) -> list[Residual]:
+def _filled(batch: _Batch, corrected: Floats, stale: Mask) -> list[Residual]:
     raw = batch.residuals(Calibration(), batch.readings)
     corrected = np.where(stale[:, None], raw, corrected)
     return [

@@ -18,6 +18,9 @@ from locator.traveltime import canonical_phase
 from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 DEFAULT_DEPTH_KM = 10.0
+# What makes a located origin well constrained, unless the user says otherwise.
+MIN_STATIONS = 5
+MAX_GAP = 180.0
 # An origin time that the picks contradict by more than this was rounded or guessed.
 MAX_TIME_SHIFT_S = 5.0
 # An epicentre's 90% ellipse may reach this share of its distance from an array: a standard error of under 3°.
@@ -66,6 +69,11 @@ def observe(
     return Readings(arrays=arrays, times=_at_latest_sites(times), magnitudes=magnitudes)
 
 
+def is_constrained(origin: Origin, min_stations: float = MIN_STATIONS, max_gap: float = MAX_GAP) -> bool:
+    """An origin passes where it does not state its stations or its gap, as a known source does not."""
+    return (origin.station_count or min_stations) >= min_stations and (origin.gap or 0.0) <= max_gap
+
+
 def reference_magnitudes(event: Event) -> list[Magnitude]:
     """An event's reported magnitudes, those of its preferred origin first."""
     preferred = event.preferred_origin_index or 0
@@ -89,7 +97,9 @@ class _Event:
                 self.stations[index] = inventory.find(pick.station, self._time(pick), pick.network)
             except StationLookupError as error:
                 warn(str(error))
-        self.explained = self._explain(reference.origin)
+        self.explained = (
+            self._explain(reference.origin) if self.stations else replace(reference.origin, arrivals=())
+        )
 
     def time_readings(self) -> Iterator[TimeReading]:
         shift_s = (self.explained.time - self.reference.origin.time).total_seconds()

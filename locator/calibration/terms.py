@@ -1,5 +1,6 @@
 """A station's travel-time and magnitude terms."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,10 @@ from locator.geodesy import KM_PER_DEG, Floats, destination, distance_azimuth
 
 # Nearer than about a crust's thickness, rays from all sides share the rock under the station.
 NEAR_FIELD_KM = 30.0
+# The share of a delay's variance that a kindred branch's term leaves unknown.
+KIN_UNKNOWN = 0.25
+_KIN = (("Pg", "Pb"), ("Sg", "Sb"), ("Pn", "P", "Pdiff"), ("Sn", "S", "Sdiff"))
+_FIRST_ARRIVALS = {"P": ("Pg", "Pb", "Pn", "P"), "S": ("Sg", "Sb", "Sn", "S")}
 
 
 def ray_points(distance_deg: ArrayLike, backazimuth: ArrayLike) -> Floats:
@@ -56,11 +61,15 @@ class TimeTerm:
         distance_deg, backazimuth, _ = distance_azimuth(self.latitude, self.longitude, latitude, longitude)
         return self.delay(np.atleast_1d(distance_deg), np.atleast_1d(backazimuth))
 
-    def variance_share(self, error_s: float) -> float:
-        """The share of the model error's variance that is left where the delay has this error."""
-        unknown = error_s**2 / self.field.power
+    def variance_share(self, unknown: Floats) -> Floats:
+        """The share of the model error's variance that is left, given the share of the field's that is."""
         expected = unknown * max(self.field.power, self.model_error_s**2) + self.noise_s**2
-        return min(expected / self.model_error_s**2, 1.0)
+        return np.minimum(expected / self.model_error_s**2, 1.0)
+
+    def serves(self, phase: str) -> bool:
+        """Whether one pick may be taken for this term's phase or for ``phase``, as the depth varies."""
+        first_arrivals = _FIRST_ARRIVALS.get(self.reported_as, ())
+        return any(self.phase in kin and phase in kin for kin in (*_KIN, first_arrivals))
 
     def sources(self) -> tuple[Floats, Floats]:
         """Latitudes and longitudes of the places that the term was learnt at."""
@@ -76,6 +85,28 @@ class TimeTerm:
         return float(delay_s), float(
             np.sqrt(np.average((mean[:, 0] - delay_s) ** 2 + variance, weights=weights))
         )
+
+
+def best_delays(
+    terms: Iterable[TimeTerm], phase: str, distance_deg: Floats, backazimuth: Floats
+) -> tuple[Floats, Floats]:
+    """From one station's terms, the delays of a phase and the shares of model variance that they leave.
+
+    Where its own term knows little, a kindred branch's stands in. Otherwise a trial source would lose the
+    correction on crossing from Pg to Pb, and the locator would take that for evidence on its depth.
+    """
+    delays_s, shares = np.zeros(len(distance_deg)), np.ones(len(distance_deg))
+    least_unknown = np.ones(len(distance_deg))
+    for term in terms:
+        if term.phase == phase or term.serves(phase):
+            delay_s, error_s = term.delay(distance_deg, backazimuth)
+            unknown = error_s**2 / term.field.power
+            if term.phase != phase:
+                unknown = KIN_UNKNOWN + (1 - KIN_UNKNOWN) * unknown
+            better = unknown < least_unknown - 1e-9
+            delays_s[better], shares[better] = delay_s[better], term.variance_share(unknown)[better]
+            least_unknown[better] = unknown[better]
+    return delays_s, shares
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -94,8 +94,7 @@ def residuals(calibration: Calibration, readings: Sequence[TimeReading]) -> Floa
     for (station, phase), rows in group_indices(
         (each.station.label, each.phase) for each in readings
     ).items():
-        if term := calibration.time_term(station, phase):
-            residual_s[rows] -= term.delay(distance_deg[rows], backazimuth[rows])[0]
+        residual_s[rows] -= calibration.delays(station, phase, distance_deg[rows], backazimuth[rows])[0]
     for rows in group_indices(reading.event for reading in readings).values():
         if len(rows) >= MIN_READINGS_FOR_MEDIAN:
             residual_s[rows] -= np.median(residual_s[rows])

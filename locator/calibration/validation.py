@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from locator.calibration.calibration import Kind, Score
 from locator.calibration.grouping import group_indices
 
+Mask = NDArray[np.bool_]
+
 FOLDS = 5
 # A residual counts at most this much in a comparison, so that wild readings do not decide it.
 WORST_ERROR: dict[Kind, float] = {"array": 90.0, "time": 5.0, "magnitude": 1.0}
@@ -40,7 +42,7 @@ class Residual:
     stale: bool = False
 
 
-def folds(events: Sequence[str], leave_one_out_up_to: int) -> list[NDArray[np.bool_]]:
+def folds(events: Sequence[str], leave_one_out_up_to: int) -> list[Mask]:
     """Masks of the readings to hold out in turn.
 
     An event's readings stay together, and one without an event stands alone. The order of a file does not

@@ -18,7 +18,7 @@ from locator.calibration import (
     read_calibration,
 )
 from locator.calibration.files import EXPORT_FORMATS
-from locator.calibration.references import reference_magnitudes
+from locator.calibration.references import MAX_GAP, MIN_STATIONS, is_constrained, reference_magnitudes
 from locator.cli.arguments import add_model_argument, add_stations_argument, number
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
 from locator.cli.reading import add_reading_arguments, read_options
@@ -46,6 +46,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         subparser.add_argument("arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin")
         add_stations_argument(subparser)
         subparser.add_argument("--origins", metavar="F", help="reference origins (default: the bulletin's)")
+        subparser.add_argument(
+            "--min-stations",
+            type=number(0, 1000),
+            default=MIN_STATIONS,
+            metavar="N",
+            help="leave out origins that state fewer (default: %(default)s)",
+        )
+        subparser.add_argument(
+            "--max-gap",
+            type=number(0, 360),
+            default=MAX_GAP,
+            metavar="DEG",
+            help="leave out origins that state a wider one (default: %(default)s)",
+        )
         add_model_argument(subparser)
         subparser.set_defaults(unknown_times=False)
     times.add_argument(
@@ -190,7 +204,11 @@ def _observe(arguments: argparse.Namespace) -> tuple[Readings, str]:
     references = []
     for event in events:
         trusted = event if known is None else known.get(event.id)
-        if trusted and trusted.origin:
+        if (
+            trusted
+            and trusted.origin
+            and is_constrained(trusted.origin, arguments.min_stations, arguments.max_gap)
+        ):
             references.append(
                 Reference(
                     event=event.id,
@@ -202,10 +220,10 @@ def _observe(arguments: argparse.Namespace) -> tuple[Readings, str]:
                 )
             )
     if not references:
-        cause = "no event has a reference origin; --origins must use the same event names"
+        cause = "no event has a reference origin; check the names in --origins, --min-stations and --max-gap"
         raise InputError(cause, arguments.arrivals)
     if len(references) < len(events):
-        warn(f"{len(events) - len(references)} of {len(events)} events have no reference origin")
+        warn(f"{len(events) - len(references)} of {len(events)} events lack a well-constrained origin")
     source = " at ".join(Path(name).name for name in (arguments.arrivals, arguments.origins) if name)
     return observe(references, inventory, arguments.model, cache(warn)), source
 

@@ -134,8 +134,8 @@ class MarkViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Mark])
     def create(self, request: Request) -> Response:
         given, author = _valid(serializers.MarkRequestSerializer, request), author_name(request.user)
         event = get_object_or_404(Event, pk=given["event"])
-        if "source" in given:
-            mark = references.mark_known_source(event, given["source"], author)
+        if "known_source" in given:
+            mark = references.mark_known_source(event, given["known_source"], author)
         else:
             origin = get_object_or_404(event.origins, pk=given["origin"]) if given["origin"] else None
             mark = references.mark_reference(event, origin, author, time_known=given["time_known"])

@@ -37,7 +37,7 @@ def roses(version: Version | None, only: str | None = None) -> dict[str, Any]:
     petals = _petals(version, version.created_at) if version else {}
     petals = {name: each for name, each in petals.items() if only in (None, name)}
     known = inventory(name.rpartition(".")[2] for name in petals)
-    features = []
+    features: list[Feature] = []
     for name, sectors in petals.items():
         network, _, code = name.rpartition(".")
         epochs = [
@@ -140,7 +140,7 @@ def _wedge(
 
     def places(distance_deg: Any, azimuth: Any) -> list[list[float]]:
         latitude, longitude = destination(station.latitude, station.longitude, distance_deg, azimuth)
-        return np.column_stack([longitude, latitude]).round(4).tolist()  # type: ignore[no-any-return]
+        return np.column_stack([longitude, latitude]).round(4).tolist()
 
     ray, arc = places(along, true), places(length_deg, np.linspace(true, true + turn, int(abs(turn) / 3) + 2))
     read = places(along[::-1], true + turn)

@@ -1,18 +1,17 @@
 """What calibrations learn from, their versions, and the relocations that try them out."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from locator.calibration import Calibration, read_calibration
+from locator.calibration.references import MAX_GAP, MIN_STATIONS
 from monitor.events.models import Event, Immutable, Origin
 from monitor.jobs.models import Job
-
-if TYPE_CHECKING:
-    from locator.calibration import Calibration
 
 
 def _number(**options: Any) -> "models.FloatField[float | None, float | None]":
@@ -23,10 +22,12 @@ class Policy(models.Model):
     """Which events are references without being marked one by one. There is at most one row."""
 
     min_stations = models.PositiveSmallIntegerField(
-        "fewest stations", default=5, validators=[MinValueValidator(1), MaxValueValidator(1000)]
+        "fewest stations", default=MIN_STATIONS, validators=[MinValueValidator(1), MaxValueValidator(1000)]
     )
     max_gap = models.FloatField(
-        "largest azimuthal gap (°)", default=180.0, validators=[MinValueValidator(0), MaxValueValidator(360)]
+        "largest azimuthal gap (°)",
+        default=MAX_GAP,
+        validators=[MinValueValidator(0), MaxValueValidator(360)],
     )
     agencies = models.JSONField(
         default=list, blank=True, help_text="Authors whose imported origins are trusted, the best first."
@@ -141,7 +142,7 @@ class Version(Immutable):
         return reverse("calibration:version", args=[self.pk])
 
     @property
-    def calibration(self) -> "Calibration":
+    def calibration(self) -> Calibration:
         return _parsed(self.pk, self.created_at)
 
 
@@ -156,10 +157,8 @@ class Document(Immutable):
 
 
 @lru_cache(maxsize=4)
-def _parsed(version_id: int, created_at: object) -> "Calibration":
+def _parsed(version_id: int, created_at: object) -> Calibration:
     """The time is part of the key because a restored site may use a number again."""
-    from locator.calibration import read_calibration
-
     return read_calibration(Document.objects.get(pk=version_id).text.encode(), name=f"version {version_id}")
 
 

@@ -150,10 +150,10 @@ def azimuth_rose(rows: Sequence[Residual]) -> Spec:
         for clockwise, tone, label in ((True, "1", "reads clockwise"), (False, "2", "reads anticlockwise"))
     ]
     return {
-        "title": f"Median residual by {SECTOR_DEG}° sector",
+        "title": f"Median by {SECTOR_DEG}° sector",
         "polar": True,
         "x": {},
-        "y": {"label": "°"},
+        "y": {"label": "degrees"},
         "empty": _NO_READINGS,
         "marks": marks if petals else [],
     }
@@ -186,5 +186,9 @@ def _points(rows: Sequence[Residual], x: Value, y: Value, **style: Any) -> Spec:
 
 def _link(row: Residual) -> Spec:
     note = "before a step" if row.stale else ""
-    link = {"title": ", ".join(filter(None, (row.event, row.phase, row.time and str(row.time.date()), note)))}
+    link = {
+        "title": ", ".join(
+            filter(None, (row.event, row.phase, str(row.time.date()) if row.time else "", note))
+        )
+    }
     return link | {"url": reverse("event", args=[row.catalogue_event_id])} if row.catalogue_event_id else link

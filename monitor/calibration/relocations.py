@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from dataclasses import dataclass
 from statistics import median
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.http import QueryDict
@@ -163,7 +163,7 @@ def _try(move: Move) -> _Trial:
     event, old = move.event, move.event.preferred_origin
     rows, picks = convert.current_picks(event)
     theirs = old.location.options if event.is_reviewed and old and old.location else {}
-    options = {"depth_km": theirs.get("depth_km")}
+    options: dict[str, Any] = {"depth_km": theirs.get("depth_km")}
     if theirs.get("model") in MODEL_NAMES:
         options["model"] = theirs["model"]
     prepared = setup.prepare(picks, calibration=versions.applied(move.relocation.version), **options)

@@ -104,7 +104,7 @@ class MarkRequestSerializer(serializers.Serializer[Any]):
 
     event = serializers.IntegerField(min_value=1, max_value=LARGEST_ID)
     origin = serializers.IntegerField(min_value=1, max_value=LARGEST_ID, allow_null=True, default=None)
-    source = KnownSourceSerializer(required=False)
+    known_source = KnownSourceSerializer(required=False)
     time_known = serializers.BooleanField(default=True)
 
 

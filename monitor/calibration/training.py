@@ -89,7 +89,8 @@ def _gather(run: Run) -> _Material:
     example = not (events.filter(example=False).exists() or tables.filter(example=False).exists())
     if not example:
         events, tables = events.filter(example=False), tables.filter(example=False)
-    chosen, picks = [], 0
+    chosen: list[Event] = []
+    picks = 0
     for event in events.iterator():
         if picks >= MAX_PICKS:
             run.warn(f"Only the newest {len(chosen):,} reference events are used, for their number of picks.")

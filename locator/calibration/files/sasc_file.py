@@ -31,7 +31,8 @@ def write_sasc(calibration: Calibration) -> dict[str, str]:
 
 
 def read_sasc(document: Document) -> Calibration:
-    name, rows = "", []
+    name = ""
+    rows: list[tuple[int, list[float]]] = []
     for number, line in document.lines():
         text, _, _ = line.partition("#")
         if text.strip():

@@ -56,9 +56,12 @@ def array_page(request: HttpRequest) -> HttpResponse:
             context["polar"] += [
                 plots.slowness_plane(rows, corrected=False),
                 plots.slowness_plane(rows, corrected=True),
-                plots.azimuth_rose(current),
             ]
-            context["series"] = [plots.by_direction("array", rows), plots.by_date("array", rows, steps)]
+            context["series"] = [
+                plots.azimuth_rose(current),
+                plots.by_direction("array", rows),
+                plots.by_date("array", rows, steps),
+            ]
             context["page"] = page_of(request, rows)
     return render(request, "calibration/array.html", context)
 

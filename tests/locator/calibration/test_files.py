@@ -160,7 +160,7 @@ def test_a_stations_name_cannot_leave_its_folder_or_line():
 def test_the_last_file_holds_for_an_array(calibration):
     both = load_corrections([export(calibration, "json").encode(), SASC.encode()])
     assert len(both.array("ARR").bins) == 1
-    assert both.time_term("T1", "Pg").count == 8
+    assert len(both.times) == len(calibration.times)
 
 
 @pytest.mark.parametrize(

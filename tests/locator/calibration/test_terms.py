@@ -48,6 +48,12 @@ def test_delays_are_recovered_and_shrink_the_model_error(calibration):
     assert not calibration.steps
 
 
+def test_a_first_arrival_keeps_its_delay_when_taken_for_another_branch(calibration):
+    delays_s, shares = calibration.time_terms([STATIONS[0]] * 3, ["Pg", "Pb", "PcP"], *CENTRE)
+    assert delays_s == pytest.approx([0.9, 0.9, 0], abs=0.07)
+    assert shares[0] < shares[1] < shares[2] == 1
+
+
 def test_unseen_events_are_located_better(calibration):
     raw, corrected = (
         [

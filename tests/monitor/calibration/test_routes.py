@@ -101,7 +101,10 @@ def test_sasc_tables_add_up_and_outlive_the_next_learning(scientist, upload):
 def test_marks_are_set_and_removed_by_scientists_only(scientist, events):
     first, second, *_ = events
     assert post(scientist, "marks/", {"event": first.pk}).json()["origin"] is None
-    known = {"event": second.pk, "source": {"latitude": 46, "longitude": 8, "time": "2020-01-02T00:00:00Z"}}
+    known = {
+        "event": second.pk,
+        "known_source": {"latitude": 46, "longitude": 8, "time": "2020-01-02T00:00:00Z"},
+    }
     assert post(scientist, "marks/", known).json()["time_known"]
     assert (
         post(scientist, "marks/", {"event": first.pk, "origin": second.origins.first().pk}).status_code == 404
