@@ -133,9 +133,10 @@ def _detect(document: Document) -> Detected:
         return Detected(FORMATS[name][0], name)
     if name == "collection":
         kinds = {kind for _, kind in _known_parts(document)}
-        if kinds & {"events", "stations"}:
-            return Detected("events" if "events" in kinds else "stations", name)
-        raise document.error("there is no bulletin or station file in it")
+        for kind in ("events", "waveforms", "stations"):
+            if kind in kinds:
+                return Detected(kind, name)
+        raise document.error("there is no file of events, waveforms or stations in it")
     if name == "table":
         found = _any_table(document).layout
         kind = next(kind for layout, kind in _TABLE_KINDS if layout is found)
@@ -198,6 +199,8 @@ def _parts_with(document: Document, kind: str) -> Iterator[Document]:
         if held == kind:
             found = True
             yield part
+        elif held and not document.is_folder:
+            document.warn(f"{part.name} holds {held.replace('_', ' ')}, and must be given by itself")
     if not found:
         raise document.error(f"no file in it holds {kind}")
 

@@ -42,12 +42,16 @@ _SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "t", "x"), True) | dict.from
 
 @dataclass(frozen=True)
 class Column:
-    """A column's name and its other names, best first; ``units`` are suffixes with their factors."""
+    """A column's name and its other names, best first; ``units`` are suffixes with their factors.
+
+    An ``incidental`` column is one that no result rests on: a bad number in it is a warning, not an error.
+    """
 
     name: str
     aliases: str = ""
     required: bool = False
     units: Mapping[str, float] = field(default_factory=dict)
+    incidental: bool = False
 
     @cached_property
     def spellings(self) -> dict[str, float]:
@@ -199,6 +203,15 @@ class Row:
     def number(self, name: str, low: float = -math.inf, high: float = math.inf) -> float | None:
         if not (text := self._filled(name)):
             return None
+        try:
+            return self._number(name, text, low, high)
+        except InputError:
+            if not any(column.incidental for column in self.table.layout.columns if column.name == name):
+                raise
+            self.table.document.warn(f"values of {name} that cannot be used are left out", self.line)
+            return None
+
+    def _number(self, name: str, text: str, low: float, high: float) -> float | None:
         factor = self.table.columns[name][1]
         if (
             text[-1].isalpha()

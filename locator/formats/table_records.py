@@ -17,6 +17,7 @@ SOLE_EVENT = "1"
 UNASSIGNED = "unassigned"
 
 _ELEVATION_RANGE_M = (-15_000, 10_000)
+_MAX_SLOWNESS_S_DEG = 999  # sound in air has some 330
 _DEPTH_RANGE_KM = (-10, 999)
 
 
@@ -106,7 +107,7 @@ def _pick(row: Row) -> Pick:
         uncertainty_s=positive(row.number("uncertainty_s", 0)),
         backazimuth=_azimuth(row, "backazimuth"),
         backazimuth_uncertainty=positive(row.number("backazimuth_uncertainty", 0, 360)),
-        slowness_s_deg=row.number("slowness", 0),
+        slowness_s_deg=row.number("slowness", 0, _MAX_SLOWNESS_S_DEG),
         slowness_uncertainty_s_deg=positive(row.number("slowness_uncertainty", 0)),
         amplitude_nm=amplitude_nm,
         period_s=positive(row.number("period_s", 0)),
@@ -202,14 +203,14 @@ def _origin(row: Row) -> Origin:
 def _array_reading(row: Row) -> ArrayReading:
     if (predicted := _azimuth(row, "predicted_backazimuth")) is None:
         raise InputError("the predicted_backazimuth is missing")
-    slowness = row.number("slowness", 0)
+    slowness = row.number("slowness", 0, _MAX_SLOWNESS_S_DEG)
     if slowness is None and (velocity := row.number("velocity_km_s", 1e-3)):
         slowness = KM_PER_DEG / velocity
     return ArrayReading(
         array=row.text("array", required=True),
         predicted_backazimuth=predicted,
         backazimuth=_azimuth(row, "backazimuth"),
-        predicted_slowness_s_deg=row.number("predicted_slowness", 0),
+        predicted_slowness_s_deg=row.number("predicted_slowness", 0, _MAX_SLOWNESS_S_DEG),
         slowness_s_deg=slowness,
         count=row.integer("count", 1) or 1,
         phase=row.text("phase"),

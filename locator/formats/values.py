@@ -14,6 +14,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _FRACTION = re.compile(r"[+-]?\d*([.,])\d+")
+_CLOCK_COMMA = re.compile(r":\d\d(,)\d")
 _PART = r"(\d+(?:[.,]\d*)?)"
 _SEXAGESIMAL = re.compile(
     rf"([+-]?){_PART}(?:[°º: ]\s*(?:{_PART}(?:['′’: ]\s*(?:{_PART}(?:[\"″”]|'')?)?)?)?)?"
@@ -47,7 +48,8 @@ def evident_decimal_mark(text: str) -> str | None:
     """The decimal mark that a number shows by itself."""
     if _ONE_GROUP.fullmatch(text):
         return None
-    match = _FRACTION.fullmatch(text)
+    # A point in a time says nothing: spreadsheets leave ISO times as they are.
+    match = _FRACTION.fullmatch(text) or _CLOCK_COMMA.search(text)
     return match[1] if match else None
 
 

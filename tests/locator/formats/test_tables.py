@@ -86,6 +86,26 @@ def test_origins_readings_and_layers():
     assert model.vs_km_s == pytest.approx((3.36, 3.753, 4.47), abs=1e-3)
 
 
+def test_an_odd_value_in_an_incidental_column_does_not_stop_the_table():
+    warnings = []
+    table = b"id,time,lat,lon,mag\na,2001-05-19T09:29:08,34.3,10.6,felt widely\n"
+    (event,) = read_events(table, warn=warnings.append)
+    assert (event.origin.latitude, event.magnitude) == (34.3, None)
+    assert "line 2: values of magnitude" in warnings[0]
+
+
+def test_the_comma_in_a_time_shows_the_decimal_mark():
+    assert (
+        picks_of("station;phase;time;amplitude_nm\nONE;P;2020-03-28 14:05:09,25;1,500")[0].amplitude_nm == 1.5
+    )
+
+
+def test_what_an_archive_holds_besides_is_named():
+    warnings = []
+    read_events(zipped(**{"a.csv": ARRIVALS, "s.csv": STATIONS}), name="all.zip", warn=warnings.append)
+    assert warnings == ["all.zip: all.zip/s.csv holds stations, and must be given by itself"]
+
+
 def test_only_a_prediction_may_lack_the_observed_direction():
     table = b"array,predicted_backazimuth\nTXAR,10\n"
     assert read_array_readings(table, observed=False)[0].backazimuth is None
@@ -303,7 +323,7 @@ def test_a_folder_or_archive_gives_the_stations_of_all_its_files(tmp_path):
             "FUR",
             "ONE",
         ]
-        assert "README was passed over" in warnings[0]
+        assert any("README was passed over" in warning for warning in warnings)
 
 
 def test_a_missing_file_is_named(tmp_path):
