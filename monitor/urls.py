@@ -1,10 +1,14 @@
 from django.contrib import admin
 from django.urls import include, path
 
+handler500 = "monitor.operations.views.server_error"
+
 urlpatterns = [
     path("api/v1/", include("monitor.api.urls")),
     path("admin/", admin.site.urls),
     path("", include("monitor.operations.urls")),
+    path("source/", include("monitor.source.urls")),
+    path("health/", include("monitor.health.urls")),
     path("alerts/", include("monitor.alerts.urls")),
     path("jobs/", include("monitor.jobs.urls")),
     path("calibration/", include("monitor.calibration.urls")),
@@ -12,6 +16,7 @@ urlpatterns = [
     path("accounts/", include("monitor.accounts.urls")),
     path("stations/", include("monitor.stations.urls")),
     path("charts/", include("monitor.charts.urls")),
+    path("waveforms/", include("monitor.waveforms.urls")),
     path("feeds/", include("monitor.live.urls")),
     path("fdsnws/", include("monitor.fdsn.urls")),
     path("", include("monitor.exchange.urls")),

@@ -14,13 +14,13 @@ from locator.arrays import gather as gathering
 from locator.arrays.analysis import analyse, beam
 from locator.arrays.gather import Gather
 from locator.arrays.geometry import FEWEST_ELEMENTS
-from locator.arrays.result import vector
+from locator.arrays.result import Analysis, vector
 from locator.arrays.settings import Settings
 from locator.arrays.sliding import correlation_track
 from locator.arrays.steering import chance_coherence
 from locator.model import Pick
 from locator.times import to_seconds
-from locator.waveforms.onsets import first_of_bursts, refine_onset, trailing_mean
+from locator.waveforms.onsets import Onset, first_of_bursts, refine_onset, trailing_mean
 from locator.waveforms.record import Record
 
 LEAD = timedelta(seconds=300)
@@ -58,13 +58,12 @@ def detect_waves(
         elements, start - LEAD, end + TAIL, band_hz, settings.surface_velocity_km_s, causal=True
     )
     window_s = settings.window_for(aperture_km, band_hz[0])
-    picks = []
-    for time in _triggers(gather, window_s):
-        if start <= time < end and (
-            pick := _pick(elements, gather, time, window_s, settings, station, network)
-        ):
-            picks.append(pick)
-    return picks
+    settings = replace(settings, band_hz=band_hz, window_s=window_s)
+    blank = Pick(station=station, network=network, channel=elements[0].channel, author=AUTHOR, automatic=True)
+    picks = (
+        _pick(elements, time, settings, blank) for time in _triggers(gather, window_s) if start <= time < end
+    )
+    return [pick for pick in picks if pick]
 
 
 def _triggers(gather: Gather, window_s: float) -> list[datetime]:
@@ -98,45 +97,33 @@ def _triggers(gather: Gather, window_s: float) -> list[datetime]:
     return [gather.time_at(int(firsts[index])) for index in first_of_bursts(on, _STEPS_PER_WINDOW)]
 
 
-def _pick(
-    elements: Sequence[Record],
-    gather: Gather,
-    time: datetime,
-    window_s: float,
-    settings: Settings,
-    station: str,
-    network: str,
-) -> Pick | None:
-    """The direction of the wave that triggered, and its onset on the beam; ``None`` if it was false."""
-    window = timedelta(seconds=window_s)
-    first, last = time - window / 2, time + 3 * window / 2
-    whole = [
-        record.cut(first - TAIL / 2, last + TAIL / 2) for record in elements if record.covers(first, last)
-    ]
-    if len(whole) < FEWEST_ELEMENTS or gathering.geometry_of(whole).is_line:
-        return None
-    analysis = analyse(whole, first, last, replace(settings, band_hz=gather.band_hz, window_s=window_s))
-    if not analysis.best.coherent:
-        return None
-    streams = set(analysis.streams) - {fault.stream for fault in analysis.dropped}
-    sound = [record for record in whole if record.stream in streams]
+def beam_onset(records: Sequence[Record], analysis: Analysis, start: datetime, end: datetime) -> Onset:
+    """When the analysed wave begins, between two times, at the centre of all the records' elements."""
+    elements, _ = gathering.choose_elements(records, start, end)
+    sound = set(analysis.streams) - {fault.stream for fault in analysis.dropped}
+    rows = [row for row, record in enumerate(elements) if record.stream in sound]
+    band_hz, velocity_km_s = analysis.settings.band_hz, analysis.settings.surface_velocity_km_s
+    assert band_hz
     causal = gathering.build_gather(
-        sound, first - TAIL / 2, last + TAIL / 2, gather.band_hz, settings.surface_velocity_km_s, causal=True
+        [elements[row] for row in rows], start - TAIL / 2, end + TAIL / 2, band_hz, velocity_km_s, causal=True
     )
     slowness = vector(analysis.best.backazimuth, analysis.best.slowness_s_deg)
-    onset = refine_onset(beam(causal, slowness), time - 3 * window / 2, time + 5 * window / 4)
-    # The beam is timed at the centre of the elements that it holds, and the pick at that of them all.
-    rows = [row for row, record in enumerate(elements) if record.stream in streams]
-    return analysis.best.applied_to(
-        Pick(
-            station=station,
-            network=network,
-            channel=elements[0].channel,
-            phase=analysis.best.phase,
-            time=onset.time - timedelta(seconds=float(gather.delays_s(slowness)[rows].mean())),
-            uncertainty_s=onset.uncertainty_s,
-            onset=onset.sharpness,
-            author=AUTHOR,
-            automatic=True,
-        )
-    )
+    onset = refine_onset(beam(causal, slowness), start, end)
+    late_s = gathering.geometry_of(elements).delays_s(slowness, velocity_km_s)[rows].mean()
+    return replace(onset, time=onset.time - timedelta(seconds=float(late_s)))
+
+
+def _pick(elements: Sequence[Record], time: datetime, settings: Settings, blank: Pick) -> Pick | None:
+    """The direction of the wave that triggered, and its onset on the beam; ``None`` if it was false."""
+    window = timedelta(seconds=settings.window_s or 0.0)
+    first, last = time - window / 2, time + 3 * window / 2
+    near = [record.cut(first - TAIL / 2, last + TAIL / 2) for record in elements]
+    whole = [record for record in near if record.covers(first, last)]
+    if len(whole) < FEWEST_ELEMENTS or gathering.geometry_of(whole).is_line:
+        return None
+    analysis = analyse(whole, first, last, settings)
+    if not analysis.best.coherent:
+        return None
+    onset = beam_onset(near, analysis, time - 3 * window / 2, time + 5 * window / 4)
+    timed = replace(blank, time=onset.time, uncertainty_s=onset.uncertainty_s, onset=onset.sharpness)
+    return replace(analysis.best.applied_to(timed), phase=analysis.best.phase)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
@@ -47,6 +48,11 @@ class Geometry:
         up_km = np.array([station.elevation_m for station in stations]) / 1000
         offsets = np.column_stack([(points - centre) @ east, (points - centre) @ north, up_km - up_km.mean()])
         return cls(float(np.degrees(lat)), float(np.degrees(lon)), offsets)
+
+    @classmethod
+    def level(cls, plan_km: ArrayLike) -> Self:
+        """A layout on flat ground, from east and north offsets, that stands nowhere in particular."""
+        return cls(0.0, 0.0, np.pad(np.asarray(plan_km, dtype=float), ((0, 0), (0, 1))))
 
     def __len__(self) -> int:
         return len(self.offsets_km)

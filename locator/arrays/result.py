@@ -119,10 +119,10 @@ class Direction(Window):
         """The pick with this direction. A pick's uncertainties are standard errors."""
         return replace(
             pick,
-            backazimuth=self.backazimuth,
-            backazimuth_uncertainty=self.backazimuth_error / SIGMAS,
-            slowness_s_deg=self.slowness_s_deg,
-            slowness_uncertainty_s_deg=self.slowness_error_s_deg / SIGMAS,
+            backazimuth=round(self.backazimuth, 2) % 360.0,
+            backazimuth_uncertainty=max(round(self.backazimuth_error / SIGMAS, 2), 0.01),
+            slowness_s_deg=round(self.slowness_s_deg, 3),
+            slowness_uncertainty_s_deg=max(round(self.slowness_error_s_deg / SIGMAS, 3), 0.001),
         )
 
     def as_dict(self) -> dict[str, Any]:

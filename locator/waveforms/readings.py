@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from locator.errors import InputError
 from locator.model import Origin, Pick, Station
@@ -12,7 +12,13 @@ from locator.waveforms.amplitudes import Path, measure_amplitudes
 from locator.waveforms.components import instruments, polarisation
 from locator.waveforms.record import Record
 
+DIRECTION_FIELDS = ("backazimuth", "backazimuth_uncertainty", "slowness_s_deg", "slowness_uncertainty_s_deg")
+
 _FIRST_P = frozenset({"P", "Pg", "Pb", "Pn", "Pdiff", "PKP", "PKPdf"})
+_REGIONAL_DEG = 18.0
+_REGIONAL_PHASES = ("Pn", "Pg", "Sn", "Lg")
+_DISTANT_PHASES = ("pP", "sP", "PP", "PcP", "PKPdf", "ScS", "SS")
+_SAME_ARRIVAL = timedelta(seconds=0.2)
 # A pick further than this from the predicted time is not the wave to measure on.
 _FURTHEST_PICK = timedelta(seconds=20)
 
@@ -35,6 +41,19 @@ def first_p(picks: Sequence[Pick]) -> Pick | None:
         if pick.time and canonical_phase(pick.phase) in _FIRST_P
     ]
     return picks[min(timed)[1]] if timed else None
+
+
+def predicted_times(origin: Origin, distance_deg: float, model: EarthModel) -> dict[str, datetime]:
+    """When the phases that an analyst looks for at this distance arrive. The first of each type is P or S."""
+    phases = _REGIONAL_PHASES if distance_deg < _REGIONAL_DEG else _DISTANT_PHASES
+    times: dict[str, datetime] = {}
+    for phase in ("P", "S", *phases):
+        seconds = float(model.travel_time(phase, distance_deg, max(origin.depth_km or 0.0, 0.0)))
+        if math.isfinite(seconds):
+            time = origin.time + timedelta(seconds=seconds)
+            if all(abs(time - other) > _SAME_ARRIVAL for other in times.values()):
+                times[phase] = time
+    return times
 
 
 def path_to(origin: Origin, distance_deg: float, model: EarthModel, pick: Pick | None = None) -> Path | None:

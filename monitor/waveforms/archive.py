@@ -21,7 +21,7 @@ from locator.waveforms.joining import SAME_RATE, from_trace, is_waveform
 from monitor import bulk
 from monitor.errors import StorageError
 from monitor.waveforms import backlog, sds
-from monitor.waveforms.models import File, Segment, Unscanned
+from monitor.waveforms.models import CODES, File, Segment, Unscanned
 
 logger = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ def store(traces: Iterable[Any], *, scan: bool = True) -> Stored:
     for trace in filter(is_waveform, traces):
         stream = sds.stream_of(trace.stats)
         stored.streams.add(stream)
-        record = replace(from_trace(trace), **dict(zip(sds.CODES, stream.split("."), strict=True)))  # type: ignore[arg-type]
+        record = replace(from_trace(trace), **dict(zip(CODES, stream.split("."), strict=True)))  # type: ignore[arg-type]
         for piece in sds.by_day(record):
             try:
                 _store_piece(piece, stored, scan)
@@ -76,7 +76,7 @@ def fetch_segments(segments: QuerySet[Segment], start: datetime, end: datetime) 
 
 def availability(segments: QuerySet[Segment]) -> Iterator[tuple[str, datetime, datetime]]:
     """Each unbroken stretch as stream, start and end: segments that meet or overlap are joined."""
-    rows = segments.order_by(*sds.CODES, "start").values_list(*sds.CODES, "start", "end", "rate_hz")
+    rows = segments.order_by(*CODES, "start").values_list(*CODES, "start", "end", "rate_hz")
     for codes, group in groupby(rows.iterator(), key=lambda row: row[:4]):
         (start, end, _), *rest = (row[4:] for row in group)
         stream = ".".join(codes)
@@ -111,7 +111,7 @@ def segments_of(file: File, headers: Iterable[Any], stream: str | None = None) -
     """Unsaved index rows for a file's traces. ``stream`` stands in for the codes in their headers."""
     rows = []
     for stats in headers:
-        codes = dict(zip(sds.CODES, (stream or sds.stream_of(stats)).split("."), strict=True))
+        codes = dict(zip(CODES, (stream or sds.stream_of(stats)).split("."), strict=True))
         start = stats.starttime.datetime.replace(tzinfo=UTC)
         end = start + timedelta(seconds=stats.npts / stats.sampling_rate)
         while start < end:
@@ -182,7 +182,7 @@ def _index(part: Record, file: File, held: Iterable[Segment]) -> None:
         if meets and segment.file_id == file.pk and abs(segment.rate_hz / part.rate_hz - 1) < SAME_RATE:
             Segment.objects.filter(pk=segment.pk).update(end=part.end)
             return
-    codes = {name: getattr(part, name) for name in sds.CODES}
+    codes = {name: getattr(part, name) for name in CODES}
     Segment.objects.create(file=file, start=part.start, end=part.end, rate_hz=part.rate_hz, **codes)
 
 
@@ -220,6 +220,6 @@ def _read(rows: Iterable[Segment], start: datetime, end: datetime) -> Any:
         for trace in filter(is_waveform, found):
             stream = sds.stream_of(trace.stats) if file.folder_id else next(iter(streams))
             if stream in streams:
-                trace.stats.update(dict(zip(sds.CODES, stream.split("."), strict=True)))
+                trace.stats.update(dict(zip(CODES, stream.split("."), strict=True)))
                 traces.append(trace)
     return Stream(traces).sort()

@@ -40,11 +40,11 @@ class Scanned:
     warnings: list[str] = field(default_factory=list)
 
 
-def request_scan(start: datetime, end: datetime, codes: Sequence[str] = (), author: str = "") -> Job:
+def request_scan(start: datetime, end: datetime, stations: Sequence[str] = (), author: str = "") -> Job:
     """Scan stored data, again or for the first time. An array's code stands for its elements."""
     segments = Segment.objects.overlapping(start, end)
-    if codes:
-        wanted = {code.upper() for code in codes}
+    if stations:
+        wanted = {code.upper() for code in stations}
         for site in map(services.array_site, services.arrays()):
             wanted |= {station for _, station in site.elements if site.station in wanted}
         segments = segments.filter(station__in=wanted)

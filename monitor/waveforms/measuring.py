@@ -13,7 +13,7 @@ from locator.errors import InputError, StationLookupError
 from locator.geodesy import distance_azimuth
 from locator.traveltime import load_model
 from locator.waveforms import amplitudes
-from locator.waveforms.readings import Readings, first_p, path_to, read_station
+from locator.waveforms.readings import DIRECTION_FIELDS, Readings, first_p, path_to, read_station
 from monitor.events import convert, queueing
 from monitor.events import services as events
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, Pick
@@ -27,8 +27,6 @@ from monitor.waveforms.services import Site
 # A station is measured again if a new origin changes its distance by this share.
 MOVED_SHARE = 0.2
 MOST_SITES = 500
-
-_DIRECTION_FIELDS = ("backazimuth", "backazimuth_uncertainty", "slowness_s_deg", "slowness_uncertainty_s_deg")
 
 
 def measure_event(
@@ -156,7 +154,7 @@ def _apply(edit: events.Edit, rows: Sequence[Pick], readings: Readings, again: b
             added.append(directed)
         elif first and first.backazimuth is None:
             row = next(row for row, pick in standing.items() if pick is first)
-            revised.append((row, replace(first, **convert.columns(directed, _DIRECTION_FIELDS))))
+            revised.append((row, replace(first, **convert.columns(directed, DIRECTION_FIELDS))))
     for pick in readings.amplitudes:
         same_scale = [
             row

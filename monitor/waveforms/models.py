@@ -1,6 +1,6 @@
 """The index of the waveform files. Samples stay on disk; write through :mod:`monitor.waveforms.archive`."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Self
 
 from django.db import models
@@ -9,6 +9,10 @@ from monitor.events.models import Event
 
 # No segment is longer, which lets a search by time look at a bounded stretch of an index.
 LONGEST_SEGMENT = timedelta(days=1, minutes=1)
+# The times that a record can have.
+EARLIEST, LATEST = datetime(1800, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
+# What names a stream, in the order of ``NET.STA.LOC.CHA``.
+CODES = ("network", "station", "location", "channel")
 
 
 class Folder(models.Model):
@@ -35,7 +39,7 @@ class File(models.Model):
 
 class SegmentQuerySet(models.QuerySet["Segment"]):
     def overlapping(self, start: datetime, end: datetime) -> Self:
-        earliest = max(start, datetime.min.replace(tzinfo=start.tzinfo) + LONGEST_SEGMENT) - LONGEST_SEGMENT
+        earliest = max(start, EARLIEST) - LONGEST_SEGMENT
         return self.filter(start__gt=earliest, start__lt=end, end__gt=start)
 
     def of_stream(self, stream: str) -> Self:

@@ -15,18 +15,17 @@ from locator.errors import InputError
 from locator.waveforms import Record, to_trace
 from locator.waveforms.files import LIBMSEED
 from locator.waveforms.filters import runs
+from monitor.waveforms.models import CODES, EARLIEST, LATEST
 
 # Short records waste little when a live feed adds a few seconds at a time.
 RECORD_BYTES = 512
 SMALLEST_RECORD_BYTES = 128
 
-CODES = ("network", "station", "location", "channel")
 _CODE = re.compile(r"[A-Z0-9_+-]{0,16}")
 # What miniSEED's header holds of each code; the file's name and the index hold it whole.
 _HEADER_LENGTHS = (2, 5, 2, 3)
 _NO_CODE = "_"
 _STEIM2_LIMIT = 2**29
-_YEARS = range(1800, 2200)
 
 
 def root() -> Path:
@@ -42,8 +41,8 @@ def stream_of(stats: Any) -> str:
         raise InputError(
             f"the stream {stream!r} needs a station code, and codes of at most 16 letters, digits, _, + or -"
         )
-    if not _YEARS[0] * 365.25 < stats.starttime.timestamp / 86400 + 1970 * 365.25 < _YEARS[-1] * 365.25:
-        raise InputError(f"the time of {stream} is outside the years {_YEARS[0]} to {_YEARS[-1]}")
+    if not EARLIEST.timestamp() <= stats.starttime.timestamp <= stats.endtime.timestamp < LATEST.timestamp():
+        raise InputError(f"the time of {stream} is outside the years {EARLIEST.year} to {LATEST.year}")
     return stream
 
 

@@ -1,0 +1,241 @@
+"""A record section as JSON: an envelope per channel, in order of distance, with the predicted phases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from django.conf import settings
+
+from locator.arrays.gather import place_of
+from locator.errors import InputError, StationLookupError
+from locator.geodesy import distance_azimuth
+from locator.model import Origin, Station
+from locator.traveltime import load_model
+from locator.waveforms import Record, band_pass, find_faults, is_dead
+from locator.waveforms.components import instruments, rotate
+from locator.waveforms.envelope import envelope
+from locator.waveforms.quality import response_fault
+from locator.waveforms.readings import predicted_times
+from monitor.stations import services as stations
+from monitor.waveforms import services
+from monitor.waveforms.queueing import EVENT_DURATION
+from monitor.waveforms.services import Site
+
+Json = dict[str, Any]
+
+# An envelope's values run from minus this to plus this, which is its ``peak``.
+FULL_SCALE = 1000
+# Beyond this distance a section opens lined up on P, since one axis would squeeze every wave to a line.
+_LINE_UP_FROM_DEG = 8.0
+_SETTLING_PERIODS = 10
+_LONGEST_SETTLING_S = 600.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class View:
+    """What to show. Without ``latitude`` and ``longitude`` there is no source, only a ``time``."""
+
+    time: datetime
+    latitude: float | None = None
+    longitude: float | None = None
+    depth_km: float | None = None
+    model: str = ""
+    align: str = ""
+    from_s: float | None = None
+    to_s: float | None = None
+    low_hz: float | None = None
+    high_hz: float | None = None
+    components: str = "Z"
+    elements: bool = False
+    stations: str = ""
+    points: int = 1200
+    offset: int = 0
+    limit: int = 50
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Place:
+    site: Site
+    station: Station | None
+    distance_deg: float | None = None
+    backazimuth: float | None = None
+
+
+def section(view: View, *, samples: bool = True) -> Json:
+    origin = None
+    if view.latitude is not None and view.longitude is not None:
+        origin = Origin(
+            time=view.time, latitude=view.latitude, longitude=view.longitude, depth_km=view.depth_km
+        )
+    places = _places(view, origin)
+    shown = places[view.offset : view.offset + view.limit] if samples else places
+    model = load_model(view.model or settings.LOCATOR_MODEL)
+    phases = [
+        predicted_times(origin, place.distance_deg, model)
+        if origin and place.distance_deg is not None
+        else {}
+        for place in shown
+    ]
+    view = _with_defaults(view, shown, phases)
+    entries = []
+    for place, times in zip(shown, phases, strict=True):
+        zero = times.get(view.align, view.time)
+        entries.append(
+            {
+                "network": place.station.network if place.station else place.site.network,
+                "station": place.station.code if place.station else place.site.station,
+                "array": place.site.array_id,
+                "distance_deg": place.distance_deg,
+                "backazimuth": place.backazimuth,
+                "zero": zero,
+                "phases": times,
+                "channels": _channels(place, view, zero) if samples else [],
+            }
+        )
+    return {
+        "count": len(places),
+        "align": view.align,
+        "from_s": view.from_s,
+        "to_s": view.to_s,
+        "stations": entries,
+    }
+
+
+def envelope_json(record: Record, zero: datetime, points: int) -> Json:
+    """``high`` is null where it would repeat ``low``, and each value is null in a gap."""
+    shape = envelope(record, points)
+    held = ~np.isnan(shape.low)
+    middle = float(np.mean((shape.low + shape.high)[held]) / 2) if held.any() else 0.0
+    peak = float(np.abs(np.array([shape.low[held], shape.high[held]]) - middle).max(initial=0.0))
+
+    def scaled(values: np.ndarray) -> list[int | None]:
+        whole = (
+            np.rint(np.nan_to_num(values - middle) * (FULL_SCALE / (peak or 1.0))).astype(int).astype(object)
+        )
+        whole[~held] = None
+        return whole.tolist()
+
+    return {
+        "from_s": (shape.start - zero).total_seconds(),
+        "step_s": shape.step_s,
+        "peak": peak,
+        "low": scaled(shape.low),
+        "high": None if len(shape.low) == len(record.samples) else scaled(shape.high),
+    }
+
+
+def _places(view: View, origin: Origin | None) -> list[_Place]:
+    start, end = view.time, view.time + EVENT_DURATION
+    if origin is None and view.from_s is not None and view.to_s is not None:
+        start, end = (view.time + timedelta(seconds=seconds) for seconds in (view.from_s, view.to_s))
+    sites = services.sites_with_data(start, end)
+    if view.elements:
+        sites = [Site(*code) for code in dict.fromkeys(code for site in sites for code in site.codes)]
+    if wanted := set(view.stations.upper().replace(",", " ").split()):
+        sites = [site for site in sites if wanted & {site.station, site.label}]
+    inventory = stations.inventory([site.station for site in sites])
+    places = []
+    for site in sites:
+        try:
+            place = _Place(site=site, station=inventory.find(site.station, view.time, site.network))
+        except StationLookupError:
+            place = _Place(site=site, station=None)
+        if origin and (at := place.station):
+            distance_deg, _, backazimuth = distance_azimuth(
+                origin.latitude, origin.longitude, at.latitude, at.longitude
+            )
+            place = replace(place, distance_deg=float(distance_deg), backazimuth=float(backazimuth))
+        places.append(place)
+    return sorted(places, key=lambda place: np.inf if place.distance_deg is None else place.distance_deg)
+
+
+def _with_defaults(view: View, places: Sequence[_Place], phases: Sequence[dict[str, datetime]]) -> View:
+    farthest_deg = max((place.distance_deg or 0.0 for place in places), default=0.0)
+    align = view.align or ("P" if farthest_deg > _LINE_UP_FROM_DEG else "origin")
+    if view.from_s is not None and view.to_s is not None:
+        return replace(view, align=align)
+    if align != "origin":
+        return replace(view, align=align, from_s=-30.0, to_s=90.0)
+    last = max(
+        (time for times in phases for time in times.values()), default=view.time + timedelta(seconds=80)
+    )
+    length_s = 1.25 * (last - view.time).total_seconds() + 10
+    return replace(view, align=align, from_s=-round(length_s / 15, 1), to_s=round(length_s, 1))
+
+
+def _channels(place: _Place, view: View, zero: datetime) -> list[Json]:
+    start, end = (zero + timedelta(seconds=seconds or 0.0) for seconds in (view.from_s, view.to_s))
+    lead = timedelta(
+        seconds=min(_SETTLING_PERIODS / (view.low_hz or view.high_hz or 1.0), _LONGEST_SETTLING_S)
+    )
+    raw = services.raw_records(place.site, start - lead, end + timedelta(seconds=1))
+    placed, unknown = services.with_sensors(raw)
+    known = {record.stream for record in placed}
+    records = placed + [record for record in raw if record.stream not in known]
+    if place.site.elements and place.station and placed:
+        records = _central(placed, place.station)
+    channels = []
+    for group in instruments(records):
+        upright = [record for record in group if record.is_vertical or record.orientation is None]
+        group = upright if view.components == "Z" else upright + [one for one in group if one not in upright]
+        faults = {
+            record.stream: [
+                *find_faults(record, start, end),
+                *(
+                    [fault for fault in unknown if fault.stream == record.stream]
+                    or filter(None, [response_fault(record)])
+                ),
+            ]
+            for record in group
+        }
+        notes = {stream: [fault.as_dict() for fault in found] for stream, found in faults.items()}
+        if view.components != "Z" and len(group) > 1:
+            group, notes = _rotated(group, notes, place.backazimuth if view.components == "ZRT" else None)
+        for record in group:
+            try:
+                record = band_pass(record, view.low_hz, view.high_hz, causal=True, order=2)
+            except InputError:
+                notes[record.stream].append(
+                    _note("rate", f"not filtered: it is sampled at {record.rate_hz:g} Hz")
+                )
+            channels.append(
+                {
+                    "stream": record.stream,
+                    "faults": notes[record.stream],
+                    **envelope_json(record.cut(start, end), zero, view.points),
+                }
+            )
+    return channels
+
+
+def _rotated(
+    group: list[Record], notes: dict[str, list[Json]], backazimuth: float | None
+) -> tuple[list[Record], dict[str, list[Json]]]:
+    """A turned horizontal is made of both recorded ones, so it has the faults of both."""
+    try:
+        turned = rotate(group, backazimuth)
+    except InputError as error:
+        return group, {
+            stream: [*found, _note("unrotated", f"not rotated: {error}")] for stream, found in notes.items()
+        }
+    upright = [note for record in group if record.is_vertical for note in notes[record.stream]]
+    level = [note for record in group if not record.is_vertical for note in notes[record.stream]]
+    return turned, {record.stream: list(upright if record.is_vertical else level) for record in turned}
+
+
+def _central(records: Sequence[Record], centre: Station) -> list[Record]:
+    """An array is shown by the element nearest its centre that is not flat."""
+    live = [record for record in records if not is_dead(record)] or records
+    nearest = min(
+        live,
+        key=lambda record: distance_azimuth(
+            centre.latitude, centre.longitude, place_of(record).latitude, place_of(record).longitude
+        )[0].item(),
+    )
+    return [record for record in records if record.station == nearest.station]
+
+
+def _note(kind: str, reason: str) -> Json:
+    return {"kind": kind, "reason": reason}
