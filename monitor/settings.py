@@ -44,7 +44,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "monitor.operations.middleware.OperationsMiddleware",
+    "monitor.operations.middleware.RequestLogMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -122,6 +122,8 @@ JOB_LEASE_S = env.float("SEISLOCI_JOB_LEASE_S", 60.0)
 
 # The Earth model that workers locate in: a TauP model's name or file, or a file of flat layers.
 LOCATOR_MODEL = env.str("SEISLOCI_MODEL", "ak135")
+# Whether known seismicity helps to rank solutions. It never does for an event typed as man-made.
+LOCATOR_SEISMICITY_PRIOR = env.bool("SEISLOCI_SEISMICITY_PRIOR", True)
 # The folder whose files are imported by themselves (default: inbox, in the data folder).
 WATCH_DIR = env.str("SEISLOCI_WATCH_DIR", "")
 

@@ -3,7 +3,15 @@
 from locator.health.capability import Capability, Listener, map_capability
 from locator.health.continuity import Continuity, measure_continuity
 from locator.health.drift import Drift, measure_drift
-from locator.health.noise import PERIODS_S, measure_noise, noise_nm, peterson_models, place_between_models
+from locator.health.noise import (
+    PERIODS_S,
+    measure_noise,
+    noise_nm,
+    peterson_models,
+    place_between_models,
+    spectral_density,
+    typical_spectrum,
+)
 
 __all__ = [
     "PERIODS_S",
@@ -18,4 +26,6 @@ __all__ = [
     "noise_nm",
     "peterson_models",
     "place_between_models",
+    "spectral_density",
+    "typical_spectrum",
 ]

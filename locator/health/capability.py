@@ -64,6 +64,20 @@ class Capability:
     magnitude: Floats
     error_km: Floats
 
+    @property
+    def median_magnitude(self) -> float | None:
+        return _median(self.magnitude)
+
+    @property
+    def median_error_km(self) -> float | None:
+        return _median(self.error_km)
+
+
+def _median(grid: Floats) -> float | None:
+    """A place without a value counts as the worst, so there is no median unless half have one."""
+    median = float(np.median(np.where(np.isnan(grid), np.inf, grid)))
+    return median if math.isfinite(median) else None
+
 
 def area_around(listeners: Sequence[Listener]) -> Area:
     """The stations and half as far again; the whole Earth for a network wider than a continent."""

@@ -1,9 +1,10 @@
 """Ground noise as power spectra (McNamara and Buland 2004, by ObsPy's PPSD), against Peterson's models."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from locator.errors import InputError
 from locator.geodesy import Floats
@@ -62,6 +63,20 @@ def measure_noise(record: Record) -> Floats:
     return power_db
 
 
+def typical_spectrum(spectra: Sequence[Sequence[float | None]]) -> Floats:
+    """The median of spectra at each period; NaN where none has a value."""
+    power_db = np.ma.masked_invalid(np.array(spectra, dtype=float).reshape(-1, len(PERIODS_S)))
+    return np.ma.median(power_db, axis=0).filled(np.nan) if len(power_db) else np.full(len(PERIODS_S), np.nan)
+
+
+def spectral_density(spectra: Sequence[Sequence[float | None]], edges_db: ArrayLike) -> Floats:
+    """The share of the spectra in each bin of power (rows) at each period (columns)."""
+    columns = np.array(spectra, dtype=float).T
+    return np.array([np.histogram(column[np.isfinite(column)], edges_db)[0] for column in columns]).T / len(
+        spectra
+    )
+
+
 def noise_nm(power_db: ArrayLike) -> float | None:
     """The RMS of ground displacement in the detection band, from a spectrum at ``PERIODS_S``."""
     power_db = np.asarray(power_db, dtype=float)
@@ -93,6 +108,6 @@ def peterson_models() -> tuple[Floats, Floats]:
     return low_db, high_db
 
 
-def _in_band(power_db: Floats) -> Floats:
+def _in_band(power_db: Floats) -> NDArray[np.bool_]:
     shortest_s, longest_s = DETECTION_BAND_S
     return np.isfinite(power_db) & (shortest_s <= PERIODS_S) & (longest_s >= PERIODS_S)

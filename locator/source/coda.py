@@ -315,7 +315,7 @@ def _estimate(
 
 def _message(average: Average | None, settings: CodaSettings, regional: bool) -> str:
     if average is None:
-        return "No station gives a magnitude; each one's reason is listed."
+        return f"No vertical record between {NEAREST_DEG:g}° and {FARTHEST_DEG:g}° gives a magnitude."
     notes = (
         [f"Only stations inside {TELESEISMIC_DEG:g}° give magnitudes, so these are rough."]
         if regional

@@ -249,7 +249,8 @@ def _name_echoes(onset: datetime, echoes: Echoes, pp_s: Floats, sp_s: Floats) ->
 
 def _candidates(stack: Stack) -> tuple[Candidate, ...]:
     """The stack's peaks, likeliest first, each with the probability within 10% of its depth (or 5 km)."""
-    left, found = stack.probability.copy(), []
+    left = stack.probability.copy()
+    found: list[Candidate] = []
     while len(found) < 3 and left.any():
         peak_km = stack.depths_km[left.argmax()]
         near = np.where(np.abs(stack.depths_km - peak_km) <= max(5.0, 0.1 * peak_km), left, 0.0)

@@ -25,7 +25,7 @@ def draw(path: Path, heading: str, rows: Sequence[Sequence[Figure]], notes: Sequ
     lines = [line for note in notes if note for line in textwrap.wrap(_literal(note), 160)]
     heights = [0.5 + 0.2 * len(lines), *(6.0 if _is_section(row[0]) else 3.2 for row in rows)]
     sheet = Sheet(figsize=(12, sum(heights)), layout="constrained")
-    top, *parts = np.atleast_1d(sheet.subfigures(len(heights), 1, height_ratios=heights, hspace=0))
+    top, *parts = sheet.subfigures(len(heights), 1, squeeze=False, height_ratios=heights, hspace=0)[:, 0]
     top.text(0.01, 1 - 0.1 / heights[0], _literal(heading), va="top", size=13, weight="bold")
     top.text(0.01, 1 - 0.4 / heights[0], "\n".join(lines), va="top", size=9.5, linespacing=1.4)
     for part, row in zip(parts, rows, strict=True):

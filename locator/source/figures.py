@@ -3,12 +3,14 @@
 A figure has a ``title``, axes ``x`` and ``y``, and ``marks``; :mod:`locator.source.drawing` lists the marks.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from locator.source.reports import Report
 from locator.source.screening import EARTHQUAKE_POLE_HZ, EXPLOSION_POLE_HZ, MS_MB_OFFSET, STRONG_POLE
 from locator.source.spectra import SLOPE_BAND_HZ
+from locator.source.yields import Relation
 
 Figure = dict[str, Any]
 
@@ -211,6 +213,27 @@ def screening_figures(report: Report, catalogue: Sequence[Report] = ()) -> list[
             _figure("Spectral ripple, mean of all windows", "Frequency (Hz)", "log₁₀ power", ripples)
         )
     return figures
+
+
+def relation_figure(relation: Relation) -> Figure:
+    """A fitted relation through its shots."""
+    yields_kt = [kt for _, kt in relation.shots]
+    line = [
+        {"x": kt, "y": relation.intercept + relation.slope * math.log10(kt)}
+        for kt in (min(yields_kt), max(yields_kt))
+    ]
+    marks: list[Figure] = [
+        {"type": "line", "data": line, "tone": "accent", "label": relation.formula},
+        {
+            "type": "points",
+            "data": [{"x": kt, "y": mb} for mb, kt in relation.shots],
+            "tone": "2",
+            "label": "shots",
+        },
+    ]
+    figure = _figure(relation.name, "Yield (kt)", "mb", marks)
+    figure["x"]["log"] = True
+    return figure
 
 
 def _section(title: str, stations: Sequence[Report], key: str) -> Figure:

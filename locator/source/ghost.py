@@ -7,9 +7,12 @@ from dataclasses import dataclass
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 from scipy import signal
 
 from locator.geodesy import Floats
+
+Lags = NDArray[np.integer]
 
 # The paper's steps of 0.1, either sign. Beyond ±1 the recursion grows without bound.
 COEFFICIENTS = np.array([step / 10 for step in range(-10, 11) if step])
@@ -112,7 +115,7 @@ def echo_strength(samples: Floats, pulse: int) -> Floats:
 
 
 def _clear_ghost(
-    samples: Floats, lags: Floats, ratios: Floats, pulse: int, noise_rms: float
+    samples: Floats, lags: Lags, ratios: Floats, pulse: int, noise_rms: float
 ) -> tuple[int, int] | None:
     """Row and column of the ghost after the pulse that correlates best, if its removal concentrates."""
     first = samples[:pulse]
@@ -130,7 +133,7 @@ def _clear_ghost(
     return row, int(np.where(ratios[row] > 1, np.abs(COEFFICIENTS - fitted[row]), np.inf).argmin())
 
 
-def _overlapping_ghost(samples: Floats, lags: Floats, noise_rms: float) -> tuple[int, int] | None:
+def _overlapping_ghost(samples: Floats, lags: Lags, noise_rms: float) -> tuple[int, int] | None:
     """Row and column of the ghost whose nulls best explain the spectrum of a pulse that has none.
 
     The pulse's own spectrum is taken to be a power law times a power of one damped resonance, which is
@@ -167,7 +170,7 @@ def _overlapping_ghost(samples: Floats, lags: Floats, noise_rms: float) -> tuple
 
 @numba.njit(cache=True)
 def _concentration_ratios(
-    samples: Floats, lags: Floats, coefficients: Floats, level: float, tail: int
+    samples: Floats, lags: Lags, coefficients: Floats, level: float, tail: int
 ) -> Floats:
     """C_H = (U_s·T_s) / (U_p·T_p), over the record up to ``tail`` samples after each lag."""
     count = len(samples)

@@ -20,6 +20,9 @@ from locator.source.spectra import FREQUENCIES_HZ
 from locator.times import format_time
 
 Report = dict[str, Any]
+WindowName = Literal["p", "coda"]
+
+WINDOWS: tuple[WindowName, ...] = ("p", "coda")
 
 _SCORE_COLUMNS = 150
 _LEAST_SHOWN_S, _SHOWN_AFTER_ECHO_S = 40.0, 15.0
@@ -89,7 +92,7 @@ def screening_report(result: Screening, *, curves: bool = False) -> Report:
     }
 
 
-def uncorrected_magnitudes(stations: Sequence[Report], window: Literal["p", "coda"]) -> dict[str, float]:
+def uncorrected_magnitudes(stations: Sequence[Report], window: WindowName) -> dict[str, float]:
     """A coda report's station magnitudes before their terms, by label, to learn terms from."""
     return {
         station["label"]: station[f"{window}_magnitude"] + station[f"{window}_term"]

@@ -124,7 +124,7 @@ def _each(
         except UnusableRecordError as error:
             reasons[str(error)] += 1
     listed = "; ".join(f"{reason} ({count})" for reason, count in reasons.most_common())
-    return found, f"No record serves: {listed}." if sites else "There are no vertical records."
+    return found, f"No record serves: {listed}." if sites else "There is no vertical record nearby."
 
 
 def _ms_mb(ms: Magnitude | None, mb: Magnitude | None, origin: Origin) -> Evidence:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import signal
 
 from locator.geodesy import Floats
@@ -97,7 +98,7 @@ def level_to_amplitude(t_star_s: float, medium: Medium, yield_kt: float) -> floa
     and seen through the WWSSN short-period seismograph.
     """
     size, step_s = 4096, 0.01
-    frequencies_hz = np.fft.rfftfreq(size, step_s)
+    frequencies_hz = np.fft.rfftfreq(size, step_s).astype(float)
     # A causal absorption disperses too (Futterman 1962); the last term only delays the pulse.
     logarithm = np.log(frequencies_hz.clip(min=1e-6))
     attenuation = np.exp(frequencies_hz * (t_star_s * (2j * logarithm - np.pi) - 20j * np.pi))
@@ -116,5 +117,5 @@ def _wwssn(frequencies_hz: Floats) -> Floats:
     return s**3 / np.prod(s[:, None] - _WWSSN_POLES, axis=1)
 
 
-def _within(band_hz: tuple[float, float]) -> Floats:
-    return (band_hz[0] <= FREQUENCIES_HZ) & (band_hz[1] >= FREQUENCIES_HZ)
+def _within(band_hz: tuple[float, float]) -> NDArray[np.bool_]:
+    return FREQUENCIES_HZ.clip(*band_hz) == FREQUENCIES_HZ

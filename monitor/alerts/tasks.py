@@ -1,0 +1,43 @@
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from django.dispatch import receiver
+
+from monitor.alerts import conditions, sending
+from monitor.alerts.models import Delivery, Kind
+from monitor.alerts.services import DELIVERY_JOB
+from monitor.events import signals
+from monitor.events.models import Event
+from monitor.jobs.models import Priority
+from monitor.jobs.registry import job_kind
+from monitor.jobs.runner import Run
+
+
+# With pauses that treble from 10 s, seven retries outlast an outage of three hours.
+@job_kind(DELIVERY_JOB, "Send an alert", priority=Priority.FRESH, retries=7)
+def deliver(run: Run, delivery_id: int) -> None:
+    for delivery in Delivery.objects.filter(pk=delivery_id).select_related("alert__rule"):
+        sending.deliver(delivery)
+
+
+@job_kind(
+    "silent-stations",
+    "Look for silent stations",
+    priority=Priority.FRESH,
+    every=timedelta(minutes=1),
+    when=lambda: conditions.active_rules(Kind.SILENT).exists(),
+)
+def check_stations(run: Run) -> None:
+    conditions.check_stations()
+
+
+# An event's alert is raised in the transaction that changed the event, so neither is ever stored alone.
+@receiver([signals.origin_preferred, signals.magnitude_preferred, signals.event_reviewed])
+def _event_changed(event: Event, **_: Any) -> None:
+    conditions.check_events([event])
+
+
+@receiver(signals.events_imported)
+def _events_imported(event_ids: Sequence[int], **_: Any) -> None:
+    conditions.check_events(Event.objects.filter(pk__in=event_ids))

@@ -1,0 +1,1 @@
+"""How the stations are doing, day by day, and what the network can do with them."""
