@@ -85,10 +85,10 @@ def points(request: HttpRequest) -> HttpResponse:
     rows = [
         (
             pk,
-            round(lat, 4),
-            round(lon, 4),
-            _tenths(depth),
-            _tenths(size),
+            _rounded(lat, 4),
+            _rounded(lon, 4),
+            _rounded(depth, 1),
+            _rounded(size, 1),
             time and int(time.timestamp()),
             int(status == ReviewStatus.REJECTED),
             int(synthetic),
@@ -159,5 +159,5 @@ def _job_progress(job: Job) -> dict[str, Any]:
     return {"title": job.title, "url": url, "done": steps.steps_done, "total": steps.steps_total}
 
 
-def _tenths(value: float | None) -> float | None:
-    return None if value is None else round(value, 1)
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)

@@ -25,7 +25,7 @@ def event_record(event: Event) -> Json:
     changes = list(event.changes.values("revision", "time", "author", "action", "summary", "details"))
     magnitudes = [
         row
-        for row in event.magnitudes.order_by("pk")
+        for row in event.magnitudes.order_by("-origin", "pk")
         if not row.superseded or row.pk == event.preferred_magnitude_id
     ]
     return {
@@ -53,7 +53,7 @@ def _neighbours(event: Event) -> list[Json]:
     others = Event.objects.exclude(pk=event.pk)
     earlier = others.filter(time__range=(time - NEIGHBOURHOOD, time)).order_by("-time")[:MOST_NEIGHBOURS]
     later = others.filter(time__gt=time, time__lte=time + NEIGHBOURHOOD).order_by("time")[:MOST_NEIGHBOURS]
-    listed = [
+    listed: list[Json] = [
         convert.columns(other, _NEIGHBOUR_FIELDS)
         | {"offset_s": (other.time - time).total_seconds(), "offset_km": _offset_km(event, other)}
         for other in (*earlier, *later)

@@ -13,7 +13,7 @@ from locator.errors import InputError
 from locator.formats import parse_time
 from locator.location.classical import first_motion_backazimuths
 from monitor.events.models import ReviewStatus
-from monitor.review.trial import Place, Trial, model_choices
+from monitor.review.trial import OPTIONS, Place, Trial, model_choices
 from monitor.review.typed import MAX_SLOWNESS_S_DEG
 
 MAX_ID = 2**63 - 1
@@ -129,6 +129,9 @@ class TrialSerializer(StrictSerializer):
     depth_km = _number(
         *DEPTH_RANGE_KM, help_text="Null frees the depth. By default, as in the stored solution."
     )
+    seismicity_prior = serializers.BooleanField(
+        required=False, help_text="Let known earthquake belts rank the solutions."
+    )
     near = PlaceSerializer(required=False, allow_null=True, help_text="Take the solution nearest to this.")
     epicentre = PlaceSerializer(required=False, allow_null=True, help_text="Hold the source here.")
 
@@ -143,7 +146,7 @@ class TrialSerializer(StrictSerializer):
         return name
 
     def validate(self, values: dict[str, Any]) -> Trial:
-        options = {name: values.pop(name) for name in ("model", "depth_km") if name in values}
+        options = {name: values.pop(name) for name in OPTIONS if name in values}
         return Trial(**values, options=options)
 
 
@@ -190,8 +193,8 @@ class SheetSerializer(Serializer[Any]):
 
     status = serializers.CharField()
     message = serializers.CharField()
-    warnings = serializers.ListField(child=serializers.CharField())  # type: ignore[assignment]
-    options = serializers.DictField(help_text="The model, and the depth if it is fixed.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    options = serializers.DictField(help_text="The model, the depth if it is fixed, and the prior.")
     origin = serializers.DictField(allow_null=True)
     solutions = _objects("Every place that fits, with its probability and 90% region.")
     chosen = serializers.IntegerField(allow_null=True, help_text="Which of the solutions the origin is.")

@@ -22,7 +22,7 @@ from locator.traveltime import load_model
 from monitor.events import convert, setup
 from monitor.events.models import Event, LocationStatus, StationMagnitude
 from monitor.events.summary import region_name
-from monitor.review.trial import Outcome, stored_options
+from monitor.review.trial import OPTIONS, Outcome, stored_options
 
 Json = dict[str, Any]
 
@@ -91,7 +91,7 @@ def trial_sheet(outcome: Outcome) -> Json:
         keys=draft.keys,
         picks=draft.picks,
         inventory=outcome.setup.inventory,
-        options={"model": options.model, "depth_km": options.depth_km},
+        options=convert.columns(options, OPTIONS),
         origin=origin,
         arrivals=origin.arrivals if origin else location.arrivals if location else (),
     )
@@ -207,7 +207,7 @@ def _curves(
         origin_time=origin.time if origin and len(solved.picks) <= MOST_PICKS_FOR_P_MINUS_O else None,
         limit=CURVES_OF_A_KIND,
     )
-    points = [
+    points: list[Json] = [
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": [crossing.longitude, crossing.latitude]},

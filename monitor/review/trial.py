@@ -16,6 +16,7 @@ from locator.traveltime import MODEL_NAMES
 from monitor.events import convert, setup
 from monitor.events.models import Event, Pick
 
+OPTIONS = ("model", "depth_km", "seismicity_prior")
 HELD_METHOD = "epicentre set by an analyst"
 
 
@@ -73,16 +74,22 @@ def model_choices() -> list[str]:
 
 
 def stored_options(event: Event) -> dict[str, Any]:
-    """The model and the fixed depth, if any, that the event was last located with."""
+    """The model, fixed depth and prior that the event was last located with."""
     options = event.location.options if event.location else {}
     choices = model_choices()
-    name = options.get("model")
-    return {"model": name if name in choices else choices[0], "depth_km": options.get("depth_km")}
+    return {
+        "model": options["model"] if options.get("model") in choices else choices[0],
+        "depth_km": options.get("depth_km"),
+        "seismicity_prior": options.get("seismicity_prior", settings.LOCATOR_SEISMICITY_PRIOR),
+    }
 
 
 def solve(event: Event, trial: Trial, author: str) -> Outcome:
     draft = _draft(event, trial, author)
-    prepared = setup.prepare(draft.picks, **(stored_options(event) | dict(trial.options)))
+    inherited = stored_options(event)
+    if inherited["seismicity_prior"]:
+        del inherited["seismicity_prior"]  # The event may have been typed as an explosion since.
+    prepared = setup.prepare(draft.picks, event_type=event.type, **(inherited | dict(trial.options)))
     if held := trial.epicentre:
         depths_km = (prepared.options.depth_km, held.depth_km, event.depth_km, DEFAULT_DEPTH_KM)
         depth_km = next(depth for depth in depths_km if depth is not None)
@@ -98,13 +105,9 @@ def solve(event: Event, trial: Trial, author: str) -> Outcome:
 
 
 def _settled_place(event: Event) -> Place | None:
-    """Where an analyst has already taken a solution other than the likeliest."""
-    origin = event.preferred_origin
-    return (
-        Place(latitude=origin.latitude, longitude=origin.longitude)
-        if origin and origin.solution_index
-        else None
-    )
+    """Where an analyst has already decided that the source lies, however the solutions are ranked now."""
+    origin = event.preferred_origin if event.is_reviewed else None
+    return Place(latitude=origin.latitude, longitude=origin.longitude) if origin else None
 
 
 def _nearest(location: Location, place: Place | None) -> int:

@@ -34,9 +34,15 @@ export class Catalogue {
   async catchUp(since) {
     const query = new URLSearchParams(this.#query);
     query.set("updated_after", new Date(Date.parse(since) - OVERLAP_MS).toISOString());
-    const count = await this.#fetch(query, this.#events);
-    if (count !== this.#events.size) await this.load();
-    else this.#onChange([...this.#events.values()], true);
+    const news = new Map();
+    const known = this.#events;
+    const count = await this.#fetch(query, news);
+    const changed = [...news.values()].filter(
+      (event) => JSON.stringify(event) !== JSON.stringify(known.get(event.id)),
+    );
+    for (const event of changed) known.set(event.id, event);
+    if (count !== known.size) await this.load();
+    else if (changed.length && known === this.#events) this.#onChange([...this.#events.values()], true);
   }
 
   async #fetch(query, events, onPiece) {

@@ -9,8 +9,8 @@ const CURVES = {
   delta_t: { label: "δt curves", tone: "1", shown: true },
   s_minus_p: { label: "S−P circles", tone: "3", shown: true, dash: true },
   p_minus_o: { label: "P−O circles", tone: "muted", shown: false, dash: true },
-  backazimuth: { label: "Back-azimuth rays", tone: "4", shown: true, width: 1.6 },
-  crossing: { label: "Classical crossings", tone: "3", shown: true, symbol: "circle", hollow: true },
+  backazimuth: { label: "rays", tone: "4", shown: true, width: 1.6 },
+  crossing: { label: "crossings", tone: "3", shown: true, symbol: "circle", hollow: true },
 };
 const STATIONS = {
   used: { label: "station", tone: "text", symbol: "triangle" },
@@ -87,6 +87,7 @@ export class EventChart {
   #map;
   #curvesShown = new Set();
   #pin = null;
+  #origin = null;
   #fitted = false;
   #close = false;
 
@@ -188,7 +189,11 @@ export class EventChart {
     this.drawOrigins();
     this.#drawPaths();
     if (canEdit && view.origin) this.#placePin(view.origin);
-    if (!this.#fitted) this.showStations(FIRST_STATIONS[view.status]);
+    // The view follows an epicentre that has left it, but not if the analyst was looking elsewhere.
+    const left =
+      view.origin && !this.#map.shows(view.origin) && (!this.#origin || this.#map.shows(this.#origin));
+    if (!this.#fitted || left) this.showStations(FIRST_STATIONS[view.status]);
+    this.#origin = view.origin;
     this.#fitted = view.status !== "pending";
   }
 

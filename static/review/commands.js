@@ -73,6 +73,7 @@ function editing({ workbench, chart, goToNext }) {
     solve("take", [..."123456789"], "take that solution", ({ key }) => takeSolution(workbench, key - 1)),
     solve("depth", ["d"], "fix the depth; blank frees it", focus("depth")),
     solve("model", ["m"], "choose the model", focus("model")),
+    solve("prior", ["b"], "heed or ignore earthquake belts", () => document.getElementById("prior").click()),
     solve("grab", ["g"], "move the epicentre with the arrows", () => chart.grab()),
     solve("relocate", ["l"], "relocate, the epicentre free", () =>
       workbench.change({ epicentre: null }, "Relocated"),

@@ -18,7 +18,7 @@ function showHeading(element, { record: { event }, trial }) {
   const badge = (text, tone = "", title = null) =>
     Boolean(text) && h("span", { class: `badge ${tone}`, title }, text);
   const name = event.public_id || `event ${event.id}`;
-  element.querySelector("h1").textContent = event.region || event.description || name;
+  element.querySelector("h1").textContent = event.region || name;
   replace(
     element.querySelector("#labels"),
     h(
@@ -33,7 +33,7 @@ function showHeading(element, { record: { event }, trial }) {
     ),
     badge(event.type),
     badge(event.synthetic ? "synthetic" : event.example && "example"),
-    badge(trial && "trial, not stored", "warn"),
+    badge(trial && "trial", "warn", "Nothing is stored until you commit"),
   );
 }
 
@@ -65,9 +65,9 @@ function sizeSolution(card) {
   );
 }
 
-/** The fields for depth and model. Enter or Escape gives the keyboard back to the page. */
+/** The fields for depth, model and prior. Enter or Escape gives the keyboard back to the page. */
 function bindOptions(element, workbench) {
-  const [depth, model] = ["#depth", "#model"].map((id) => element.querySelector(id));
+  const [depth, model, prior] = ["#depth", "#model", "#prior"].map((id) => element.querySelector(id));
   depth.addEventListener("change", () => {
     if (!depth.reportValidity()) return;
     const depth_km = depth.value === "" ? null : depth.valueAsNumber;
@@ -79,6 +79,12 @@ function bindOptions(element, workbench) {
   model.addEventListener("change", () =>
     workbench.change({ model: model.value }, `Took the model ${model.value}`),
   );
+  prior.addEventListener("change", () =>
+    workbench.change(
+      { seismicity_prior: prior.checked },
+      `${prior.checked ? "Heeded" : "Ignored"} the earthquake belts`,
+    ),
+  );
   for (const field of [depth, model]) {
     field.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" && event.key !== "Escape") return;
@@ -87,9 +93,10 @@ function bindOptions(element, workbench) {
     });
   }
   workbench.onState(() => {
-    const options = { ...workbench.record.sheet.options, ...workbench.trial };
+    const options = { ...workbench.view.options, ...workbench.trial };
     if (document.activeElement !== depth) depth.value = options.depth_km ?? "";
     model.value = options.model;
+    prior.checked = options.seismicity_prior;
     element.querySelector("#last-step").textContent = workbench.steps.current.label;
   });
 }
@@ -123,6 +130,7 @@ export function mount(element) {
     showSolution(part("#solution > .scroll"), workbench, modes);
     showCounts(element, workbench);
     if (listed === workbench.record) return;
+    if (listed) workbench.map.menu.reloadLayers();
     listed = workbench.record;
     sizeSolution(part("#solution"));
     showOrigins(part("#panel-origins"), workbench, chart);

@@ -10,7 +10,7 @@ const MOST_NAMED_CURVES = 8;
 const isShear = ({ phase, pick }) => /^[ps]?(S|Lg|Rg)(?!cP)/.test(phase || pick.phase);
 
 function styleOf(arrival) {
-  if (arrival.suspect) return { symbol: "cross", tone: "bad" };
+  if (arrival.suspect && !arrival.time_used) return { symbol: "cross", tone: "bad" };
   return {
     symbol: isShear(arrival) ? "square" : "circle",
     tone: isShear(arrival) ? "2" : "1",

@@ -161,7 +161,7 @@ function modes(workbench, actions) {
   ];
   return h(
     "table",
-    { class: "data", "aria-label": "Places that fit" },
+    { class: "data modes", "aria-label": "Places that fit" },
     headings(labels),
     h("tbody", null, rows),
   );
@@ -265,6 +265,7 @@ function verdict({ view, selection }) {
 
 /** `actions` has take(index) and show(index), for the solutions. */
 export function showSolution(element, workbench, actions) {
+  const { description } = workbench.record.event;
   const hadFocus = element.contains(document.activeElement);
   const answers = [
     alerts(workbench),
@@ -272,6 +273,7 @@ export function showSolution(element, workbench, actions) {
     modes(workbench, actions),
     findings(workbench),
     deciders(workbench.view),
+    description !== "" && h("p", { class: "muted" }, description),
   ];
   replace(element, figures(workbench), h("div", { class: "answers" }, answers));
   if (hadFocus) element.focus({ preventScroll: true });

@@ -5,8 +5,9 @@ import { distanceUnit, isUsed, nameOf, OBSERVATIONS, switching } from "./arrival
 import { changesTo } from "./trial.js";
 
 const ROW_PX = 26.4; // 1.65rem, as the style sheet has it
-const SPARE_ROWS = 12;
+const SPARE_ROWS = 8;
 
+const spacer = () => h("tr", { class: "spacer", "aria-hidden": "true" }, h("td"));
 const compare = (a, b) => (a == null || b == null ? (a == null) - (b == null) : a < b ? -1 : Number(a > b));
 
 function phaseCell({ pick, phase }) {
@@ -28,6 +29,10 @@ export class ArrivalTable {
   #scroller;
   #head = h("thead");
   #body = h("tbody");
+  #above = spacer();
+  #below = spacer();
+  #rowHeight = ROW_PX;
+  #viewHeight = 0;
   #columns = [];
   #rows = [];
   #shown = new Map();
@@ -39,7 +44,11 @@ export class ArrivalTable {
     this.#table = replace(table, this.#head, this.#body);
     this.#scroller = table.parentElement;
     this.#scroller.addEventListener("scroll", () => this.#fill(), { passive: true });
-    new ResizeObserver(() => this.#fill()).observe(this.#scroller);
+    new ResizeObserver(([{ contentRect }]) => {
+      this.#rowHeight = ROW_PX * pageScale();
+      this.#viewHeight = contentRect.height;
+      this.#fill();
+    }).observe(this.#scroller);
     this.#body.addEventListener("click", (event) => this.#click(event));
     workbench.onChange(() => this.#rebuild());
     workbench.selection.onChange(() => this.#showSelection());
@@ -74,6 +83,16 @@ export class ArrivalTable {
       ),
     );
     this.#table.setAttribute("aria-rowcount", arrivals.length + 1);
+    const { scrollTop } = this.#scroller;
+    const nothing = "This event has no picks. Add some, or import a bulletin that has them.";
+    this.#above.style.height = `${arrivals.length * this.#rowHeight}px`;
+    replace(
+      this.#body,
+      this.#above,
+      !arrivals.length && h("tr", null, h("td", { colspan: this.#columns.length, class: "empty" }, nothing)),
+      this.#below,
+    );
+    this.#scroller.scrollTop = scrollTop;
     this.#shown.clear();
     this.#fill();
     if (focused) this.#table.querySelector(`[data-focus="${focused}"]`)?.focus({ preventScroll: true });
@@ -225,41 +244,28 @@ export class ArrivalTable {
     return row;
   }
 
+  /** Makes the rows that have come into view and drops those that have left it; the rest are not touched. */
   #fill() {
-    if (!this.#columns.length) return;
-    const height = ROW_PX * pageScale();
-    const { scrollTop } = this.#scroller;
-    const inView = Math.ceil(Math.max(this.#scroller.clientHeight, innerHeight * 0.7) / height);
-    const first = Math.max(
-      0,
-      Math.min(Math.floor(scrollTop / height), this.#rows.length - inView) - SPARE_ROWS,
-    );
+    const height = this.#rowHeight;
+    const inView = Math.ceil(Math.max(this.#viewHeight, innerHeight / 2) / height);
+    const top = Math.min(Math.floor(this.#scroller.scrollTop / height), this.#rows.length - inView);
+    const first = Math.max(0, top - SPARE_ROWS);
     const last = Math.min(this.#rows.length, first + inView + 2 * SPARE_ROWS);
-    const indices = Array.from({ length: last - first }, (_, offset) => first + offset);
-    if (
-      indices.length &&
-      indices.length === this.#shown.size &&
-      indices.every((index) => this.#shown.has(index))
-    )
-      return;
-    this.#shown = new Map(
-      indices.map((index) => [index, this.#shown.get(index) ?? this.#row(this.#rows[index], index)]),
-    );
-    const across = (attributes, text) => h("td", { colspan: this.#columns.length, ...attributes }, text);
-    const spacer = (rows) => {
-      const row = h("tr", { class: "spacer", "aria-hidden": "true" }, across());
-      row.style.height = `${rows * height}px`;
-      return rows > 0 && row;
-    };
-    const empty =
-      !this.#rows.length &&
-      h(
-        "tr",
-        null,
-        across({ class: "empty" }, "This event has no picks. Add some, or import a bulletin that has them."),
-      );
-    replace(this.#body, spacer(first), [...this.#shown.values()], spacer(this.#rows.length - last), empty);
-    this.#scroller.scrollTop = scrollTop;
+    for (const [index, row] of this.#shown) {
+      if (index >= first && index < last) continue;
+      row.remove();
+      this.#shown.delete(index);
+    }
+    let previous = this.#above;
+    for (let index = first; index < last; index++) {
+      if (!this.#shown.has(index)) {
+        this.#shown.set(index, this.#row(this.#rows[index], index));
+        previous.after(this.#shown.get(index));
+      }
+      previous = this.#shown.get(index);
+    }
+    this.#above.style.height = `${first * height}px`;
+    this.#below.style.height = `${(this.#rows.length - last) * height}px`;
   }
 
   #click(event) {
@@ -281,7 +287,7 @@ export class ArrivalTable {
       this.#cursor = this.#rows.find(({ key }) => selection.has(key))?.key ?? null;
     const index = this.#rows.findIndex(({ key }) => key === this.#cursor);
     if (index < 0) return;
-    const height = ROW_PX * pageScale();
+    const height = this.#rowHeight;
     const lowest = (index + 1) * height + this.#head.offsetHeight - this.#scroller.clientHeight;
     this.#scroller.scrollTop = Math.min(index * height, Math.max(this.#scroller.scrollTop, lowest));
   }

@@ -1,5 +1,5 @@
 // The map of every page: named layers of GeoJSON, styled by their properties, over an offline base map.
-import { follow, h, readData } from "../dom.js";
+import { follow, h, pageScale, readData } from "../dom.js";
 import { toast } from "../toast.js";
 import { Basemap } from "./basemap.js";
 import { frame } from "./framing.js";
@@ -7,7 +7,7 @@ import { featuresOf, partsOf, positionsOf } from "./geojson.js";
 import { MapMenu } from "./menu.js";
 import { Pin, placeOf } from "./pin.js";
 import { PointCanvas } from "./points.js";
-import { MERCATOR, projectionNamed } from "./projections.js";
+import { MERCATOR, projectionNamed, wrapLongitude } from "./projections.js";
 import { linesOf, pathsOf } from "./shapes.js";
 
 const PANES = { land: 150, points: 450 };
@@ -94,7 +94,7 @@ export class SeismicMap {
   /** Shows all of the GeoJSON, from a pole if it lies near one. */
   fit(geojson, { maxZoom = 15 } = {}) {
     const positions = positionsOf(geojson);
-    const room = this.leaflet.getSize().subtract(FIT_MARGIN_PX);
+    const room = this.leaflet.getSize().subtract(L.point(FIT_MARGIN_PX).multiplyBy(pageScale()));
     const hidden = room.x <= 0 || room.y <= 0;
     this.#pendingFit = hidden ? () => this.fit(geojson, { maxZoom }) : null;
     if (hidden || !positions.length) return;
@@ -104,6 +104,13 @@ export class SeismicMap {
       centre,
       Math.min(maxZoom, Number.isFinite(zoom) ? Math.floor(zoom * 4) / 4 : ZOOM_OF_ONE_PLACE),
     );
+  }
+
+  shows({ latitude, longitude }) {
+    const { lng } = this.leaflet.getCenter();
+    return this.leaflet
+      .getPixelBounds()
+      .contains(this.leaflet.project([latitude, lng + wrapLongitude(longitude - lng)]));
   }
 
   setProjection(name) {
@@ -117,13 +124,17 @@ export class SeismicMap {
     this.#selection = selection;
     selection.onChange(() => {
       for (const { paths } of this.#layers.values()) paths.forEach((path) => this.#markSelected(path));
-      this.#points.repaint();
+      this.#points.showSelection();
     });
+  }
+
+  get hasSelection() {
+    return this.#selection?.size > 0;
   }
 
   isSelected({ key, keys }) {
     const selection = this.#selection;
-    if (!selection?.size) return false;
+    if (!this.hasSelection) return false;
     return keys ? keys.some((each) => selection.has(each)) : key != null && selection.has(key);
   }
 

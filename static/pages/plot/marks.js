@@ -4,6 +4,8 @@ import { DASHES, symbolPath } from "../symbols.js";
 import { toNumber } from "./scales.js";
 
 const ARROW_HEAD_PX = 6;
+// More points than this share one path for each style, which keeps the page light.
+const MOST_SINGLE_POINTS = 300;
 const SECTOR_STEP_DEG = 3;
 
 const isFinitePlace = (place) => place.every(Number.isFinite);
@@ -67,26 +69,34 @@ function band(mark, frame) {
   return places.length > 0 && fill(`M${places.map(pair).join("L")}z`, mark, 0.16);
 }
 
+/** Adds each point to `placed`, by which the plot finds what is under the pointer. */
 function points(mark, frame, placed) {
   const unit = pageScale();
-  return dataOf(mark).map((item) => {
+  const [errorBars, labels, symbols] = [[], [], []];
+  for (const item of dataOf(mark)) {
     const [x, y] = frame.place(item.x, item.y);
-    if (!isFinitePlace([x, y])) return null;
+    if (!isFinitePlace([x, y])) continue;
     const { tone = mark.tone, symbol = mark.symbol, hollow = mark.hollow, size = mark.size ?? 3.2 } = item;
+    const radius = size * unit;
     const bar = [frame.place(item.x, item.low), frame.place(item.x, item.high)];
-    if (item.key != null)
-      placed.push({ key: item.key, keys: item.keys ?? [item.key], x, y, radius: size * unit });
-    const attributes = {
+    placed.push({ item, keys: item.keys ?? (item.key == null ? [] : [item.key]), x, y, radius });
+    symbols.push({
+      item,
       class: `symbol tone-${tone}${hollow ? " hollow" : ""}`,
-      d: symbolPath(symbol, size * unit, x, y),
-      opacity: mark.opacity,
-    };
-    return [
-      bar.every(isFinitePlace) && stroke(`M${bar.map(pair).join("L")}`, { tone, width: 1, opacity: 0.6 }),
-      described(svg("path", attributes), item),
-      item.label ? svg("text", { class: "note", x: x + size * unit + 3, y, dy: "0.35em" }, item.label) : null,
-    ];
-  });
+      d: symbolPath(symbol, radius, x, y),
+    });
+    if (bar.every(isFinitePlace))
+      errorBars.push(stroke(`M${bar.map(pair).join("L")}`, { tone, width: 1, opacity: 0.6 }));
+    if (item.label)
+      labels.push(svg("text", { class: "note", x: x + radius + 3, y, dy: "0.35em" }, item.label));
+  }
+  const path = (some) =>
+    svg("path", { class: some[0].class, d: some.map(({ d }) => d).join(""), opacity: mark.opacity });
+  const drawn =
+    symbols.length > MOST_SINGLE_POINTS
+      ? [...Map.groupBy(symbols, (each) => each.class).values()].map(path)
+      : symbols.map((each) => described(path([each]), each.item));
+  return [errorBars, drawn, labels];
 }
 
 function rule(mark, frame) {

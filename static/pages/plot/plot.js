@@ -41,6 +41,10 @@ export class Plot {
     figure.append(this.#caption, this.#canvas);
     selection?.onChange(() => this.#showSelection());
     this.#canvas.addEventListener("pointerdown", (event) => this.#press(event));
+    this.#canvas.addEventListener(
+      "pointermove",
+      (event) => (this.#canvas.title = this.#pointAt(event)?.title ?? ""),
+    );
     new ResizeObserver(() => this.#size() !== this.#drawnSize && this.#render()).observe(this.#canvas);
     document.addEventListener("themechange", () => this.#render());
   }
@@ -116,6 +120,14 @@ export class Plot {
     );
   }
 
+  /** The datum of the point under the pointer. */
+  #pointAt({ clientX, clientY }) {
+    const { left, top } = this.#canvas.getBoundingClientRect();
+    const away = ({ x, y }) => Math.hypot(left + x - clientX, top + y - clientY);
+    const near = this.#placed.filter((point) => point.radius && away(point) <= point.radius + DRAG_PX);
+    return near.sort((a, b) => away(a) - away(b))[0]?.item;
+  }
+
   #press(press) {
     if (!this.#frame || press.button !== 0) return;
     const corner = this.#canvas.getBoundingClientRect();
@@ -139,13 +151,14 @@ export class Plot {
     listen("pointercancel", end);
     listen("pointerup", (event) => {
       end();
-      if (!dragged(event)) return this.#click(press.target.dataset, [startX, startY], event);
+      if (!dragged(event))
+        return this.#click(this.#pointAt(press) ?? press.target.dataset, [startX, startY], event);
       const [x, y] = at(event);
       const inside = this.#placed.filter(
         (point) => (point.x - x) * (point.x - startX) <= 0 && (point.y - y) * (point.y - startY) <= 0,
       );
       this.#selection?.choose(
-        inside.map(({ key }) => key),
+        inside.flatMap(({ keys }) => keys),
         event,
       );
     });

@@ -158,7 +158,7 @@ def test_a_held_epicentre_shows_its_residuals_and_can_be_committed(ana, event):
     # T01 lies to the north, so from 22 km nearer its P comes later than the opposite T04's.
     assert arrival_of(sheet, "T01", "P")["residual_s"] - arrival_of(sheet, "T04", "P")["residual_s"] > 4
     assert record["sheet"]["origin"] == sheet["origin"]
-    assert record["origins"][0]["offset_km"] == 0
+    assert record["origins"][0]["offset_km"] == pytest.approx(0, abs=1e-6)
     assert record["origins"][1]["offset_km"] == pytest.approx(22.2, abs=1.5)
 
 

@@ -51,6 +51,13 @@ def test_next_walks_the_queue_and_comes_round(client, queue):
     assert following == [event.get_absolute_url() for event in queue[1:] + queue[:1]]
 
 
+@pytest.mark.parametrize("number", [999, 10**30])
+def test_an_event_that_never_was_is_not_found(client, number):
+    Event.objects.create().changes.create(revision=1, action="merge", details={"merged": 5})
+
+    assert client.get(f"/events/{number}/").status_code == 404
+
+
 def test_a_mistyped_reading_keeps_the_text_and_names_its_line(client):
     client.force_login(create_user("ana", Role.ANALYST))
 
