@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from locator.times import format_time
 
-_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "request"}
 
 
 class JsonFormatter(logging.Formatter):

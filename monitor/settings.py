@@ -106,13 +106,13 @@ else:
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
 
 CELERY_BROKER_URL = BROKER_URL or "filesystem://localhost//"
+CELERY_BROKER_TRANSPORT = None if BROKER_URL else "monitor.jobs.transport:Transport"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"socket_connect_timeout": 2, "socket_timeout": 10, "max_retries": 0}
     if BROKER_URL
     else {
         "data_folder_in": str(DATA_DIR / "broker"),
         "data_folder_out": str(DATA_DIR / "broker"),
-        "control_folder": str(DATA_DIR / "broker" / ".control"),
         "polling_interval": 0.05,
     }
 )

@@ -1,13 +1,13 @@
-"""Builders of a small synthetic catalogue, whose true sources are known."""
+"""Builders of a small synthetic catalogue, whose true sources are known.
+
+Only those that store something need Django.
+"""
 
 from datetime import UTC, datetime, timedelta
 
 from locator.geodesy import destination, distance_azimuth
 from locator.model import Event, Pick, Station
 from locator.traveltime import load_model
-from monitor.events import models
-from monitor.events.storing import store_events
-from monitor.stations.services import import_stations
 
 LATITUDE, LONGITUDE, DEPTH_KM = 46.0, 8.0, 10.0
 TIME = datetime(2020, 5, 17, 12, 0, tzinfo=UTC)
@@ -43,6 +43,8 @@ def exact_picks(
 
 def make_network(count=8, **place):
     """Store a ring of stations, and return them."""
+    from monitor.stations.services import import_stations
+
     stations = ring_of_stations(count, **place)
     import_stations(stations)
     return stations
@@ -50,6 +52,9 @@ def make_network(count=8, **place):
 
 def make_event(stations=(), *, name="test", picks=None, origins=(), magnitudes=(), **source):
     """Store an event, by default with exact picks at the stations. `run_jobs()` then locates it."""
+    from monitor.events import models
+    from monitor.events.storing import store_events
+
     picks = exact_picks(stations, **source) if picks is None else picks
     event = Event(id=name, picks=tuple(picks), origins=tuple(origins), magnitudes=tuple(magnitudes))
     stored = store_events([event], source="a test", synthetic=True)

@@ -41,7 +41,7 @@ def _work(arguments: argparse.Namespace) -> int | None:
     warnings.simplefilter("ignore", SecurityWarning)
     worker = app.Worker(
         hostname=f"seisloci-{os.getpid()}@%h",
-        queues=[URGENT_QUEUE if arguments.urgent else GENERAL_QUEUE],
+        queues=[URGENT_QUEUE] if arguments.urgent else [URGENT_QUEUE, GENERAL_QUEUE],
         pool="solo",
         concurrency=1,
         quiet=True,

@@ -28,7 +28,7 @@ def locate_event(event: Event) -> Location | None:
     rows, picks = convert.current_picks(event)
     if not picks or event.review_status == ReviewStatus.REJECTED:
         return None
-    prepared = setup.prepare(picks)
+    prepared = setup.prepare(picks, event_type=event.type)
     if _is_repeat(event, prepared):
         return None
     warm_up()

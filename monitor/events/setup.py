@@ -20,6 +20,9 @@ from monitor.stations.models import Epoch, Revision, Station
 if TYPE_CHECKING:
     from locator.location import Options
 
+# Words of the event types that occur where earthquakes need not.
+MAN_MADE = ("explosion", "blast", "nuclear", "anthropogenic")
+
 
 @dataclass(frozen=True, slots=True)
 class Setup:
@@ -38,6 +41,7 @@ class Setup:
 def prepare(
     picks: Sequence[Pick],
     *,
+    event_type: str = "",
     inventory: Inventory | None = None,
     calibration: ActiveCalibration | None = None,
     **options: Any,
@@ -47,7 +51,12 @@ def prepare(
 
     inventory = network_inventory(picks) if inventory is None else inventory
     calibration = calibration or active_calibration()
-    chosen = Options(**({"model": settings.LOCATOR_MODEL} | options), corrections=calibration.corrections)
+    man_made = any(word in event_type.lower() for word in MAN_MADE)
+    prior = settings.LOCATOR_SEISMICITY_PRIOR and not man_made
+    chosen = Options(
+        **({"model": settings.LOCATOR_MODEL, "seismicity_prior": prior} | options),
+        corrections=calibration.corrections,
+    )
     found = [_station(inventory, pick) for pick in picks]
     missing = frozenset(
         pick.station.upper() for pick, station in zip(picks, found, strict=True) if not station

@@ -1,9 +1,7 @@
 """Waking workers. A message names no job, so one that is lost or doubled does no harm."""
 
 import logging
-from pathlib import Path
 
-from django.conf import settings
 from kombu.exceptions import OperationalError
 
 from monitor.celery import GENERAL_QUEUE, URGENT_QUEUE, app
@@ -13,17 +11,10 @@ logger = logging.getLogger(__name__)
 WAKE_TASK = "seisloci.run_jobs"
 
 
-def prepare() -> None:
-    """Make the folders of the embedded broker."""
-    if folder := settings.CELERY_BROKER_TRANSPORT_OPTIONS.get("control_folder"):
-        Path(folder).mkdir(parents=True, exist_ok=True)
-
-
 def wake(urgent_only: bool = False, count: int = 1) -> None:
     """Ask workers to look for jobs. With the broker down, the jobs wait until a worker's next round."""
     queue = URGENT_QUEUE if urgent_only else GENERAL_QUEUE
     try:
-        prepare()
         for _ in range(count):
             app.send_task(WAKE_TASK, (urgent_only,), queue=queue, ignore_result=True, retry=False)
     except (OperationalError, OSError) as error:
@@ -32,6 +23,5 @@ def wake(urgent_only: bool = False, count: int = 1) -> None:
 
 def check() -> None:
     """Raise if the broker does not answer."""
-    prepare()
     with app.connection_for_write() as connection:
         connection.ensure_connection(max_retries=0, timeout=2)

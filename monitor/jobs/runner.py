@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 # A job is given up after it has lost its worker or its database this many times.
 MAX_INTERRUPTIONS = 3
-FIRST_RETRY_S = 10.0
+FIRST_RETRY_S = 5.0
 PROGRESS_INTERVAL_S = 0.5
 MAX_WARNINGS = 200
 
@@ -71,7 +71,17 @@ class Run:
             name: getattr(job, name) for name in ("steps_done", "steps_total", "message", "warnings")
         } | fields
         fields |= {"state": state, "finished_at": None if state == JobState.QUEUED else timezone.now()}
-        self._row().update(**fields)
+        # With the database away there is nothing else to do, and after the lease others see to the job.
+        deadline = time.monotonic() + settings.JOB_LEASE_S
+        while True:
+            try:
+                self._row().update(**fields)
+                break
+            except (OperationalError, InterfaceError):
+                if time.monotonic() > deadline or connection.in_atomic_block:
+                    raise
+                connection.close()
+                time.sleep(1)
         for name, value in fields.items():
             setattr(job, name, value)
 
@@ -144,8 +154,6 @@ def _attempt(run: Run) -> None:
         retries = kind.retries if kind else 0
         if isinstance(error, OperationalError | InterfaceError):
             retries = max(retries, MAX_INTERRUPTIONS - 1)
-            if not connection.in_atomic_block:
-                connection.close()
         if job.attempts <= retries:
             pause = timedelta(seconds=FIRST_RETRY_S * 3 ** (job.attempts - 1))
             run._end(JobState.QUEUED, error=describe(error), run_after=timezone.now() + pause)

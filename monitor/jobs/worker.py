@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from celery import signals
-from django.db import DatabaseError, InterfaceError, connection
+from django.db import DatabaseError, InterfaceError, OperationalError, connection
 
 from monitor.celery import app
 from monitor.jobs import broker, upkeep
@@ -26,10 +26,13 @@ _stopping = threading.Event()
 def run_jobs(urgent_only: bool = False) -> None:
     lowest_priority = Priority.FRESH if urgent_only else Priority.BULK
     deadline = time.monotonic() + TURN_S
-    while run_next(due_jobs().filter(priority__lte=lowest_priority)):
-        if time.monotonic() > deadline:
-            broker.wake(urgent_only)
-            return
+    try:
+        while run_next(due_jobs().filter(priority__lte=lowest_priority)):
+            if time.monotonic() > deadline:
+                broker.wake(urgent_only)
+                return
+    except (OperationalError, InterfaceError) as error:
+        logger.warning("the database cannot be reached: %s", error)
 
 
 def _make_rounds() -> None:
@@ -54,11 +57,6 @@ def _make_rounds() -> None:
 @signals.setup_logging.connect
 def _keep_django_logging(**_: Any) -> None:
     """Celery leaves logging alone when this signal has a receiver."""
-
-
-@signals.worker_init.connect
-def _prepare(**_: Any) -> None:
-    broker.prepare()
 
 
 @signals.worker_ready.connect

@@ -1,19 +1,15 @@
-"""A log line for every request, and a plain answer while the database or the disk cannot serve one."""
+"""A log line for every request."""
 
 import logging
 import time
 from collections.abc import Callable
 
-from django.db import InterfaceError, OperationalError
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 
 logger = logging.getLogger(__name__)
 
-UNAVAILABLE = "The database cannot be used just now, and nothing was changed. Try again shortly."
-RETRY_AFTER_S = 10
 
-
-class OperationsMiddleware:
+class RequestLogMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
 
@@ -29,12 +25,3 @@ class OperationsMiddleware:
         }
         logger.info("%s %r %s", request.method, request.path, response.status_code, extra=facts)
         return response
-
-    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not isinstance(error, OperationalError | InterfaceError):
-            return None
-        logger.error("the database refused: %s", error, extra={"path": request.path}, exc_info=error)
-        headers = {"Retry-After": str(RETRY_AFTER_S)}
-        if request.path.startswith("/api/"):
-            return JsonResponse({"detail": UNAVAILABLE}, status=503, headers=headers)
-        return HttpResponse(UNAVAILABLE, "text/plain", status=503, headers=headers)
