@@ -66,6 +66,10 @@ class Candidate:
     odds: Floats
     evidence: float
 
+    def joined(self, other: "Candidate") -> "Candidate":
+        picks, phases = np.append(self.picks, other.picks), np.append(self.phases, other.phases)
+        return Candidate(self.source, picks, phases, np.append(self.odds, other.odds), self.evidence)
+
 
 @dataclass(frozen=True, eq=False)
 class _Fit:
@@ -255,7 +259,7 @@ class Grower:
             apart_km2 = ((epicentres - source.position) ** 2).sum(axis=1) * EARTH_RADIUS_KM**2
             clustered = np.exp(-apart_km2 / (2 * blur_km2)).mean() / (2 * np.pi * blur_km2)
             per_km2 += _CLUSTERED_SHARE * (clustered - per_km2)
-        per_s = max(len(epicentres) / (np.ptp(self.pool.time_s) + _USUAL_WAIT_S), 1 / _USUAL_WAIT_S)
+        per_s = max(len(epicentres) / (self.pool.span_s + _USUAL_WAIT_S), 1 / _USUAL_WAIT_S)
         return float(gain + volume + depth_prior + np.log(per_km2 * per_s))
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from locator.association.candidate import Candidate, Grower, Source
 from locator.association.pool import FREE, Pool
 from locator.association.search import WINDOW_S, search
-from locator.geodesy import Floats
 from locator.traveltime import EarthModel
 from locator.traveltime.tables import Ints
 
@@ -23,7 +22,10 @@ _ALLOWANCES = (10.0, 10.0, 10.0, 7.0, 4.0, 4.0)
 _UNTANGLING_ALLOWANCE = 7.0
 _RECHECK_RATE_RATIO = 0.7
 _TWINS_SHARE, _TWINS_SIGMAS = 0.25, 6.0
+# Echoes from down to 250 km follow P within this time, at stations at least this far away.
+_ECHO_S, _ECHO_DEG = 60.0, 15.0
 _SWARM_COSINE, _KNOT_S, _ONE_SHOCK_S = np.cos(np.radians(5.0)), 45.0, 2.0
+_INDEX = np.dtype([("number", int), ("position", float, 3), ("time_s", float), ("evidence", float)])
 
 
 class Chooser:
@@ -33,6 +35,7 @@ class Chooser:
         self.pool, self.model, self.grower = pool, model, Grower(pool, model)
         self.min_stations, self.min_evidence = min_stations, min_evidence
         self.events: dict[int, Candidate] = {}
+        self._index = np.empty(0, _INDEX)  # the events again, for questions about all of them at once
         self._bar = min_evidence
         self._numbers = count()
         self._rate_searched = np.full(len(pool.time_s), np.inf)
@@ -45,28 +48,12 @@ class Chooser:
             if allowance == _UNTANGLING_ALLOWANCE:
                 self._untangle()
         self._bar = self.min_evidence
-        events = [event for event in map(self._with_own_picks, self.events) if self._is_event(event)]
-        return sorted(self._without_twins(events), key=lambda event: event.source.time_s)
-
-    def _without_twins(self, events: list[Candidate]) -> list[Candidate]:
-        """Join the parts of one event that the model's error has split: other stations, nearly one source."""
-        kept: list[Candidate] = []
-        for event in sorted(events, key=lambda event: -event.evidence):
-            for at, other in enumerate(kept):
-                if (
-                    abs(other.source.time_s - event.source.time_s) < WINDOW_S
-                    and np.isin(self.pool.site[event.picks], self.pool.site[other.picks]).mean()
-                    < _TWINS_SHARE
-                    and self.grower.miss(other.source, event.picks) < _TWINS_SIGMAS
-                ):
-                    picks, phases = np.append(other.picks, event.picks), np.append(other.phases, event.phases)
-                    kept[at] = replace(
-                        other, picks=picks, phases=phases, odds=np.append(other.odds, event.odds)
-                    )
-                    break
-            else:
-                kept.append(event)
-        return kept
+        for number in [number for number in self.events if not self._is_event(self._with_own_picks(number))]:
+            self._drop(number)
+        self._join_twins()
+        for number in [number for number in self.events if self._is_echo(number)]:
+            self._drop(number)
+        return sorted(map(self._with_own_picks, self.events), key=lambda event: event.source.time_s)
 
     def _propose(self) -> list[Candidate]:
         """Search from each free pick that no candidate wants yet, and whose surroundings have cleared."""
@@ -117,20 +104,16 @@ class Chooser:
             if number not in self.events:
                 continue
             source = self.events[number].source
-            near = {
-                n: e for n, e in self.events.items() if e.source.position @ source.position > _SWARM_COSINE
-            }
-            knot = [n for n, event in near.items() if abs(event.source.time_s - source.time_s) < _KNOT_S]
+            near = self._index[self._index["position"] @ source.position > _SWARM_COSINE]
+            knot = near["number"][np.abs(near["time_s"] - source.time_s) < _KNOT_S].tolist()
             if len(knot) < 2:
                 continue
-            template = max(near.values(), key=lambda event: event.evidence).source
+            template = self.events[near["number"][np.argmax(near["evidence"])]].source
             before = {n: self._drop(n) for n in knot}
-            dealt = self._deal(
-                template, np.concatenate([event.picks for event in before.values()]), len(knot)
-            )
-            if sum(self.events[n].evidence for n in dealt) <= sum(
-                event.evidence for event in before.values()
-            ):
+            picks = np.concatenate([event.picks for event in before.values()])
+            dealt = self._deal(template, picks, len(knot)) if len(picks) else []
+            evidence_before = sum(event.evidence for event in before.values())
+            if sum(self.events[n].evidence for n in dealt) <= evidence_before:
                 for n in dealt:
                     self._drop(n)
                 for n, event in before.items():
@@ -153,11 +136,42 @@ class Chooser:
         self._settle(numbers)
         return [number for number in numbers if number in self.events]
 
+    def _join_twins(self) -> None:
+        """Join the parts of one event that the model's error has split: other stations, nearly one source."""
+        site = self.pool.site
+        for number in sorted(self.events, key=lambda number: self.events[number].evidence):
+            part = self._with_own_picks(number)
+            close = np.abs(self._index["time_s"] - part.source.time_s) < WINDOW_S
+            for other in self._index["number"][close & (self._index["evidence"] > part.evidence)].tolist():
+                whole = self._with_own_picks(other)
+                apart = np.isin(site[part.picks], site[whole.picks]).mean() < _TWINS_SHARE
+                if apart and self.grower.miss(whole.source, part.picks) < _TWINS_SIGMAS:
+                    self._take(other, self._drop(other).joined(self._drop(number)))
+                    break
+
+    def _is_echo(self, number: int) -> bool:
+        """Whether these are a detector's triggers on the pP or coda of a distant event.
+
+        They fit a second shock as well, but are far more often the first one's.
+        """
+        pool, event = self.pool, self._with_own_picks(number)
+        if not len(event.picks) or pool.unnamed[event.picks].mean() <= 0.5:
+            return False
+        sites = pool.site[event.picks]
+        close = np.abs(self._index["time_s"] - event.source.time_s) < WINDOW_S
+        for other in (self.events[n] for n in self._index["number"][close].tolist() if n != number):
+            first_s = np.full(len(pool.positions), np.inf)
+            np.minimum.at(first_s, pool.site[other.picks], pool.time_s[other.picks])
+            delay_s = pool.time_s[event.picks] - first_s[sites]
+            distant = pool.reach(other.source.position)[0][sites] > _ECHO_DEG
+            if (distant & (delay_s > 0) & (delay_s < _ECHO_S)).mean() > 0.5:
+                return True
+        return False
+
     def _grow(self, source: Source, seeds: Ints) -> Candidate | None:
         if len(seeds) < self.min_stations:
             return None
-        epicentres: Floats = np.array([event.source.position for event in self.events.values()])
-        candidate = self.grower.grow(source, seeds, epicentres)
+        candidate = self.grower.grow(source, seeds, self._index["position"])
         return candidate if candidate and self._is_event(candidate) else None
 
     def _is_event(self, candidate: Candidate) -> bool:
@@ -169,11 +183,14 @@ class Chooser:
 
     def _take(self, number: int, candidate: Candidate) -> None:
         self.events[number] = candidate
+        row = (number, candidate.source.position, candidate.source.time_s, candidate.evidence)
+        self._index = np.append(self._index, np.array([row], _INDEX))
         self.pool.owner[candidate.picks], self.pool.claim[candidate.picks] = number, candidate.odds
 
     def _drop(self, number: int) -> Candidate:
         event = self._with_own_picks(number)
         del self.events[number]
+        self._index = self._index[self._index["number"] != number]
         self.pool.owner[event.picks], self.pool.claim[event.picks] = FREE, 0.0
         return event
 

@@ -64,7 +64,7 @@ def associate(
 ) -> Association:
     """Gather picks into events. The result does not depend on the picks' order."""
     stations: dict[int, Station] = {}
-    warnings = {}
+    warnings: dict[str, None] = {}
     for index, pick in enumerate(picks):
         try:
             stations[index] = inventory.find(pick.station, pick.time, pick.network)

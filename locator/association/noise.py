@@ -26,7 +26,7 @@ def time_density(residual_s: Floats, sigma_s: Floats) -> Floats:
     return 0.375 / sigma_s * (1 + (residual_s / sigma_s) ** 2 / 4) ** -2.5
 
 
-def direction_odds(residual: Floats, sigma: ArrayLike, span: float) -> Floats:
+def direction_odds(residual: Floats, sigma: float, span: float) -> Floats:
     """How much likelier a reading is from the source than spread evenly over ``span``; 1 where it is NaN."""
-    density = np.exp(-0.5 * (residual / sigma) ** 2) / (np.sqrt(2 * np.pi) * np.asarray(sigma))
+    density = np.exp(-0.5 * (residual / sigma) ** 2) / (np.sqrt(2 * np.pi) * sigma)
     return np.where(np.isnan(residual), 1.0, WILD_SHARE + (1 - WILD_SHARE) * span * density)

@@ -60,10 +60,12 @@ class Pool:
         self.activity: Floats = np.bincount(self.site) / len(picks)
 
         self.time_s = np.array([to_seconds(pick.time) for pick in picks if pick.time])
+        self.span_s = float(self.time_s[-1] - self.time_s[0])
         self.uncertainty_s = np.array([pick.uncertainty_s or 0.0 for pick in picks])
         self.backazimuth = np.array([p.backazimuth if p.use_backazimuth else None for p in picks], float)
         self.slowness_s_deg = np.array([p.slowness_s_deg if p.use_slowness else None for p in picks], float)
 
+        self.unnamed = np.array([is_unnamed(pick) for pick in picks])
         priors = [phase_priors(pick) for pick in picks]
         self.first_guess: Ints = np.cumsum([0, *map(len, priors)])
         self.guess_pick: Ints = np.repeat(np.arange(len(picks)), np.diff(self.first_guess))

@@ -202,3 +202,19 @@ def test_the_command_prints_located_events_and_the_picks_left_over(tmp_path, cap
     assert distance_azimuth(best["latitude"], best["longitude"], 46.2, 8.1)[0] * KM_PER_DEG < 3
     assert len(event["arrivals"]) == 16
     assert [pick["station"] for pick in printed["unassociated"]] == ["S00"]
+
+
+def test_a_group_of_stations_with_a_common_delay_does_not_become_a_second_event():
+    stations, late = network((46, 8), 15, 25), network((52, 30), 1, 10, seed=4)
+    picks = readings(stations, (44, 12), 0, error_s=0.5) + readings(late, (44, 12), 8)
+    assert gathered(picks, stations + late) == [set(picks)]
+
+
+@pytest.mark.parametrize(("automatic", "count"), [(True, 1), (False, 2)])
+def test_a_detector_s_triggers_on_a_distant_event_s_echo_make_no_second_event(automatic, count):
+    stations = network((40, -100), 10, 30)
+    first = [replace(pick, automatic=automatic) for pick in readings(stations, (-14, -74), 0, error_s=0.3)]
+    echoes = [replace(pick, time=pick.time + timedelta(seconds=26)) for pick in first[:20]]
+    groups = gathered(first + echoes, stations)
+    assert len(groups) == count
+    assert any(group >= set(first) for group in groups)
