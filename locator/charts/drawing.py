@@ -22,7 +22,11 @@ SHEET_INCHES = (11.69, 8.27)
 _FRAME = (0.035, 0.075, 0.93, 0.83)
 _ASPECT = _FRAME[2] * SHEET_INCHES[0] / (_FRAME[3] * SHEET_INCHES[1])
 _PNG_DPI = 170
-_PAIR_STYLES = (("#0b5c9e", "solid"), ("#b8460e", (0, (6, 2))), ("#1d7a46", (0, (7, 1.5, 1, 1.5))))
+_PAIR_STYLES: tuple[tuple[str, Any], ...] = (
+    ("#0b5c9e", "solid"),
+    ("#b8460e", (0, (6, 2))),
+    ("#1d7a46", (0, (7, 1.5, 1, 1.5))),
+)
 _LAND, _COAST, _GRID, _INK = "#eeebe3", "#8d887b", "#b4bac2", "#1b1f24"
 _LABEL_SPOTS = 120
 

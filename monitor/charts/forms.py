@@ -1,14 +1,17 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 
 from locator.charts import PHASES, PROJECTIONS, Chart
 from locator.charts.chart import find_station
 from locator.errors import SeislociError
+from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.model import Station
 from locator.traveltime import MODEL_NAMES
 from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
+from monitor.stations import models
 from monitor.stations.services import inventory
 
 _DAY_S = 86_400
@@ -42,7 +45,9 @@ class ChartForm(forms.Form):
         max_value=MAX_DEPTH_KM,
         widget=forms.NumberInput({"placeholder": f"{DEFAULT_DEPTH_KM:g}"}),
     )
-    model = forms.ChoiceField(required=False, choices=[(name, name) for name in MODEL_NAMES])
+    model = forms.ChoiceField(
+        required=False, choices=[("", "the site's"), *((name, name) for name in MODEL_NAMES)]
+    )
     interval_s = forms.FloatField(
         label="Between curves (s)", required=False, min_value=0.001, max_value=_DAY_S
     )
@@ -68,7 +73,7 @@ class ChartForm(forms.Form):
                 delays_s=tuple(values[f"delay_{name}"] for name in names[1:]),
                 phase=values["phase"] or PHASES[0],
                 depth_km=DEFAULT_DEPTH_KM if values["depth_km"] is None else values["depth_km"],
-                model=values["model"] or MODEL_NAMES[0],
+                model=values["model"] or settings.LOCATOR_MODEL,
                 interval_s=values["interval_s"],
                 projection=values["projection"] or None,
                 radius_deg=values["radius_deg"],
@@ -88,4 +93,9 @@ class ChartForm(forms.Form):
 
 
 def _station(label: str) -> Station:
-    return find_station(inventory([label.rpartition(".")[2]]), label)
+    """An example gives way to a real station of the same code."""
+    network, _, code = label.rpartition(".")
+    real = models.Station.objects.filter(code__iexact=code, example=False)
+    networks = set() if network else set(real.values_list("network__code", flat=True))
+    epochs = (epoch for epoch in inventory([code]) if not networks or epoch.network in networks)
+    return find_station(Inventory(epochs), label)

@@ -38,3 +38,9 @@ def test_a_query_that_draws_nothing_says_why(client, query, cause):
     assert cause in client.get(f"/charts/curves/?{query}").json()["message"]
     refusal = client.get(f"/charts/sheet.pdf?{query}")
     assert (refusal.status_code, cause in refusal.text) == (400, True)
+
+
+def test_an_example_gives_way_to_a_real_station_of_its_code(client):
+    import_stations([Station(code="COL", network="EX", latitude=0, longitude=0)], example=True)
+    real, example = client.get("/charts/curves/?a=COL&b=EX.COL").json()["points"]["features"]
+    assert (real["geometry"]["coordinates"][1], example["geometry"]["coordinates"][1]) == (64.9, 0)
