@@ -33,8 +33,10 @@ COLUMNS = (
 PERIODS = (("1", "Last 24 hours"), ("7", "Last 7 days"), ("30", "Last 30 days"), ("365", "Last year"))
 FIRST_FILTERS = ("q", "last_days", "min_magnitude", "status", "review_status")
 MORE_FILTERS = (
-    *("start", "end", "max_magnitude", "min_depth_km", "max_depth_km", "min_stations", "type", "station"),
-    *("min_latitude", "max_latitude", "min_longitude", "max_longitude", "latitude", "longitude", "radius_km"),
+    *("start", "end", "type", "station"),
+    *("min_depth_km", "max_depth_km", "max_magnitude", "min_stations"),
+    *("min_latitude", "max_latitude", "min_longitude", "max_longitude"),
+    *("latitude", "longitude", "radius_km"),
 )
 
 

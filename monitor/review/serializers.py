@@ -1,6 +1,6 @@
 """What the workbench's routes take and give."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from drf_spectacular.types import OpenApiTypes
@@ -12,6 +12,7 @@ from locator import model
 from locator.errors import InputError
 from locator.formats import parse_time
 from locator.location.classical import first_motion_backazimuths
+from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.events.models import ReviewStatus
 from monitor.review.trial import OPTIONS, Place, Trial, model_choices
 from monitor.review.typed import MAX_SLOWNESS_S_DEG
@@ -19,7 +20,7 @@ from monitor.review.typed import MAX_SLOWNESS_S_DEG
 MAX_ID = 2**63 - 1
 MAX_PICKS = 20_000
 MAX_TYPED_CHARACTERS = 1_000_000
-DEPTH_RANGE_KM = (-10.0, 800.0)
+YEARS = range(1000, 3000)
 
 
 def _number(low: float, high: float, **options: Any) -> serializers.FloatField:
@@ -47,9 +48,12 @@ class StrictSerializer(Serializer[Any]):
 class OnsetField(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
         try:
-            return parse_time(str(value)).astimezone(UTC)
+            time = parse_time(str(value))
         except InputError as error:
             raise serializers.ValidationError(error.cause) from error
+        if time.year not in YEARS:
+            raise serializers.ValidationError(f"The year {time.year} must be a slip.")
+        return time
 
 
 class FirstMotionSerializer(StrictSerializer):
@@ -113,7 +117,7 @@ class NewPickSerializer(PickEditSerializer):
 class PlaceSerializer(StrictSerializer):
     latitude = serializers.FloatField(min_value=-90, max_value=90)
     longitude = serializers.FloatField(min_value=-180, max_value=180)
-    depth_km = _number(*DEPTH_RANGE_KM)
+    depth_km = serializers.FloatField(required=False, allow_null=True, help_text="For a held epicentre.")
 
     def validate(self, values: dict[str, Any]) -> Place:
         return Place(**values)
@@ -127,7 +131,7 @@ class TrialSerializer(StrictSerializer):
     remove = serializers.ListField(child=_id(), required=False, max_length=MAX_PICKS)
     model = serializers.CharField(required=False, help_text="By default, that of the stored solution.")
     depth_km = _number(
-        *DEPTH_RANGE_KM, help_text="Null frees the depth. By default, as in the stored solution."
+        MIN_DEPTH_KM, MAX_DEPTH_KM, help_text="Null frees the depth. By default, as in the stored solution."
     )
     seismicity_prior = serializers.BooleanField(
         required=False, help_text="Let known earthquake belts rank the solutions."

@@ -15,14 +15,13 @@ from locator.errors import StationLookupError
 from locator.geodesy import distance_azimuth
 from locator.inventory import Inventory
 from locator.location import diagrams, evaluate
-from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.location.curves import event_curves
 from locator.magnitude import compute_magnitudes, unused_amplitudes
 from locator.traveltime import load_model
 from monitor.events import convert, setup
 from monitor.events.models import Event, LocationStatus, StationMagnitude
 from monitor.events.summary import region_name
-from monitor.review.trial import OPTIONS, Outcome, stored_options
+from monitor.review.trial import OPTIONS, Outcome, stored_options, working_depth_km
 
 Json = dict[str, Any]
 
@@ -110,7 +109,7 @@ def _with_residuals(
 ) -> model.Origin:
     """An agency's origin that came without residuals, with those of the site's model."""
     prepared = setup.prepare(picks, inventory=inventory, model=options["model"])
-    depth_km = DEFAULT_DEPTH_KM if origin.depth_km is None else origin.depth_km
+    depth_km = working_depth_km(origin.depth_km)
     explained = evaluate(
         picks, inventory, origin.latitude, origin.longitude, depth_km, origin.time, prepared.options
     )
@@ -121,8 +120,7 @@ def _sheet(solved: _Solved, answer: Json) -> Json:
     keys, origin = solved.keys, solved.origin
     sites = [_station_of(pick, solved.inventory) for pick in solved.picks]
     arrivals = _with_distances(solved.arrivals, sites, origin)
-    depths_km = (origin.depth_km if origin else None, solved.options["depth_km"], DEFAULT_DEPTH_KM)
-    depth_km = max(0.0, next(depth for depth in depths_km if depth is not None))
+    depth_km = working_depth_km(origin.depth_km if origin else None, solved.options["depth_km"])
     earth = load_model(solved.options["model"])
     distances_deg, times_s = diagrams.travel_time_curves(earth, arrivals, depth_km)
     line = diagrams.wadati(solved.picks, arrivals)

@@ -13,6 +13,7 @@ from locator.location import evaluate, locate
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.location.result import Location
 from locator.traveltime import MODEL_NAMES
+from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.events import convert, setup
 from monitor.events.models import Event, Pick
 
@@ -84,6 +85,12 @@ def stored_options(event: Event) -> dict[str, Any]:
     }
 
 
+def working_depth_km(*depths_km: float | None) -> float:
+    """The first depth that is known, brought within the tables, which an agency's need not be."""
+    known = next((depth for depth in depths_km if depth is not None), DEFAULT_DEPTH_KM)
+    return min(max(known, MIN_DEPTH_KM), MAX_DEPTH_KM)
+
+
 def solve(event: Event, trial: Trial, author: str) -> Outcome:
     draft = _draft(event, trial, author)
     inherited = stored_options(event)
@@ -91,10 +98,10 @@ def solve(event: Event, trial: Trial, author: str) -> Outcome:
         del inherited["seismicity_prior"]  # The event may have been typed as an explosion since.
     prepared = setup.prepare(draft.picks, event_type=event.type, **(inherited | dict(trial.options)))
     if held := trial.epicentre:
-        depths_km = (prepared.options.depth_km, held.depth_km, event.depth_km, DEFAULT_DEPTH_KM)
-        depth_km = next(depth for depth in depths_km if depth is not None)
+        depth_km = working_depth_km(prepared.options.depth_km, held.depth_km, event.depth_km)
+        time = None if any(pick.time and pick.use_time for pick in draft.picks) else event.time
         origin = evaluate(
-            draft.picks, prepared.inventory, held.latitude, held.longitude, depth_km, options=prepared.options
+            draft.picks, prepared.inventory, held.latitude, held.longitude, depth_km, time, prepared.options
         )
         origin = replace(origin, author=author, method=HELD_METHOD, depth_fixed=True)
         return Outcome(draft=draft, setup=prepared, location=None, chosen=0, origin=origin)

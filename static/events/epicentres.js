@@ -9,7 +9,10 @@ const DEPTH_CLASSES = [
 ];
 const REJECTED = { label: "rejected", tone: "muted", symbol: "cross" };
 const LATEST = { label: "latest", tone: "text", symbol: "circle", hollow: true };
+const USUAL_MAGNITUDE = 2.5;
 const BINS = 80;
+
+const radiusPx = (magnitude) => Math.min(15, 2.2 * 1.28 ** Math.max(0, magnitude));
 
 /** The properties of an epicentre. Its texts are made only when asked for, since there may be very many. */
 class Epicentre {
@@ -22,7 +25,7 @@ class Epicentre {
     this.key = event.id;
     this.tone = tone;
     this.symbol = symbol;
-    this.size = event.magnitude == null ? 3.5 : Math.min(13, 2.4 + 0.14 * Math.max(0, event.magnitude) ** 2);
+    this.size = radiusPx(event.magnitude ?? USUAL_MAGNITUDE);
   }
 
   get url() {

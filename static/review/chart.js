@@ -9,8 +9,15 @@ const CURVES = {
   delta_t: { label: "δt curves", tone: "1", shown: true },
   s_minus_p: { label: "S−P circles", tone: "3", shown: true, dash: true },
   p_minus_o: { label: "P−O circles", tone: "muted", shown: false, dash: true },
-  backazimuth: { label: "rays", tone: "4", shown: true, width: 1.6 },
-  crossing: { label: "crossings", tone: "3", shown: true, symbol: "circle", hollow: true },
+  backazimuth: { label: "rays", name: "Back-azimuth rays", tone: "4", shown: true, width: 1.6 },
+  crossing: {
+    label: "crossings",
+    name: "Where circles and rays cross",
+    tone: "3",
+    shown: true,
+    symbol: "circle",
+    hollow: true,
+  },
 };
 const STATIONS = {
   used: { label: "station", tone: "text", symbol: "triangle" },
@@ -27,6 +34,7 @@ const DECIDER = { label: "would decide", tone: "warn", symbol: "square", hollow:
 // How many of the nearest stations the first view takes in; for any other status, all.
 const FIRST_STATIONS = { located: 6, ambiguous: 1 };
 const MOST_LABELLED_CURVES = 4;
+const PIN_CLEARANCE_PX = 15;
 const MOST_PATHS = 60;
 
 /** Features with a legend of the styles that they use. Each entry is [style, geometry or place, properties]. */
@@ -63,10 +71,10 @@ function solutionsOf({ solutions, chosen, origin }) {
   const entries = solutions.flatMap((solution, index) => {
     const style = index === chosen ? TAKEN : OTHER_MODE;
     const title = `Solution ${index + 1}, ${percent(solution.probability)}\n${position(solution.latitude, solution.longitude)}\n90% region: ${rounded(solution.area_km2)} km²`;
-    const label = solutions.length > 1 && `  ${index + 1} · ${percent(solution.probability)}`;
+    const label = solutions.length > 1 && `${index + 1} · ${percent(solution.probability)}`;
     return [
       [style, solution.region, { opacity: 0.22 }],
-      [style, solution, { title, label, size: 7 }],
+      [style, solution, { title, label, size: 7, gap: PIN_CLEARANCE_PX }],
     ];
   });
   if (origin && chosen == null) {
@@ -99,8 +107,8 @@ export class EventChart {
     this.compared = new Set(reported && reported.id !== event.preferred_origin_id ? [reported.id] : []);
     this.#map.link(workbench.selection);
     this.#map.onClick(() => workbench.selection.set([]));
-    for (const [kind, { label, shown }] of Object.entries(CURVES)) {
-      this.#map.menu.addSwitch(label, shown, (on) => {
+    for (const [kind, { label, name = label, shown }] of Object.entries(CURVES)) {
+      this.#map.menu.addSwitch(name, shown, (on) => {
         this.#curvesShown[on ? "add" : "delete"](kind);
         if (this.#fitted) this.#drawCurves();
       });
@@ -133,7 +141,13 @@ export class EventChart {
     const { view } = this.#workbench;
     const nearest = stationsOf(view).sort(([, a], [, b]) => a.distance_deg - b.distance_deg);
     this.#close = false;
-    this.#map.fit(layer([...nearest.slice(0, most), ...solutionsOf(view).filter(isPlace)]), { maxZoom: 13 });
+    this.#map.fit(
+      layer([
+        ...nearest.slice(0, most),
+        ...solutionsOf(view).filter((entry) => view.status === "located" || isPlace(entry)),
+      ]),
+      { maxZoom: 13 },
+    );
   }
 
   showSolution(index) {
@@ -159,7 +173,7 @@ export class EventChart {
   #origins() {
     const { record, showsTrial } = this.#workbench;
     const marks = (style, origin, label) => [
-      [style, origin, { title: originTitle(origin), label }],
+      [style, origin, { title: originTitle(origin), label, gap: PIN_CLEARANCE_PX }],
       ...(origin.outline ? [[style, origin.outline, { width: 1, dash: true }]] : []),
     ];
     const compared = record.origins.filter(({ id }) => this.compared.has(id));

@@ -1,6 +1,6 @@
 // The event page: makes the workbench, and ties each part of the page to it.
 import { h, readData, replace } from "../pages/dom.js";
-import { utc } from "../pages/format.js";
+import { number, utc } from "../pages/format.js";
 import { mapIn } from "../pages/map/map.js";
 import { isUsed, particulars } from "./arrival.js";
 import { EventChart } from "./chart.js";
@@ -14,9 +14,11 @@ import { Workbench } from "./workbench.js";
 
 const REVIEW_TONES = { confirmed: "ok", final: "ok", rejected: "bad" };
 
-function showHeading(element, { record: { event }, trial }) {
+function showHeading(element, { record: { event }, trial, state, view }) {
   const badge = (text, tone = "", title = null) =>
     Boolean(text) && h("span", { class: `badge ${tone}`, title }, text);
+  // The heading stays on screen while the analyst works in a panel, where the solution does not.
+  const gist = view.status === "located" ? `RMS ${number(view.origin?.rms_s, 2)} s` : view.status;
   const name = event.public_id || `event ${event.id}`;
   element.querySelector("h1").textContent = event.region || name;
   replace(
@@ -33,7 +35,11 @@ function showHeading(element, { record: { event }, trial }) {
     ),
     badge(event.type),
     badge(event.synthetic ? "synthetic" : event.example && "example"),
-    badge(trial && "trial", "warn", "Nothing is stored until you commit"),
+    badge(
+      trial && `trial: ${state === "failed" ? state : gist}`,
+      state === "failed" ? "bad" : "warn",
+      "Nothing is stored until you commit",
+    ),
   );
 }
 
@@ -69,7 +75,7 @@ function sizeSolution(card) {
 function bindOptions(element, workbench) {
   const [depth, model, prior] = ["#depth", "#model", "#prior"].map((id) => element.querySelector(id));
   depth.addEventListener("change", () => {
-    if (!depth.reportValidity()) return;
+    if (depth.validity.badInput) return;
     const depth_km = depth.value === "" ? null : depth.valueAsNumber;
     workbench.change(
       { depth_km },

@@ -44,7 +44,7 @@ def test_a_bad_pick_is_switched_off_and_an_ambiguous_event_settled_by_keyboard(o
     make_event(make_network(6), name="plain", time=TIME + timedelta(days=1))
     event = make_mirrored_event()
     run_jobs()
-    page = open_page(Role.ANALYST, name="ana")
+    page = open_page(Role.ANALYST, name="first")
     press, trial = page.keyboard.press, page.locator("#solution tr.trial")
     page.goto("/review/")
     settle(page)
@@ -90,7 +90,7 @@ def test_a_bad_pick_is_switched_off_and_an_ambiguous_event_settled_by_keyboard(o
     wait_for(page, "stored")
 
     event.refresh_from_db()
-    assert (event.review_status, event.reviewed_by, event.type) == ("confirmed", "ana", "earthquake")
+    assert (event.review_status, event.reviewed_by, event.type) == ("confirmed", "first", "earthquake")
     assert event.longitude == pytest.approx(TRUE_LONGITUDE, abs=0.1)
     assert event.comments == ["Felt east of the line."]
     assert not event.picks.get(station="L3", phase="P").use_time
@@ -154,24 +154,24 @@ def test_picks_depth_and_epicentre_are_changed_by_mouse(open_page, event, consol
 
 
 def test_the_second_analyst_to_commit_is_shown_the_first_and_loses_nothing(open_page, event, console_errors):
-    ana, ben = (open_event(open_page(Role.ANALYST, name=name), event) for name in ("ana", "ben"))
-    for page, station in ((ana, "T01"), (ben, "T02")):
+    first, second = (open_event(open_page(Role.ANALYST, name=name), event) for name in ("first", "second"))
+    for page, station in ((first, "T01"), (second, "T02")):
         row(page, event, station, "S").get_by_role("checkbox").click()
         wait_for(page, "trial")
         page.get_by_role("button", name="Commit…").click()
         page.get_by_label("Comment").fill(f"{station} is noisy")
-    commit(ana)
-    wait_for(ana, "stored")
+    commit(first)
+    wait_for(first, "stored")
 
-    commit(ben)
+    commit(second)
 
-    expect(ben.get_by_role("dialog").get_by_role("alert")).to_contain_text(
-        re.compile("ana .*T01 S.*T01 is noisy")
+    expect(second.get_by_role("dialog").get_by_role("alert")).to_contain_text(
+        re.compile("first .*T01 S.*T01 is noisy")
     )
     assert ["409" in error for error in console_errors] == [True]
     console_errors.clear()
-    commit(ben)
-    wait_for(ben, "stored")
+    commit(second)
+    wait_for(second, "stored")
     event.refresh_from_db()
     assert sorted(event.picks.filter(use_time=False).values_list("station", flat=True)) == ["T01", "T02"]
     assert event.comments == ["T01 is noisy", "T02 is noisy"]

@@ -59,11 +59,18 @@ def map_(
 ) -> dict[str, Any]:
     """``layers`` lists keys of registered layers, or is ``all``; ``event`` adds that event's layers."""
     request = context["request"]
+    registered = entries(MapLayer, request)
+    # An event's own layer stands in for the network's layer of the same name.
+    replaced = {layer.label for layer in registered if layer.scope == "event" and event is not None}
     offered = []
-    for layer in entries(MapLayer, request):
+    for layer in registered:
         if layer.scope == "event" and event is not None:
             url = reverse(layer.url_name, args=[event])
-        elif layer.scope == "network" and (layers == "all" or layer.key in layers.split()):
+        elif (
+            layer.scope == "network"
+            and layer.label not in replaced
+            and (layers == "all" or layer.key in layers.split())
+        ):
             url = reverse(layer.url_name)
         else:
             continue

@@ -129,7 +129,8 @@ export class Basemap {
       const y = toUnit(projection, [0, latitude]).y * size - top;
       context.moveTo(0, y);
       context.lineTo(width, y);
-      context.fillText(degrees(latitude, "NS"), width - margin.x - 4, y - 3);
+      const clearOfControls = Math.abs(y - height / 2) < height / 2 - margin.y - 50 * pageScale();
+      if (clearOfControls) context.fillText(degrees(latitude, "NS"), width - margin.x - 4, y - 3);
     }
   }
 

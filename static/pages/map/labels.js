@@ -41,7 +41,7 @@ export function writeLabels(context, marks) {
   const [strong, faint] = [cssColour("text"), cssColour("muted")];
   const written = [];
   for (const { x, y, radius, properties } of marks) {
-    const start = x + radius * 1.2 + 3;
+    const start = x + radius * 1.2 + (properties.gap ?? 3);
     const box = L.bounds(
       [start - 2, y - height / 2],
       [start + context.measureText(properties.label).width + 2, y + height / 2],

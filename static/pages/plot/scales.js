@@ -96,7 +96,10 @@ export function scale(axis, [first, last], pixels) {
     const count = Math.max(2, Math.abs(to - from) / spacing);
     const [low, high] = [Math.min(first, last), Math.max(first, last)];
     if (axis.time) return timeTicks(low, high, count / 1.5);
-    return axis.log ? logTicks(low, high, count) : linearTicks(low, high, count, axis.step ?? undefined);
+    const ticks = axis.log
+      ? logTicks(low, high, count)
+      : linearTicks(low, high, count, axis.step ?? undefined);
+    return ticks.length < 2 ? linearTicks(low, high, 5) : ticks;
   };
   return place;
 }

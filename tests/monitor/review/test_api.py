@@ -40,13 +40,13 @@ class Analyst:
 
 
 @pytest.fixture
-def ana():
-    return Analyst("ana")
+def analyst():
+    return Analyst("analyst")
 
 
 @pytest.fixture
-def ben():
-    return Analyst("ben")
+def colleague():
+    return Analyst("colleague")
 
 
 @pytest.fixture
@@ -68,8 +68,8 @@ def arrival_of(sheet, station, phase):
     return arrival
 
 
-def test_the_record_has_all_that_the_page_draws(ana, event):
-    sheet = ana.read(event)["sheet"]
+def test_the_record_has_all_that_the_page_draws(analyst, event):
+    sheet = analyst.read(event)["sheet"]
 
     assert sheet["origin"]["latitude"] == pytest.approx(LATITUDE, abs=0.02)
     assert sheet["origin"]["region"] == event.region != ""
@@ -81,11 +81,11 @@ def test_the_record_has_all_that_the_page_draws(ana, event):
     assert sheet["magnitudes"][0]["station_magnitudes"]
 
 
-def test_a_trial_answers_and_stores_nothing(ana, event):
+def test_a_trial_answers_and_stores_nothing(analyst, event):
     late, gone = pick_of(event, "T01", "P"), pick_of(event, "T02", "S")
     before = [table.objects.count() for table in (Pick, StoredOrigin, Change)]
 
-    sheet = ana.post(
+    sheet = analyst.post(
         event,
         "trial",
         edit={late.pk: {"time": format_time(late.time + timedelta(seconds=4)), "use_time": False}},
@@ -103,57 +103,61 @@ def test_a_trial_answers_and_stores_nothing(ana, event):
     assert [table.objects.count() for table in (Pick, StoredOrigin, Change)] == before
 
 
-def test_a_commit_stores_what_the_trial_showed_and_who_did_it(ana, event):
+def test_a_commit_stores_what_the_trial_showed_and_who_did_it(analyst, event):
     old_origin, renamed = event.preferred_origin, pick_of(event, "T01", "P")
     trial = {"edit": {renamed.pk: {"phase": "Pg", "phase_fixed": True}}, "depth_km": 12}
-    shown = ana.post(event, "trial", **trial)
+    shown = analyst.post(event, "trial", **trial)
 
-    record = ana.commit(event, trial=trial, review_status="final", type="quarry blast", comment="Seen <b>.")
+    record = analyst.commit(
+        event, trial=trial, review_status="final", type="quarry blast", comment="Seen <b>."
+    )
 
     assert record["sheet"]["origin"] == shown["origin"]
     assert (record["event"]["review_status"], record["event"]["type"]) == ("final", "quarry blast")
     change = record["changes"][0]
-    assert (change["author"], change["details"]["comment"]) == ("ana", "Seen <b>.")
+    assert (change["author"], change["details"]["comment"]) == ("analyst", "Seen <b>.")
     assert "T01 Pg" in change["summary"]
     assert "12 km" in change["summary"]
-    assert pick_of(event, "T01", "Pg").author == "ana"
+    assert pick_of(event, "T01", "Pg").author == "analyst"
     assert old_origin.arrivals.get(pick=renamed).pick.phase == "P"
 
 
-def test_a_later_trial_keeps_the_committed_depth_until_it_is_freed(ana, event):
-    ana.commit(event, trial={"depth_km": 25})
+def test_a_later_trial_keeps_the_committed_depth_until_it_is_freed(analyst, event):
+    analyst.commit(event, trial={"depth_km": 25})
 
-    assert ana.post(event, "trial")["origin"]["depth_km"] == 25
-    assert not ana.post(event, "trial", depth_km=None)["origin"]["depth_fixed"]
+    assert analyst.post(event, "trial")["origin"]["depth_km"] == 25
+    assert not analyst.post(event, "trial", depth_km=None)["origin"]["depth_fixed"]
 
 
-def test_a_commit_without_a_trial_only_sets_the_status(ana, event):
-    record = ana.commit(event, review_status="rejected")
+def test_a_commit_without_a_trial_only_sets_the_status(analyst, event):
+    record = analyst.commit(event, review_status="rejected")
 
     assert [origin["id"] for origin in record["origins"]] == [event.preferred_origin_id]
     assert Event.objects.get(pk=event.pk).attention == 0
 
 
 @pytest.mark.parametrize("longitude", [TRUE_LONGITUDE, MIRRORED_LONGITUDE])
-def test_either_mode_can_be_taken_and_stays_taken(ana, run_jobs, longitude):
+def test_either_mode_can_be_taken_and_stays_taken(analyst, run_jobs, longitude):
     event = make_mirrored_event()
     run_jobs()
-    sheet = ana.read(event)["sheet"]
+    sheet = analyst.read(event)["sheet"]
     assert sheet["status"] == "ambiguous"
     assert sheet["deciders"][0]["station"] == "XX.OFF"
     assert "minute" in arrival_of(sheet, "L3", "P")["note"]
 
-    record = ana.commit(event, trial={"near": {"latitude": 46, "longitude": longitude}})
+    record = analyst.commit(event, trial={"near": {"latitude": 46, "longitude": longitude}})
 
     assert record["sheet"]["origin"]["longitude"] == pytest.approx(longitude, abs=0.1)
-    assert ana.post(event, "trial", depth_km=8)["origin"]["longitude"] == pytest.approx(longitude, abs=0.1)
+    assert analyst.post(event, "trial", depth_km=8)["origin"]["longitude"] == pytest.approx(
+        longitude, abs=0.1
+    )
 
 
-def test_a_held_epicentre_shows_its_residuals_and_can_be_committed(ana, event):
+def test_a_held_epicentre_shows_its_residuals_and_can_be_committed(analyst, event):
     trial = {"epicentre": {"latitude": LATITUDE + 0.2, "longitude": LONGITUDE}}
 
-    sheet = ana.post(event, "trial", **trial)
-    record = ana.commit(event, trial=trial)
+    sheet = analyst.post(event, "trial", **trial)
+    record = analyst.commit(event, trial=trial)
 
     # T01 lies to the north, so from 22 km nearer its P comes later than the opposite T04's.
     assert arrival_of(sheet, "T01", "P")["residual_s"] - arrival_of(sheet, "T04", "P")["residual_s"] > 4
@@ -162,55 +166,55 @@ def test_a_held_epicentre_shows_its_residuals_and_can_be_committed(ana, event):
     assert record["origins"][1]["offset_km"] == pytest.approx(22.2, abs=1.5)
 
 
-def test_a_first_motion_gives_a_back_azimuth(ana, event):
+def test_a_first_motion_gives_a_back_azimuth(analyst, event):
     pushed_north_east = {"east": 1, "north": 1, "up": 2}
 
-    sheet = ana.post(
+    sheet = analyst.post(
         event, "trial", edit={pick_of(event, "T01", "P").pk: {"first_motion": pushed_north_east}}
     )
 
     assert arrival_of(sheet, "T01", "P")["pick"]["backazimuth"] == pytest.approx(225)
 
 
-def test_the_second_of_two_analysts_sees_the_first_change_and_loses_nothing(ana, ben, event):
+def test_the_second_of_two_analysts_sees_the_first_change_and_loses_nothing(analyst, colleague, event):
     seen, shared, removed = event.revision, pick_of(event, "T01", "P"), pick_of(event, "T02", "P")
-    bens = {"edit": {shared.pk: {"uncertainty_s": 0.5}, removed.pk: {"polarity": "negative"}}}
-    ana.commit(event, trial={"edit": {shared.pk: {"phase": "Pg"}}, "remove": [removed.pk]})
+    later_trial = {"edit": {shared.pk: {"uncertainty_s": 0.5}, removed.pk: {"polarity": "negative"}}}
+    analyst.commit(event, trial={"edit": {shared.pk: {"phase": "Pg"}}, "remove": [removed.pk]})
 
-    refusal = ben.commit(event, 409, revision=seen, trial=bens)
+    refusal = colleague.commit(event, 409, revision=seen, trial=later_trial)
 
-    assert [change["author"] for change in refusal["changes"]] == ["ana"]
-    assert Event.objects.get(pk=event.pk).reviewed_by == "ana"
-    assert "T02 P was removed" in ben.post(event, "trial", **bens)["warnings"][0]
-    ben.commit(event, revision=refusal["revision"], trial=bens)
+    assert [change["author"] for change in refusal["changes"]] == ["analyst"]
+    assert Event.objects.get(pk=event.pk).reviewed_by == "analyst"
+    assert "T02 P was removed" in colleague.post(event, "trial", **later_trial)["warnings"][0]
+    colleague.commit(event, revision=refusal["revision"], trial=later_trial)
     assert pick_of(event, "T01", "Pg").uncertainty_s == 0.5
     assert pick_of(event, "T02", "P").polarity == "negative"
 
 
-def test_new_magnitudes_after_a_commit_are_no_conflict(ana, event, run_jobs):
-    seen = ana.commit(event, trial={"depth_km": 30})["event"]["revision"]
+def test_new_magnitudes_after_a_commit_are_no_conflict(analyst, event, run_jobs):
+    seen = analyst.commit(event, trial={"depth_km": 30})["event"]["revision"]
     assert [job.kind for job in run_jobs() if job.kind == "size"]
 
-    assert ana.commit(event, revision=seen, review_status="final")["event"]["review_status"] == "final"
+    assert analyst.commit(event, revision=seen, review_status="final")["event"]["review_status"] == "final"
 
 
-def test_a_worker_never_replaces_a_reviewed_origin(ana, event, run_jobs):
-    reviewed = ana.commit(event, trial={"depth_km": 30})["event"]["preferred_origin_id"]
+def test_a_worker_never_replaces_a_reviewed_origin(analyst, event, run_jobs):
+    reviewed = analyst.commit(event, trial={"depth_km": 30})["event"]["preferred_origin_id"]
 
     queue_location([event.pk])
     run_jobs()
 
-    assert ana.read(event)["event"]["preferred_origin_id"] == reviewed
+    assert analyst.read(event)["event"]["preferred_origin_id"] == reviewed
 
 
-def test_an_agencys_origin_and_magnitude_can_be_preferred(ana, run_jobs):
+def test_an_agencys_origin_and_magnitude_can_be_preferred(analyst, run_jobs):
     reported = Origin(time=TIME, latitude=LATITUDE + 0.1, longitude=LONGITUDE, depth_km=10, author="ISC")
     sizes = [Magnitude(type="mb", value=4.0), Magnitude(type="Ms", value=3.1)]
     event = make_event(make_network(6), origins=[reported], magnitudes=sizes, phase_fixed=True)
     run_jobs()
 
-    ana.store(event, "prefer-magnitude", magnitude=event.magnitudes.get(type="Ms").pk)
-    record = ana.store(event, "prefer-origin", origin=event.origins.get(reported=True).pk)
+    analyst.store(event, "prefer-magnitude", magnitude=event.magnitudes.get(type="Ms").pk)
+    record = analyst.store(event, "prefer-origin", origin=event.origins.get(reported=True).pk)
 
     sheet = record["sheet"]
     assert (sheet["origin"]["author"], sheet["chosen"], sheet["magnitudes"][0]["value"]) == ("ISC", None, 3.1)
@@ -218,30 +222,40 @@ def test_an_agencys_origin_and_magnitude_can_be_preferred(ana, run_jobs):
     assert arrival_of(sheet, "T01", "P")["residual_s"] == pytest.approx(11 / 5.9, abs=0.4)
 
 
-def test_two_sources_in_one_event_are_split_and_merged_again(ana, run_jobs):
+def test_a_reported_origin_below_the_tables_opens_and_can_be_moved(analyst):
+    reported = Origin(time=TIME, latitude=LATITUDE, longitude=LONGITUDE, depth_km=750)
+    with_picks = make_event(make_network(4), origins=[reported])
+    bare = make_event(name="bare", origins=[Origin(time=TIME + timedelta(days=1), latitude=0, longitude=0)])
+
+    assert analyst.read(with_picks)["sheet"]["origin"]["depth_km"] == 750
+    moved = analyst.post(bare, "trial", epicentre={"latitude": 1, "longitude": 2, "depth_km": 750})["origin"]
+    assert (moved["longitude"], moved["depth_km"]) == (2, 700)
+
+
+def test_two_sources_in_one_event_are_split_and_merged_again(analyst, run_jobs):
     stations, later = make_network(6), TIME + timedelta(minutes=5)
     event = make_event(picks=exact_picks(stations) + exact_picks(stations, latitude=46.3, time=later))
     theirs = list(event.picks.filter(time__gt=later).values_list("pk", flat=True))
 
-    new = ana.store(event, "split", 201, picks=theirs)["id"]
+    new = analyst.store(event, "split", 201, picks=theirs)["id"]
     run_jobs()
 
     assert Event.objects.get(pk=new).latitude == pytest.approx(46.3, abs=0.03)
-    (neighbour,) = ana.read(event)["neighbours"]
+    (neighbour,) = analyst.read(event)["neighbours"]
     assert (neighbour["id"], neighbour["offset_s"]) == (new, pytest.approx(300, abs=1))
-    assert len(ana.store(event, "merge", other=new)["sheet"]["arrivals"]) == 24
-    assert ana.client.get(f"/events/{new}/").url == f"/events/{event.pk}/"
+    assert len(analyst.store(event, "merge", other=new)["sheet"]["arrivals"]) == 24
+    assert analyst.client.get(f"/events/{new}/").url == f"/events/{event.pk}/"
 
 
-def test_typed_readings_become_a_located_event(ana, run_jobs):
+def test_typed_readings_become_a_located_event(analyst, run_jobs):
     lines = [f"{pick.station} {pick.phase} {format_time(pick.time)}" for pick in exact_picks(make_network(4))]
 
-    response = ana.client.post("/api/v1/review/", {"readings": "\n".join(lines)}, "application/json")
+    response = analyst.client.post("/api/v1/review/", {"readings": "\n".join(lines)}, "application/json")
     run_jobs()
 
     event = Event.objects.get(pk=response.json()["id"])
     assert event.longitude == pytest.approx(LONGITUDE, abs=0.03)
-    assert {pick.author for pick in event.picks.all()} == {"ana"}
+    assert {pick.author for pick in event.picks.all()} == {"analyst"}
 
 
 @pytest.mark.parametrize(
@@ -250,22 +264,23 @@ def test_typed_readings_become_a_located_event(ana, run_jobs):
     ids=["none", "one", "two"],
 )
 @pytest.mark.parametrize("known", [True, False], ids=["known stations", "unknown stations"])
-def test_an_event_with_too_few_picks_still_opens_and_takes_a_trial(ana, run_jobs, picks, known):
+def test_an_event_with_too_few_picks_still_opens_and_takes_a_trial(analyst, run_jobs, picks, known):
     if known:
         make_network(6)
     event = make_event(picks=picks)
     run_jobs()
 
-    assert ana.client.get(event.get_absolute_url()).status_code == 200
-    assert ana.post(event, "trial")["status"] == "underdetermined"
-    assert ana.commit(event, trial={})["sheet"]["origin"] is None
+    assert analyst.client.get(event.get_absolute_url()).status_code == 200
+    assert analyst.post(event, "trial")["status"] == "underdetermined"
+    assert analyst.commit(event, trial={})["sheet"]["origin"] is None
 
 
 @pytest.mark.parametrize(
     ("trial", "complaint"),
     [
         ({"model": "/etc/layers.csv"}, "Choose one of"),
-        ({"depth_km": 5000}, "800"),
+        ({"depth_km": 5000}, "700"),
+        ({"add": [{"station": "T01", "time": "0001-01-01T00:00:01"}]}, "year"),
         ({"depth": 5}, "no such field"),
         ({"remove": [999_999]}, "not one of this event's"),
         ({"edit": {"new-0": {}}}, "no pick id"),
@@ -274,5 +289,5 @@ def test_an_event_with_too_few_picks_still_opens_and_takes_a_trial(ana, run_jobs
         ({"add": [{"station": "T01", "first_motion": {"east": 0, "north": 0, "up": 1}}]}, "no direction"),
     ],
 )
-def test_a_bad_trial_is_refused_with_its_cause(ana, trial, complaint):
-    assert complaint in str(ana.post(make_event(), "trial", 400, **trial))
+def test_a_bad_trial_is_refused_with_its_cause(analyst, trial, complaint):
+    assert complaint in str(analyst.post(make_event(), "trial", 400, **trial))

@@ -59,7 +59,7 @@ def test_an_event_that_never_was_is_not_found(client, number):
 
 
 def test_a_mistyped_reading_keeps_the_text_and_names_its_line(client):
-    client.force_login(create_user("ana", Role.ANALYST))
+    client.force_login(create_user("analyst", Role.ANALYST))
 
     response = client.post("/review/new/", {"text": "A P 2020-01-01 03:00:00\nB P soon"})
 
