@@ -1,0 +1,1 @@
+"""Data that comes in by itself, and the events that its loose picks become."""
