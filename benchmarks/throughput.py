@@ -76,7 +76,9 @@ def tunisia(new_site: NewSite) -> None:
     seconds, _ = timed(
         site, "import", BULLETINS / "isc-stations.csv", BULLETINS / "isc-tunisia-1961-2018.isf", "--wait"
     )
-    distances_km = [distance_azimuth(*pair)[0] * KM_PER_DEG for pair in site.beside_reported(min_stations=45)]
+    distances_km = [
+        float(distance_azimuth(*pair)[0] * KM_PER_DEG) for pair in site.beside_reported(min_stations=45)
+    ]
     print(
         f"Tunisia: {site.count('events_event')} events in {seconds:.0f} s; the {len(distances_km)} with 45 "
         f"or more stations lie a median of {median(distances_km):.1f} km from the ISC's epicentres"

@@ -136,7 +136,8 @@ class _PositionTest(models.Func):
         self._sql, self._parameters = sql, parameters
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, list[Any]]:
-        table = compiler.quote_name_unless_alias(self.source_expressions[0].alias)
+        latitude: Any = self.source_expressions[0]
+        table = compiler.quote_name_unless_alias(latitude.alias)
         return self._sql.format(position=f'{table}."position"'), list(self._parameters)
 
 

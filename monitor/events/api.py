@@ -54,7 +54,8 @@ class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event
     @action(detail=True)
     def changes(self, request: Request, pk: str) -> Response:
         """Who changed the event, when and how, latest first."""
-        page = self.paginate_queryset(self.get_object().changes.all())
+        changes: Any = self.get_object().changes.all()
+        page = self.paginate_queryset(changes)
         return self.get_paginated_response(serializers.ChangeSerializer(page, many=True).data)
 
     @extend_schema(request=None, responses={202: JobSerializer})

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import reduce
-from operator import or_
 
 from django.db.models import Q
 
@@ -42,7 +40,7 @@ def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> li
     windows = [Q(time__range=_window(time)) for time in times if time]
     if not windows:
         return [None] * len(reports)
-    nearby = Event.objects.filter(reduce(or_, windows), example=example).exclude(reports__batch=batch)
+    nearby = Event.objects.filter(Q(*windows, _connector=Q.OR), example=example).exclude(reports__batch=batch)
     candidates = list(nearby.order_by("pk").only("time", "public_id"))
     origins, picks = defaultdict(list), defaultdict(list)
     for origin in Origin.objects.filter(event__in=nearby if candidates else []):

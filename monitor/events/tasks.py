@@ -60,7 +60,8 @@ def size_events(run: Run, event_ids: list[int]) -> None:
 @receiver(stations_changed)
 def bring_in_picks(added: set[str], **_: Any) -> None:
     """Locate again the events that were located without a station which is now known."""
-    codes, event_ids = sorted(added), set()
+    codes = sorted(added)
+    event_ids: set[int] = set()
     for start in range(0, len(codes), CODES_PER_QUERY):
         waiting = MissingStation.objects.filter(code__in=codes[start : start + CODES_PER_QUERY])
         event_ids.update(waiting.values_list("event", flat=True))

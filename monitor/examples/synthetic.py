@@ -6,13 +6,16 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
+from django.db import transaction
 from django.utils import timezone
 
 from locator.geodesy import KM_PER_DEG, destination, distance_azimuth
 from locator.model import Event, Origin, Pick, Station
 from locator.traveltime import load_model
 from monitor.events import models
+from monitor.events.queueing import queue_location
 from monitor.events.storing import store_events
+from monitor.jobs.models import Priority
 from monitor.stations.services import import_stations
 
 NETWORK = "SY"
@@ -34,7 +37,11 @@ def load() -> None:
     start = timezone.now().replace(microsecond=0) - timedelta(days=DAYS)
     stations = [_station(index, start - timedelta(days=365)) for index in range(STATION_COUNT)]
     import_stations(stations, source="the synthetic examples", example=True)
-    store_events(_events(stations, start, random), source="a simulation", example=True, synthetic=True)
+    events = _events(stations, start, random)
+    with transaction.atomic():
+        stored = store_events(events, source="a simulation", example=True, synthetic=True, locate=False)
+        # Not as bulk work: a newcomer is waiting for these.
+        queue_location(stored.added, priority=Priority.NORMAL)
 
 
 def _station(index: int, start: datetime) -> Station:

@@ -29,7 +29,7 @@ STATIONS = {
 }
 
 # name: day, what it shows, and for each station the time of P with its uncertainty in s
-EVENTS = {
+EVENTS: dict[str, tuple[str, str, dict[str, tuple[str, float]]]] = {
     "alaska-1964": (
         "1964-03-28",
         "The great Alaska earthquake from three stations: their δt curves cross twice.",

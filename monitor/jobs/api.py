@@ -39,7 +39,7 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
     filterset_class = JobFilter
     lookup_value_regex = r"\d+"
 
-    def paginate_queryset(self, queryset: Any) -> list[Job]:
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
         return services.with_followers(super().paginate_queryset(queryset) or [])
 
     def get_object(self) -> Job:

@@ -47,7 +47,7 @@ def enqueue(
                 arguments=dict(arguments or {}),
                 key=key,
                 priority=priority,
-                parent_id=parent and (parent.parent_id or parent.pk),
+                parent_id=(parent.parent_id or parent.pk) if parent else None,
                 periodic=periodic,
                 author=author,
                 steps_total=steps,

@@ -1,5 +1,6 @@
 """The round that every worker makes: show life, take back lost jobs, and queue the periodic ones."""
 
+import logging
 import os
 import socket
 from datetime import timedelta
@@ -9,10 +10,13 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from locator.errors import SeislociError
 from monitor.jobs.models import OPEN_STATES, Job, JobState, Schedule, Worker
 from monitor.jobs.registry import KINDS, JobKind
 from monitor.jobs.runner import MAX_INTERRUPTIONS, process_name
 from monitor.jobs.services import enqueue
+
+logger = logging.getLogger(__name__)
 
 ROUND_S = 3.0
 WORKER_SILENCE = timedelta(seconds=30)
@@ -75,8 +79,17 @@ def _queue_periodic(kind: JobKind) -> None:
     earlier = Job.objects.filter(key=kind.name, periodic=True)
     stale = earlier.filter(state=JobState.DONE, finished_at__lt=timezone.now() - KEEP_PERIODIC)
     stale.filter(followers=None).delete()
-    if not earlier.filter(state__in=OPEN_STATES).exists() and (kind.when is None or kind.when()):
+    if not earlier.filter(state__in=OPEN_STATES).exists() and _has_work(kind):
         enqueue(kind.name, key=kind.name, periodic=True)
+
+
+def _has_work(kind: JobKind) -> bool:
+    try:
+        return kind.when is None or kind.when()
+    except (OSError, SeislociError) as error:
+        # Such as a folder that cannot be read; it must not hold up the other kinds.
+        logger.warning("cannot tell whether there is work for %s: %s", kind.name, error)
+        return False
 
 
 def _has_died(worker: str) -> bool:
