@@ -9,8 +9,9 @@ from playwright.sync_api import expect
 from locator.times import format_time
 from monitor.accounts.roles import Role
 from monitor.events.models import Event
+from monitor.events.services import merge_events
 from tests.browser.chromium import assert_accessible, settle
-from tests.catalogue import TIME, exact_picks, make_event, make_network
+from tests.catalogue import TIME, exact_picks, make_event, make_network, ring_of_stations
 from tests.monitor.review.scenes import TRUE_LONGITUDE, make_mirrored_event
 
 
@@ -212,3 +213,28 @@ def test_a_long_table_holds_few_rows_and_reaches_its_last(open_page, run_jobs):
 
     expect(page.locator('#arrivals tr[aria-rowindex="201"]')).to_be_in_viewport()
     assert rows.count() < 60
+
+
+def test_a_trial_outlives_a_lost_connection_and_a_merge(open_page, event, console_errors):
+    page = open_event(open_page(Role.ANALYST), event)
+    switch = row(page, event, "T01", "S").get_by_role("checkbox")
+    page.route("**/trial/", lambda route: route.abort(), times=1)
+
+    switch.click()
+
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+    assert ["ERR_FAILED" in error for error in console_errors] == [True]
+    console_errors.clear()
+    page.get_by_role("button", name="Try again").click()
+    wait_for(page, "trial")
+
+    page.goto("/review/")
+    target = make_event(
+        name="other", picks=exact_picks(ring_of_stations(6)[:1], time=TIME + timedelta(hours=1))
+    )
+    merge_events(target.pk, event.pk, "a colleague")
+    page.goto(event.get_absolute_url())
+
+    wait_for(page, "trial")
+    expect(page.get_by_role("alert")).to_contain_text("a colleague")
+    expect(switch).not_to_be_checked()

@@ -1,5 +1,6 @@
 """The dashboard and the event page, as a reader sees them."""
 
+import re
 from datetime import timedelta
 from pathlib import Path
 
@@ -76,3 +77,21 @@ def test_a_reader_sees_every_solution_on_any_screen_and_can_change_nothing(open_
             assert_fits_width(page)
         page.set_viewport_size({"width": 390, "height": 844})
     assert_accessible(page)
+
+
+def test_the_area_in_view_can_be_kept_to_across_the_180th_meridian(open_page):
+    places = {"west": (-17, 179.5), "east": (-18, -179.5), "far": (-17, 0)}
+    Event.objects.bulk_create(
+        Event(region=name, time=TIME, latitude=latitude, longitude=longitude, magnitude=3 if longitude else 1)
+        for name, (latitude, longitude) in places.items()
+    )
+    page = open_page()
+    page.goto("/?min_magnitude=2")
+    settle(page)
+
+    page.get_by_role("button", name="Only this area").click()
+    page.get_by_role("spinbutton", name="Least magnitude").fill("")
+
+    expect(page).to_have_url(re.compile(r"/\?min_latitude=-1.*min_longitude=17.*max_longitude=-17"))
+    page.reload()
+    expect(page.locator(".list tbody .region")).to_have_text(["east", "west"])
