@@ -11,9 +11,10 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.functional import SimpleLazyObject
 from rest_framework.routers import APIRootView
 
+from monitor.accounts import digest
 from monitor.accounts.refusals import is_page, refuse
 from monitor.accounts.roles import USER_ROLES, Access, Role, has_role, role_of
-from monitor.accounts.services import token_user
+from monitor.accounts.services import digest_user, token_user
 
 
 def declared_access(view: Callable[..., Any], method: str, app_name: str = "") -> Access | None:
@@ -36,14 +37,17 @@ class AccessMiddleware(MiddlewareMixin):
     """Logs in the bearer of a token, and turns away whoever lacks the route's role."""
 
     def process_request(self, request: Any) -> HttpResponse | None:
-        secret = _presented_token(request.headers.get("Authorization", ""))
-        if secret is None:
+        scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() in ("bearer", "token"):
+            user = token_user(credentials.strip())
+        elif scheme.lower() == "digest" and request.path_info.startswith(digest.PATH_PREFIX):
+            user = digest_user(request, credentials)
+        else:
             return None
-        user = token_user(secret)
         if user is None:
             return refuse(request, 401, "This token is unknown, expired or revoked. Make a new one.")
         request.user = request.token_user = user
-        # A browser never adds this header by itself, so another site cannot have caused the request.
+        # A browser never adds a bearer token by itself, and a digest opens nothing that writes.
         request._dont_enforce_csrf_checks = True
         return None
 
@@ -60,11 +64,6 @@ class AccessMiddleware(MiddlewareMixin):
         if is_page(request):
             return redirect_to_login(request.get_full_path())
         return refuse(request, 401, "Log in, or send a token in the header “Authorization: Bearer <token>”.")
-
-
-def _presented_token(header: str) -> str | None:
-    scheme, _, secret = header.partition(" ")
-    return secret.strip() if scheme.lower() in ("bearer", "token") else None
 
 
 def roles(request: HttpRequest) -> dict[str, Any]:

@@ -39,6 +39,6 @@ class UserForm(forms.Form):
         password = self.cleaned_data["password"]
         if password:
             password_validation.validate_password(
-                password, self.user or User(username=self.data.get("username"))
+                password, self.user or User(username=self.data.get("username", ""))
             )
         return password

@@ -3,8 +3,8 @@
 import json
 import math
 import threading
-import time
 from collections import Counter
+from time import time
 from typing import Any
 
 from django.conf import settings
@@ -36,7 +36,7 @@ class RequestCounter:
 
     def wait_s(self, client: object, limit: int) -> int:
         """Count a request. Zero if it is within ``limit``, else the seconds until the next minute."""
-        window, elapsed_s = divmod(int(time.time()), WINDOW_S)
+        window, elapsed_s = divmod(int(time()), WINDOW_S)
         with self._lock:
             if window != self._window:
                 self._window = window

@@ -4,12 +4,13 @@ from django.utils import timezone
 
 
 class Token(models.Model):
-    """A key to the API that acts as its user. Only its SHA-256 digest is kept, and its first letters."""
+    """A key to the API that acts as its user. Only hashes of it are kept, and its first letters."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100)
     prefix = models.CharField(max_length=16, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
+    fdsn_key = models.CharField(max_length=32, editable=False)  # for HTTP digests
     created = models.DateTimeField(default=timezone.now, editable=False)
     expires = models.DateTimeField(null=True, blank=True)
     last_used = models.DateTimeField(null=True, editable=False)

@@ -5,8 +5,10 @@ from http import HTTPStatus
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
+from monitor.accounts import digest
+
 API_PREFIX = "/api/"
-PLAIN_TEXT_PREFIXES = ("/fdsnws/", "/metrics", "/healthz")
+PLAIN_TEXT_PREFIXES = (digest.PATH_PREFIX, "/metrics", "/healthz")
 
 
 def is_page(request: HttpRequest) -> bool:
@@ -30,5 +32,6 @@ def refuse(request: HttpRequest, status: int, message: str) -> HttpResponse:
     else:
         response = JsonResponse({"detail": message}, status=status)
     if status == HTTPStatus.UNAUTHORIZED:
-        response["WWW-Authenticate"] = 'Bearer realm="Seisloci"'
+        fdsn = request.path_info.startswith(digest.PATH_PREFIX)
+        response["WWW-Authenticate"] = digest.challenge() if fdsn else 'Bearer realm="Seisloci"'
     return response

@@ -1,6 +1,7 @@
 """Every change to users and tokens."""
 
 import hashlib
+import re
 import secrets
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,9 +10,11 @@ from axes.models import AccessAttempt
 from django.contrib.auth.models import Group, User
 from django.db import transaction
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.utils import timezone
 
 from locator.errors import InputError
+from monitor.accounts import digest
 from monitor.accounts.models import AuditEntry, Token
 from monitor.accounts.roles import USER_ROLES, Role, assigned_role, has_role
 
@@ -35,6 +38,8 @@ def create_user(
     username: str, role: Role, password: str | None = None, *, email: str = "", by: Any = None
 ) -> User:
     """Add a user. One without a password cannot log in until given one."""
+    if not re.fullmatch(r"[\w.@+-]{1,150}", username):
+        raise InputError("a user's name has 1 to 150 letters, digits and @ . + - _")
     if User.objects.filter(username__iexact=User.normalize_username(username)).exists():
         raise InputError(f"there is a user {username} already")
     user = User.objects.create_user(username, email, password)
@@ -92,7 +97,12 @@ def create_token(user: User, name: str, expires: datetime | None = None) -> tupl
         raise InputError("the token would have expired already; give a later time or none")
     secret = TOKEN_MARK + secrets.token_urlsafe(32)
     token = Token.objects.create(
-        user=user, name=name, prefix=secret[:9], digest=_digest(secret), expires=expires
+        user=user,
+        name=name[:100],
+        prefix=secret[:9],
+        digest=_sha256(secret),
+        fdsn_key=digest.key(user.username, secret),
+        expires=expires,
     )
     audit(user, f"Made token “{name}” ({token.prefix}…)")
     return token, secret
@@ -114,7 +124,17 @@ def tokens_in_reach(user: Any) -> QuerySet[Token]:
 
 def token_user(secret: str) -> User | None:
     """The user behind a secret, while both token and user are in force."""
-    token = Token.objects.select_related("user").filter(digest=_digest(secret)).first()
+    return _bearer(Token.objects.select_related("user").filter(digest=_sha256(secret)).first())
+
+
+def digest_user(request: HttpRequest, credentials: str) -> User | None:
+    """The user whose token answers an HTTP digest challenge."""
+    given = digest.parse(credentials)
+    tokens = Token.objects.select_related("user").filter(user__username=given.get("username"), revoked=None)
+    return _bearer(next((token for token in tokens if digest.proves(request, given, token.fdsn_key)), None))
+
+
+def _bearer(token: Token | None) -> User | None:
     if token is None or not token.valid or not token.user.is_active:
         return None
     now = timezone.now()
@@ -123,6 +143,6 @@ def token_user(secret: str) -> User | None:
     return token.user
 
 
-def _digest(secret: str) -> str:
+def _sha256(secret: str) -> str:
     # 256 random bits cannot be guessed, so a slow password hash would add only delay.
     return hashlib.sha256(secret.encode()).hexdigest()

@@ -12,7 +12,7 @@ from monitor.stations.models import Array, Channel, Epoch, Network, Station
 from monitor.stations.networks import network_faults
 from monitor.stations.records import EpochRecord, StationRecord
 
-EPOCH_FIELDS = ["name", "start", "end", "latitude", "longitude", "elevation_m"]
+EPOCH_FIELDS = ("name", "start", "end", "latitude", "longitude", "elevation_m")
 
 
 class BookAdmin(admin.ModelAdmin):
@@ -26,7 +26,7 @@ class BookAdmin(admin.ModelAdmin):
     def construct_change_message(
         self, request: HttpRequest, form: Any, formsets: Any, add: bool = False
     ) -> Any:
-        return super().construct_change_message(request, form, None, add)
+        return super().construct_change_message(request, form, [], add)
 
 
 class NetworkForm(forms.ModelForm):

@@ -60,7 +60,8 @@ def describe(before: StationRecord | None, after: StationRecord | None) -> list[
         if old and new:
             lines += _describe_epoch(old, new)
         elif new:
-            lines.append(f"Added an epoch {new.span} at {new.latitude}, {new.longitude}{_with_channels(new)}")
+            place = f"{new.latitude}, {new.longitude}, {new.elevation_m:g} m"
+            lines.append(f"Added an epoch {new.span} at {place}{_with_channels(new)}")
         elif old:
             lines.append(f"Removed the epoch {old.span}{_with_channels(old)}")
     return lines

@@ -33,7 +33,7 @@ def download(stations: QuerySet[Station], kind: str) -> HttpResponse:
     return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
 
 
-def features(stations: QuerySet[Station], *, linked: bool = True, labelled: bool = False) -> dict[str, Any]:
+def features(stations: QuerySet[Station], *, linked: bool = True) -> dict[str, Any]:
     """A triangle for each station at its latest position, hollow if it has closed."""
     columns = ("pk", "network__code", "code", "name", "latitude", "longitude", "end")
     rows = list(stations.order_by().values_list(*columns))
@@ -42,13 +42,11 @@ def features(stations: QuerySet[Station], *, linked: bool = True, labelled: bool
     points = []
     for pk, network, code, name, latitude, longitude, end in rows:
         label = f"{network}.{code}" if network else code
-        properties = {**style, "title": f"{label} {name}".strip()}
+        properties = {**style, "label": code, "title": f"{label} {name}".strip()}
         if linked:
             properties["url"] = f"{base_url}{pk}/"
         else:
             properties["key"] = f"{network}.{code}"
-        if labelled:
-            properties["label"] = code
         if end and end <= now:
             properties["hollow"] = True
         points.append(point(latitude, longitude, **properties))

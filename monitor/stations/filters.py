@@ -22,7 +22,7 @@ def in_use() -> Q:
 class StationFilter(PlaceFilterSet):
     q = filters.CharFilter(method="filter_text", label="Code or name")
     code = filters.CharFilter(method="filter_codes", label="Codes, separated by commas", max_length=10_000)
-    network = filters.CharFilter(method="filter_network", label="Network", help_text=f"{NO_NETWORK} is none.")
+    network = filters.CharFilter(method="filter_network", label=f"Network ({NO_NETWORK} for none)")
     time = TimeFilter(method="filter_time", label="Open at")
     in_use = filters.BooleanFilter(method="filter_in_use", label="With picks or channels")
 

@@ -23,7 +23,7 @@ class BookForm(forms.Form):
     comment = forms.CharField(label="Reason, for the history", max_length=1000, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        super().__init__(*args, **kwargs)
         self.fields["comment"] = self.fields.pop("comment")
 
     @property
@@ -59,7 +59,7 @@ class NextEpochForm(EpochForm):
 
 
 class NewStationForm(EpochForm, CodesForm):
-    field_order = ["network", "code", *EpochForm.field_order]
+    field_order = ["network", "code", "name", "latitude", "longitude", "elevation_m"]
 
 
 class ChannelForm(PlaceForm):

@@ -1,9 +1,9 @@
 """The picks and events that depend on a station."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from functools import reduce
 from operator import or_
+from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Value
 from django.db.models.lookups import Exact
@@ -41,7 +41,7 @@ def stranded_picks(before: StationRecord, after: StationRecord) -> int:
 
 def affected_event_ids(revision: Revision) -> list[int]:
     """The events with a pick whose station this revision or import moved or took away, latest first."""
-    times: dict[int, datetime] = {}
+    times: dict[int, Any] = {}
     for move in [revision] if revision.moved else revision.parts.filter(moved=True):
         before = StationRecord.from_json(move.before)
         after = move.after and StationRecord.from_json(move.after)

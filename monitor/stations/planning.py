@@ -28,13 +28,13 @@ class ImportPlan:
     added: list[Change] = field(default_factory=list)
     changed: list[Change] = field(default_factory=list)
     networks: dict[str, Network] = field(default_factory=dict)
-    unchanged_ids: list[int] = field(default_factory=list)
+    same: list[Change] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
 
     @property
     def unchanged(self) -> int:
-        return len(self.unchanged_ids)
+        return len(self.same)
 
     @property
     def summary(self) -> str:
@@ -52,6 +52,10 @@ def plan_import(incoming: Incoming, *, only_new: bool = False) -> ImportPlan:
         record.key: (pk, record)
         for pk, record in store.load(store.with_codes(code for _, code in entries)).items()
     }
+    namesakes, examples = defaultdict(list), store.example_ids()
+    for (_, code), (stored_id, record) in stored.items():
+        if stored_id not in examples:
+            namesakes[code].append(record)
     around = _neighbourhoods(incoming.entries)
     for key, group in entries.items():
         pk, before = stored.get(key, (None, None))
@@ -59,13 +63,14 @@ def plan_import(incoming: Incoming, *, only_new: bool = False) -> ImportPlan:
         after = _merged(before, epochs) if before else group[0].with_epochs(epochs)
         change = Change(pk, before, after)
         if pk and (only_new or before == after):
-            plan.unchanged_ids.append(pk)
+            plan.same.append(change)
             continue
         (plan.changed if before else plan.added).append(change)
         faults = checks.station_faults(after)
         plan.refusals += [f"{after.label}: {fault}" for fault in faults]
         if not faults:
             asked = slips.questions(before, after, around[key[0]], typed=False)
+            asked += [] if before else slips.namesake_questions(after, namesakes[key[1]])
             plan.questions += [
                 f"{after.label}: {text}" for text in asked + checks.new_channel_faults(before, after)
             ]

@@ -96,7 +96,7 @@ class EpochRecord(Placement):
         inherited = {
             name: getattr(self, name) for name in ("latitude", "longitude", "elevation_m", "start", "end")
         }
-        return ChannelRecord(**{"code": ""} | inherited | values)
+        return replace(ChannelRecord(code="", **inherited), **values)
 
     def continued_as(self, following: "EpochRecord") -> tuple["EpochRecord", "EpochRecord"]:
         """This epoch ended when ``following`` starts, and that one with the channels that were running."""
@@ -148,7 +148,7 @@ class StationRecord:
         epochs = []
         for epoch in document["epochs"]:
             channels = tuple(ChannelRecord(**_with_times_read(channel)) for channel in epoch["channels"])
-            epochs.append(EpochRecord(**_with_times_read(epoch) | {"channels": channels}))
+            epochs.append(replace(EpochRecord(**_with_times_read(epoch)), channels=channels))
         return cls(network=document["network"], code=document["code"], epochs=tuple(epochs))
 
 

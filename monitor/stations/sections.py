@@ -27,7 +27,7 @@ def register(template: str, context: Context | None = None, order: int = 100, pa
 
 
 def render(request: HttpRequest, page: str, subject: Any) -> list[str]:
-    rendered = []
+    rendered: list[str] = []
     for section in sorted(_sections, key=lambda section: section.order):
         if section.page == page:
             context = section.context(request, subject) if section.context else {}

@@ -179,13 +179,13 @@ class ArraySerializer(serializers.ModelSerializer):
         read_only_fields = ["station"]
 
     def create(self, validated_data: dict[str, Any]) -> Array:
-        return services.save_array(
-            None, user=self.context["request"].user, **{"elements": []} | validated_data
-        )
+        validated_data.setdefault("elements", [])
+        return services.save_array(None, user=self.context["request"].user, **validated_data)
 
     def update(self, instance: Array, validated_data: dict[str, Any]) -> Array:
         elements = [station.full_label for station in instance.elements.all()]
-        values = {"code": instance.code, "name": instance.name, "elements": elements} | validated_data
+        values: dict[str, Any] = {"code": instance.code, "name": instance.name, "elements": elements}
+        values |= validated_data
         return services.save_array(instance.pk, user=self.context["request"].user, **values)
 
 

@@ -108,20 +108,20 @@ def _import(incoming: Incoming, user: Any, example: bool, confirmed: bool) -> Im
         raise Questioned(plan.questions)
     comment = f"Imported from {incoming.source}"
     Fragment.objects.bulk_create(
-        (Fragment(*item) for item in incoming.fragments.items()), ignore_conflicts=True
+        (Fragment(digest=digest, xml=xml) for digest, xml in incoming.fragments.items()),
+        ignore_conflicts=True,
     )
     for network in plan.networks.values():
         network.pk = Network.objects.filter(code__iexact=network.code).values_list("pk", flat=True).first()
         if not (example and network.pk):
             save_network(network, user, comment)
+    examples = set() if example else store.example_ids()
+    changes = plan.added + plan.changed + [change for change in plan.same if change.station_id in examples]
     revision = None
-    if plan.added or plan.changed:
+    if changes:
         revision = store.revision(Revision.Kind.IMPORT, None, incoming.source, user, changes=[plan.summary])
         revision.save()
-        store.write(plan.added + plan.changed, user, comment, imported=revision, example=example)
-    if not example:
-        examples = set(Station.objects.filter(example=True).values_list("pk", flat=True))
-        Station.objects.filter(pk__in=examples.intersection(plan.unchanged_ids)).update(example=False)
+        store.write(changes, user, comment, imported=revision, example=example)
     return ImportReport(
         len(plan.added), len(plan.changed), plan.unchanged, plan.questions, plan.summary, revision
     )
@@ -168,6 +168,9 @@ def checked(
         raise Refused(faults)
     if not confirmed:
         questions = slips.questions(before, record, store.neighbourhood(record.network), typed=True)
+        if before is None:
+            others = store.load(Station.objects.filter(code__iexact=record.code, example=False))
+            questions += slips.namesake_questions(record, others.values())
         if before and (count := impact.stranded_picks(before, record)):
             questions.append(f"{count:,} of its picks would be left without a station. Is that meant?")
         if questions:

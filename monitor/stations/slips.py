@@ -1,11 +1,12 @@
 """What could be true of a station but is probably a slip. Such a station is stored once someone confirms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth, from_vector, to_vector
+from locator.inventory import SAME_SITE_KM
 from monitor.stations.checks import HIGHEST_M
 from monitor.stations.differences import spell_distance
 from monitor.stations.records import EpochRecord, Placement, StationRecord
@@ -56,6 +57,24 @@ def questions(
             former = _former(before, epoch) or (after.epochs[index - 1] if index else None)
             asked += _position_questions(epoch, former, around)
             asked += _elevation_questions(epoch, former, around, typed)
+    return asked
+
+
+def namesake_questions(new: StationRecord, namesakes: Iterable[StationRecord]) -> list[str]:
+    """Most bulletins name no networks, so a second place for a code would cost it all their picks."""
+    asked = []
+    for other in namesakes:
+        distances_km = [
+            a.distance_km(b)
+            for a in new.epochs
+            for b in other.epochs
+            if a.since < b.until and b.since < a.until
+        ]
+        if (distance_km := max(distances_km, default=0.0)) > SAME_SITE_KM:
+            asked.append(
+                f"{other.label} has the same code and lies {spell_distance(distance_km)} away, so picks that "
+                "name no network will fit neither. Are they two stations?"
+            )
     return asked
 
 

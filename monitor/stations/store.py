@@ -84,6 +84,10 @@ def record_of(station_id: int | None) -> StationRecord | None:
     return load(Station.objects.filter(pk=station_id)).get(station_id) if station_id else None
 
 
+def example_ids() -> set[int]:
+    return set(Station.objects.filter(example=True).values_list("pk", flat=True))
+
+
 def neighbourhood(network_code: str) -> Neighbourhood | None:
     stations = Station.objects.filter(network__code__iexact=network_code, example=False).order_by()
     return Neighbourhood.of(list(stations.values_list("latitude", "longitude", "elevation_m")))
@@ -109,6 +113,9 @@ def write(
     example: bool = False,
 ) -> list[Station]:
     """Store checked changes. Stations that an import adds share its revision instead of one each."""
+    # An example that a user writes becomes the user's own, and so is new to the user's picks.
+    examples = set() if example else example_ids()
+    adopted = [(None, change.after) for change in changes if change.station_id in examples]
     networks = {code: network_named(code) for code in {change.after.network for change in changes}}
     stations = [_station_row(change, networks[change.after.network], imported, example) for change in changes]
     stored = [station for station in stations if station.pk]
@@ -120,10 +127,12 @@ def write(
         Epoch.objects.filter(station__in=stored[first : first + BATCH]).delete()
     _write_epochs(changes, stations)
     versions = [
-        (station.pk, change.before, change.after) for station, change in zip(stations, changes, strict=True)
+        (station.pk, change.before, change.after)
+        for station, change in zip(stations, changes, strict=True)
+        if change.before != change.after and (change.before or not imported)
     ]
-    log([version for version in versions if version[1] or not imported], user, comment, imported)
-    announce([(change.before, change.after) for change in changes], user)
+    log(versions, user, comment, imported)
+    announce([*((change.before, change.after) for change in changes), *adopted], user)
     return stations
 
 

@@ -16,7 +16,7 @@ export function mount(element) {
     for (const feature of features) {
       const { key } = feature.properties;
       if (entries.some((entry) => names(entry, key))) {
-        const style = { tone: "accent", size: 7, hollow: false, label: key.split(".").pop() };
+        const style = { tone: "accent", size: 7, hollow: false };
         chosen.push({ ...feature, properties: { ...feature.properties, ...style } });
       } else others.push(feature);
     }

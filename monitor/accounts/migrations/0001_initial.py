@@ -42,6 +42,7 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=100)),
                 ("prefix", models.CharField(editable=False, max_length=16)),
                 ("digest", models.CharField(editable=False, max_length=64, unique=True)),
+                ("fdsn_key", models.CharField(editable=False, max_length=32)),
                 ("created", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
                 ("expires", models.DateTimeField(blank=True, null=True)),
                 ("last_used", models.DateTimeField(editable=False, null=True)),

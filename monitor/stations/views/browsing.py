@@ -26,12 +26,13 @@ def station_list(request: HttpRequest) -> HttpResponse:
     search = StationFilter(request.GET, Station.objects.select_related("network"))
     stations = search.qs if search.is_valid() else Station.objects.none()
     page = Paginator(stations, PAGE_SIZE).get_page(request.GET.get("page"))
-    few = page.paginator.count <= exports.CROWD
+    # A whole registry is fetched after the page, so that the table does not wait for it.
+    inline = page.paginator.count <= exports.CROWD or search.form.has_changed()
     context = {
         "form": search.form,
         "page": page,
-        "features": exports.features(stations, labelled=page.paginator.count <= 30) if few else None,
-        "layers": "" if few else "all-stations",
+        "features": exports.features(stations) if inline else None,
+        "layers": "" if inline else "all-stations",
         "formats": exports.FORMATS,
     }
     return render(request, "stations/list.html", context)
@@ -102,7 +103,7 @@ def array_list(request: HttpRequest) -> HttpResponse:
 def array_page(request: HttpRequest, pk: int) -> HttpResponse:
     array = get_object_or_404(Array.objects.select_related("station__network"), pk=pk)
     middle = array.station
-    features = exports.features(array.elements.all(), labelled=True)
+    features = exports.features(array.elements.all())
     features["features"].append(
         exports.point(middle.latitude, middle.longitude, symbol="cross", tone="accent", title=middle.label)
     )

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -187,7 +186,7 @@ def _edit_page(
 ) -> HttpResponse:
     """A form that changes a station. After a move it leads on to the events that were affected."""
 
-    def save(values: dict[str, Any], **options: Any) -> Model:
+    def save(values: dict[str, Any], **options: Any) -> Station | Revision:
         history = services.history(Revision.Kind.STATION, station.pk)
         previous = history.first()
         services.edit_station(station, lambda record: edit(record, values), request.user, **options)
@@ -202,7 +201,7 @@ def _form_page(
     title: str,
     form_class: type[forms.BookForm],
     initial: dict[str, Any],
-    save: Callable[..., Model | None],
+    save: Callable[..., Station | Array | Revision | None],
     back: str,
     **context: Any,
 ) -> HttpResponse:

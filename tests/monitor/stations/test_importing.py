@@ -141,6 +141,12 @@ def test_a_slip_among_a_file_s_stations_is_questioned(row, question):
     assert question in warning
 
 
+def test_a_second_place_for_a_code_is_questioned_but_the_same_site_is_not():
+    load(",AAA,46.1,8.1,900,,\n,BBB,46.52,8.6,1200,,\n")
+    (warning,) = load(ALPS).warnings
+    assert warning.startswith("CH.BBB: BBB has the same code and lies 2.2 km away")
+
+
 def test_a_far_outpost_and_a_coastal_network_raise_no_question():
     assert (
         load(ALPS + "CH,EEE,69.2,-51.1,50,,\nNL,A,52,4,1.5,,\nNL,B,53,5,-2.5,,\nNL,C,52,6,14,,").warnings
@@ -153,7 +159,7 @@ def test_a_whole_file_in_kilometres_is_questioned():
     assert "kilometres" in warning
 
 
-def test_examples_never_overwrite_and_go_unless_adopted_or_picked():
+def test_examples_never_overwrite_and_go_unless_adopted_or_picked(announcements):
     load(",OWN,10,10,0,,\n")
     examples = [
         model.Station(code=code, latitude=1, longitude=2) for code in ("OWN", "KEPT", "USED", "E1", "E2")
@@ -161,6 +167,7 @@ def test_examples_never_overwrite_and_go_unless_adopted_or_picked():
     services.import_stations(examples, example=True)
     services.ensure_array("ARR", ["E1", "E2"], example=True)
     load(",KEPT,1,2,0,,\n")
+    assert announcements[-1] == ({"KEPT"}, set())
     make_event(picks=[model.Pick(station="USED", network="ZZ", phase="P", time=year(2020))])
     services.remove_examples()
     assert dict(Station.objects.values_list("code", "latitude")) == {"OWN": 10, "KEPT": 1, "USED": 1}
