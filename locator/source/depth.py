@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from locator.errors import InputError
-from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
+from locator.geodesy import Floats
 from locator.model import Origin, Pick
 from locator.source.ghost import GhostSearch, echo_strength, search_ghost
 from locator.source.onsets import (
@@ -271,12 +271,11 @@ def _candidates(stack: Stack) -> tuple[Candidate, ...]:
 
 
 def _count_sites(stations: Iterable[StationDepth]) -> int:
-    places: list[tuple[float, float]] = []
+    apart: list[Site] = []
     for station in stations:
-        place = station.site.station.latitude, station.site.station.longitude
-        if all(distance_azimuth(*place, *other)[0] * KM_PER_DEG > SITE_KM for other in places):
-            places.append(place)
-    return len(places)
+        if all(station.site.apart_km(other) > SITE_KM for other in apart):
+            apart.append(station.site)
+    return len(apart)
 
 
 def _conclude(stack: Stack, stations: Sequence[StationDepth], unused: Sequence[StationDepth]) -> DepthResult:

@@ -54,6 +54,9 @@ def ghost_figures(station: Report) -> list[Figure]:
     # No ghost at all leaves the record as it is, which is the row between the two signs.
     rows, middle = curves["concentration"], len(curves["concentration"]) // 2
     values = [*rows[:middle], [1.0] * len(rows[0]), *rows[middle:]]
+    # The pulse's own ringing scores highest, at the shortest delays, and would leave all else pale.
+    ceiling = max(2.0, ghost["concentration"] if ghost else 0.0)
+    values = [[min(value, ceiling) for value in row] for row in values]
     score: list[Figure] = [
         {
             "type": "heatmap",

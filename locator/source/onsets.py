@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from locator.geodesy import Floats, distance_azimuth
+from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.model import Origin, Pick, Station
 from locator.traveltime import canonical_phase, load_model
 from locator.waveforms import Record, band_pass, is_clipped, is_dead
@@ -34,13 +34,19 @@ class UnusableRecordError(Exception):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Site:
-    """A station's vertical record as seen from the source. ``picked`` is its P pick, if it has one."""
+    """A station's vertical record as seen from the source. ``picked`` is an analyst's P, if any."""
 
     record: Record
     station: Station
     distance_deg: float
     azimuth: float
     picked: datetime | None
+
+    def apart_km(self, other: "Site") -> float:
+        here, there = self.station, other.station
+        return float(
+            distance_azimuth(here.latitude, here.longitude, there.latitude, there.longitude)[0] * KM_PER_DEG
+        )
 
 
 def vertical_sites(records: Iterable[Record], origin: Origin, picks: Sequence[Pick] = ()) -> list[Site]:
@@ -146,11 +152,13 @@ def _merit(record: Record) -> tuple[bool, bool, bool, bool, float]:
 
 
 def _picked_onset(record: Record, picks: Sequence[Pick]) -> datetime | None:
+    """A detector's pick is not trusted, since it may well lie on an echo."""
     times = [
         pick.time
         for pick in picks
         if pick.time
         and pick.use_time
+        and not pick.automatic
         and pick.station.upper() == record.station.upper()
         and pick.network.upper() in ("", record.network.upper())
         and canonical_phase(pick.phase) in _FIRST_P_PHASES

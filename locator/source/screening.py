@@ -34,6 +34,9 @@ _EPICENTRE_ERROR_KM = 10.0
 _SURFACE_WAVE_DEPTH_KM = 50.0
 # A larger earthquake's own corner frequency lies below 5 Hz.
 _LARGEST_FOR_POLES = 3.5
+_LEAST_FOR_DEPTH = 4
+# Stations this close, as in an array, stand on the same ground and hear the same traffic.
+_SAME_GROUND_KM = 3.0
 _MODULATION_SIGMAS, _LEAST_MODULATION = 3.0, 0.1
 _DELAYS_AGREE, _CELERITIES_AGREE = 0.15, 0.05
 
@@ -118,9 +121,13 @@ def _each(
     """The sites' measurements, and in words why the others gave none."""
     found: list[T] = []
     reasons: Counter[str] = Counter()
+    measured: list[Site] = []
     for site in sites:
+        if any(site.apart_km(other) < _SAME_GROUND_KM for other in measured):
+            continue
         try:
             found.append(measure(site, time))
+            measured.append(site)
         except UnusableRecordError as error:
             reasons[str(error)] += 1
     listed = "; ".join(f"{reason} ({count})" for reason, count in reasons.most_common())
@@ -150,6 +157,9 @@ def _depth(origin: Origin) -> Evidence:
     key, title = "depth", "Depth"
     if origin.depth_km is None or origin.depth_uncertainty_km is None or origin.depth_fixed:
         text = "The depth is fixed, unresolved or has no uncertainty. Echoes may resolve it."
+        return Evidence(key=key, title=title, leaning="not measured", text=text)
+    if origin.station_count is not None and origin.station_count < _LEAST_FOR_DEPTH:
+        text = f"A depth from under {_LEAST_FOR_DEPTH} stations rests on the model, not on the readings."
         return Evidence(key=key, title=title, leaning="not measured", text=text)
     error_km = origin.depth_uncertainty_km / _SIGMAS_FOR_90
     deep = origin.depth_km - _TWO_SIDED_95 * error_km > SHALLOW_KM

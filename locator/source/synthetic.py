@@ -1,4 +1,4 @@
-"""Synthetic records of known sources, for tests and benchmarks. Their network code is ``SY``."""
+"""Synthetic records of known sources, for tests, benchmarks and examples. Their network code is ``SY``."""
 
 from collections.abc import Mapping
 from datetime import timedelta
@@ -43,6 +43,10 @@ def ghost_record(
     ), noise_rms
 
 
+def teleseismic_code(index: int) -> str:
+    return f"T{index:02}"
+
+
 def teleseism(
     rng: np.random.Generator,
     origin: Origin,
@@ -79,7 +83,9 @@ def teleseism(
         if second_source_s:
             samples += 0.8 * pulse(times_s - second_source_s)
         records.append(
-            _record(origin, f"T{index:02}", distance_deg, 137.5 * index, p_s - LEAD_S, rate_hz, samples)
+            _record(
+                origin, teleseismic_code(index), distance_deg, 137.5 * index, p_s - LEAD_S, rate_hz, samples
+            )
         )
     return records
 

@@ -29,7 +29,7 @@ class PeriodSerializer(serializers.Serializer[Any]):
 class StationHealthSerializer(serializers.Serializer[Any]):
     station = serializers.IntegerField(source="station.pk")
     label = serializers.CharField(source="station.label")  # type: ignore[assignment]
-    state = serializers.CharField(help_text="up, late, silent, picks only or closed")
+    state = serializers.CharField(help_text="up, late, silent, picks only, dormant or closed")
     last_sample = serializers.DateTimeField(allow_null=True)
     latency_s = serializers.FloatField(allow_null=True)
     availability = serializers.FloatField(allow_null=True)
@@ -95,7 +95,8 @@ class HealthView(generics.GenericAPIView[Any]):
     @extend_schema(parameters=[PeriodSerializer], responses=StationHealthSerializer(many=True))
     def get(self, request: Request) -> Response:
         """Each station's state now and its figures over a period, worst first."""
-        page = self.paginate_queryset(summarise(_valid(PeriodForm(request.query_params)).period()))
+        health: Any = summarise(_valid(PeriodForm(request.query_params)).period())
+        page = self.paginate_queryset(health)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
     @extend_schema(request=PeriodSerializer, responses={202: JobSerializer})

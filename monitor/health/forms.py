@@ -19,7 +19,7 @@ class PeriodForm(forms.Form):
     until = forms.DateField(
         required=False,
         validators=[MinValueValidator(date(1900, 1, 1))],
-        widget=forms.DateInput({"type": "date"}),
+        widget=forms.DateInput({"placeholder": "yyyy-mm-dd", "size": 10}),
         input_formats=["%Y-%m-%d"],
     )
 

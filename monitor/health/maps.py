@@ -82,9 +82,10 @@ def _contours(plan: "Plan", show_error: bool) -> Iterable[Feature]:
         return
     least, most = np.nanmin(grid), np.nanmax(grid)
     step = next((step for step in (0.1, 0.2, 0.5) if (most - least) / step <= _MOST_LEVELS), 1.0)
-    levels = _ERROR_LEVELS_KM if show_error else np.arange(-50, 100) * step
-    levels = [level for level in levels if level > least][:_MOST_LEVELS]
-    contours = contourpy.contour_generator(
+    levels: list[float] = list(_ERROR_LEVELS_KM) if show_error else [n * step for n in range(-50, 100)]
+    inside = [level for level in levels if least < level < most]
+    levels = inside[:_MOST_LEVELS] or [level for level in levels if level >= most][:1]
+    contours: Any = contourpy.contour_generator(
         capability.longitudes, capability.latitudes, grid, fill_type="OuterOffset"
     )
     for level in levels:
@@ -104,8 +105,6 @@ def _contours(plan: "Plan", show_error: bool) -> Iterable[Feature]:
                 width=1,
                 label=text if len(line) > 8 else "",
             )
-        if level > most:
-            return
 
 
 def _point(place: Any, **properties: Any) -> Feature:

@@ -1,6 +1,6 @@
 """The network's capability as it is, and with a station added or some removed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import median
@@ -40,9 +40,12 @@ def plan(asked: Mapping[str, Any]) -> Plan:
         item for item in summarise(Period.ending()) if network in ("", item.station.network.code.upper())
     ]
     listed = Station.objects.filter(Q(end=None) | Q(end__gt=timezone.now())).select_related("network")
-    pools = {
+    # The examples would help to detect nothing that a real network does.
+    if not network and Station.objects.filter(example=False).exists():
+        health, listed = [item for item in health if not item.station.example], listed.filter(example=False)
+    pools: dict[str, Collection[Station]] = {
         "up": [item.station for item in health if item.state in ("up", "picks only")],
-        "reporting": [item.station for item in health if item.state != "closed"],
+        "reporting": [item.station for item in health if item.state not in ("dormant", "closed")],
         "listed": (listed.filter(network__code__iexact=network) if network else listed)[: MOST_STATIONS + 1],
     }
     pool = asked["stations"] or next((name for name, _ in POOLS if len(pools[name]) >= needed), "listed")

@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 import numpy as np
+from django.template.defaultfilters import pluralize
 
 from locator import health
 from monitor.health import services
@@ -41,7 +42,7 @@ def noise_plot(days: Sequence[StationDay]) -> Plot:
             _spectrum(high_db, tone="text", dash=True),
         ]
     return {
-        "title": f"Noise, from {len(spectra)} hours",
+        "title": f"Noise, from {len(spectra)} hour{pluralize(len(spectra))}",
         "x": {"label": "Period (s)", "log": True},
         "y": {"label": "dB re 1 (m/s²)²/Hz", "domain": _DB_RANGE},
         "marks": marks,

@@ -92,7 +92,9 @@ def measure_day(day: date, parent: Job | None = None) -> int:
     unmeasured = []
     for station_id, values, hours in _waveform_columns(day):
         row = before.get(station_id)
-        latencies_s = [value for value in (values["latency_s"], row and row.latency_s) if value is not None]
+        latencies_s = [
+            value for value in (values["latency_s"], row.latency_s if row else None) if value is not None
+        ]
         columns[station_id] = values | {"latency_s": max(latencies_s, default=None)}
         if hours - (row.tried_hours if row else set()):
             unmeasured.append(station_id)

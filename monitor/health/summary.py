@@ -18,12 +18,15 @@ if TYPE_CHECKING:
     from locator.health import Drift
 
 SILENT_AFTER = timedelta(hours=2)
+# Waveforms this old are an archive's: their station is not expected to send more.
+DORMANT_AFTER = timedelta(days=90)
 # Worst first: the map's tone and symbol for each state.
 STATES = {
     "silent": ("bad", "cross"),
     "late": ("warn", "diamond"),
     "up": ("ok", "triangle"),
     "picks only": ("accent", "square"),
+    "dormant": ("muted", "diamond"),
     "closed": ("muted", "circle"),
 }
 
@@ -75,18 +78,19 @@ class StationHealth:
 
 
 def summarise(period: Period, only: Station | None = None) -> list[StationHealth]:
-    """Every station that has samples in the archive or picks in the period, worst first."""
+    """Every station that has samples or picks in the period, or has lately had samples; worst first."""
     rows = StationDay.objects.all() if only is None else only.days.all()
     days: dict[int, list[StationDay]] = defaultdict(list)
     for row in rows.filter(day__range=(period.first, period.last)).defer("spectra"):
         days[row.station_id].append(row)
     began = dict(rows.exclude(channel="").order_by().values_list("station").annotate(Min("day")))
-    heard = streams.last_samples(only and only.code)
+    heard = streams.last_samples(only.code if only else None)
     find = services.station_finder(code for _, code in heard)
     last_samples: dict[int, datetime] = {}
     for (network, code), time in sorted(heard.items(), key=lambda item: item[1]):
         if (station := find(network, code)) and only in (None, station):
             last_samples[station.pk] = time
+    expected = [pk for pk, time in last_samples.items() if timezone.now() - time <= DORMANT_AFTER]
     event_count = services.counted_events(period.first, period.last).count()
     found = [
         _health(
@@ -97,7 +101,7 @@ def summarise(period: Period, only: Station | None = None) -> list[StationHealth
             last_samples.get(station.pk),
             event_count,
         )
-        for station in Station.objects.filter(pk__in={*days, *last_samples}).select_related("network")
+        for station in Station.objects.filter(pk__in={*days, *expected}).select_related("network")
     ]
     return sorted(
         found, key=lambda item: (list(STATES).index(item.state), not item.remarks, item.station.label)
@@ -125,8 +129,9 @@ def _health(
     latency = max(now - last_sample, timedelta()) if last_sample else None
     if station.end and station.end < now:
         state = "closed"
-    elif latency is None:
-        state = "picks only"
+    elif latency is None or latency > DORMANT_AFTER:
+        lately = any(now.date() - row.day <= DORMANT_AFTER for row in days)
+        state = "picks only" if lately else "dormant"
     else:
         state = "up" if latency <= services.ON_TIME else "late" if latency <= SILENT_AFTER else "silent"
     residuals_s = {

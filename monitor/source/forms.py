@@ -82,6 +82,7 @@ class RelationForm(forms.ModelForm):
     class Meta:
         model = SiteRelation
         fields = ["name", "t_star_s", "medium"]
+        labels = {"t_star_s": "t* (s)"}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -140,7 +140,13 @@ def _screening(
         echoes = None
     if echoes:
         depth_km, uncertainty_km = echoes.result["depth_km"], echoes.result["uncertainty_km"]
-        origin = replace(origin, depth_km=depth_km, depth_uncertainty_km=uncertainty_km, depth_fixed=False)
+        origin = replace(
+            origin,
+            depth_km=depth_km,
+            depth_uncertainty_km=uncertainty_km,
+            depth_fixed=False,
+            station_count=None,
+        )
     result = source.screen(
         regional_records(origin, warn),
         origin,

@@ -100,7 +100,7 @@ def accept_echoes(analysis: Analysis, revision: int, user: Any) -> Event:
     depth_km, event = echo_depth_km(analysis), analysis.event
     if depth_km is None:
         raise InputError("this analysis found no echoes to accept")
-    picks = [model.Pick(**pick | {"time": parse_time(pick["time"])}) for pick in echo_picks(analysis)]
+    picks = [model.Pick(time=parse_time(pick.pop("time")), **pick) for pick in echo_picks(analysis)]
     return review.commit(
         event,
         author_name(user),

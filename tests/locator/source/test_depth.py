@@ -89,11 +89,14 @@ def test_each_station_that_cannot_serve_has_its_reason():
     assert len(reasons) == 10 and result.depth_km == pytest.approx(60, abs=3)
 
 
-def test_a_p_pick_is_taken_as_the_onset():
+def test_an_analysts_p_pick_is_taken_as_the_onset_but_not_a_detectors():
     records = teleseism(60)
     time = records[0].time_at(LEAD_S * 20 - 2)
     picks = [Pick(station="T00", phase="iP", time=time), Pick(station="T00", phase="pP", time=ORIGIN.time)]
     assert find_depth(records, ORIGIN, picks=picks).stations[0].onset == time
+    on_the_echo = Pick(station="T00", phase="P", time=time + timedelta(seconds=15), automatic=True)
+    onset = find_depth(records, ORIGIN, picks=[on_the_echo]).stations[0].onset
+    assert abs(onset - time) < timedelta(seconds=0.5)
 
 
 def test_a_band_that_runs_backwards_is_refused():

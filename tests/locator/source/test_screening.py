@@ -79,6 +79,16 @@ def test_ripple_at_one_station_may_be_its_own():
     assert item.leaning == "neither" and "own ground" in item.text
 
 
+def test_an_arrays_elements_count_as_one_station():
+    record = regional(band_hz=QUAKE_HZ, firing_delay_s=0.25)[0]
+    assert evidence("ripple", [replace(record, station=code) for code in "ABC"]).leaning == "neither"
+
+
+def test_a_depth_from_one_array_is_no_evidence():
+    origin = replace(ORIGIN, depth_km=34, depth_uncertainty_km=7, station_count=1)
+    assert evidence("depth", origin=origin).leaning == "not measured"
+
+
 def test_sound_needs_two_stations_or_a_pick():
     heard = regional(band_hz=SHOT_HZ, sound_km_s=0.33)
     item = evidence("acoustic", heard)

@@ -45,7 +45,7 @@ def test_availability_gaps_and_noise_come_from_the_vertical_channel(measured, cl
         store_noise("T01", DAY + timedelta(minutes=start_min), 60 * length_min)
     store_noise("T01", DAY, 3 * 3600, channel="BHN")
     row = measured(until="2020-05-18")["XX.T01"]
-    assert (row["availability"], row["gap_count"], row["state"]) == (pytest.approx(72 / 2880), 2, "silent")
+    assert (row["availability"], row["gap_count"], row["state"]) == (pytest.approx(72 / 2880), 2, "dormant")
     # White velocity noise of 100 nm/s over 10 Hz, integrated from 1 to 4.76 Hz.
     assert row["noise_nm"] == pytest.approx(100 * (0.79 / 10) ** 0.5 / 6.283, rel=0.1)
     (day,) = client.get("/api/v1/health/days/", {"station": row["station"]}).json()["results"]

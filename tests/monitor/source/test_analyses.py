@@ -8,8 +8,10 @@ from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events.models import Event
 from monitor.jobs.models import Job
+from monitor.source import examples
 from monitor.source.methods import catalogue_ms_mb
 from monitor.source.models import Analysis, KnownSite, SiteRelation
+from monitor.waveforms.models import Segment
 from tests.catalogue import make_event
 from tests.locator.source.sources import ORIGIN, regional
 from tests.monitor.health.archive import store_records
@@ -158,3 +160,12 @@ def test_bad_settings_are_refused_before_a_job_is_queued(ask, method, given, wor
     answer = ask(make_event(picks=[], origins=[ORIGIN]), method, **given)
     assert answer.status_code == 400 and words in answer.text
     assert not Job.objects.filter(kind="source-analysis").exists()
+
+
+def test_the_example_has_the_depth_that_it_claims_and_leaves_no_waveforms_behind(analyse, run_jobs):
+    for _ in range(2):
+        examples.load()
+    run_jobs()
+    assert analyse(Event.objects.get(), "depth")["result"]["depth_km"] == pytest.approx(110, abs=4)
+    examples.remove()
+    assert not Segment.objects.exists()
