@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Protocol
 
 from locator.geodesy import Floats
@@ -22,6 +23,9 @@ class SlownessBias:
 
 
 class Corrections(Protocol):
+    def at(self, time: datetime) -> "Corrections":
+        """The corrections that hold for an event at this time."""
+
     def slowness_bias(self, station: Station) -> SlownessBias | None:
         """The bias of this array, or ``None`` where nothing is known of it."""
 

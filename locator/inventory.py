@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from functools import cached_property
 
 from locator.errors import StationLookupError
-from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth, to_vector
 from locator.model import Station
 
 # Entries of one code that lie this close are one site, as when a registry and a network both list it.
@@ -16,16 +17,21 @@ class Inventory:
     """Station epochs, looked up by code, network and time."""
 
     def __init__(self, stations: Iterable[Station]) -> None:
-        self._stations = tuple(stations)
+        self.stations = tuple(stations)
         self._by_code: dict[str, list[Station]] = defaultdict(list)
-        for station in self._stations:
+        for station in self.stations:
             self._by_code[station.code.upper()].append(station)
 
     def __iter__(self) -> Iterator[Station]:
-        return iter(self._stations)
+        return iter(self.stations)
 
     def __len__(self) -> int:
-        return len(self._stations)
+        return len(self.stations)
+
+    @cached_property
+    def vectors(self) -> Floats:
+        """Each station's unit vector."""
+        return to_vector([s.latitude for s in self.stations], [s.longitude for s in self.stations])
 
     def find(self, code: str, time: datetime | None = None, network: str = "") -> Station:
         """The epoch of ``code`` at ``time``; raises :class:`StationLookupError` with the reason.

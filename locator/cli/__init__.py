@@ -32,6 +32,8 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None, commands: Mapping[str, tuple[str, str]] = COMMANDS) -> int:
+    # The matrices here are small: threads would only fight the other processes for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="seisloci", description="Locate, size and review seismic events.")
     parser.add_argument("--version", action="version", version=f"seisloci {metadata.version('seisloci')}")

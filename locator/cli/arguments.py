@@ -20,6 +20,13 @@ def number(low: float, high: float) -> Callable[[str], float]:
     return parse
 
 
+def count(text: str) -> int:
+    """An argument type for a whole number from 1."""
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")
+    return int(text)
+
+
 def add_stations_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stations", required=True, metavar="F", help="a station table, StationXML, or a folder of them"

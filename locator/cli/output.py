@@ -24,8 +24,12 @@ def warn(message: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    """Print strict JSON: NaN becomes null, times become ISO 8601."""
-    print(json.dumps(_plain(value), allow_nan=False))
+    print(json_text(value))
+
+
+def json_text(value: Any) -> str:
+    """Strict JSON: NaN becomes null, times become ISO 8601."""
+    return json.dumps(_plain(value), allow_nan=False)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

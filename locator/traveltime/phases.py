@@ -42,8 +42,8 @@ _SPELLINGS = {
     "I": "Air Sound Acoustic",
 }
 _EXACT = {name: phase for phase in PHASES for name in (phase, *_SPELLINGS.get(phase, "").split())}
-# Where only case tells names apart, one written all in one case is the commoner phase. PM and SM mark the
-# largest swing in old bulletins, and SP and PS are conversions: none is an onset that these tables hold.
+# Where only case tells names apart, one written all in one case is the commoner phase. PM marks the largest
+# swing in old bulletins, and SP and PS are conversions: none is an onset that these tables hold.
 _CASELESS = {name.upper(): phase for name, phase in _EXACT.items()} | {
     **{"PP": "PP", "SS": "SS", "PKIKP": "PKPdf", "PD": "P", "PC": "P", "PU": "P"},
     **{"PM": "", "SP": "", "PS": "", "PPKP": "", "I": ""},

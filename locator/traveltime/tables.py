@@ -62,14 +62,18 @@ class EarthModel:
     ) -> Floats:
         """Bilinear values of one of the tables, at phase indices. Above the top it extrapolates."""
         node, along = distance_nodes(distance_deg)
-        depth_km = np.asarray(depth_km, dtype=float)
-        level = np.searchsorted(self.depths_km[1:-1], depth_km, side="right")
-        down = (depth_km - self.depths_km[level]) / (self.depths_km[level + 1] - self.depths_km[level])
+        level, down = self.depth_nodes(depth_km)
         flat, stride = table.reshape(-1), table.shape[2]
         at = (np.asarray(phases) * table.shape[1] + node) * stride + level
         near = flat[at] * (1 - down) + flat[at + 1] * down
         far = flat[at + stride] * (1 - down) + flat[at + stride + 1] * down
         return near * (1 - along) + far * along
+
+    def depth_nodes(self, depth_km: ArrayLike) -> tuple[Ints, Floats]:
+        """The level at or above each depth, and the share of the way to the next."""
+        depth_km = np.asarray(depth_km, dtype=float)
+        level = np.searchsorted(self.depths_km[1:-1], depth_km, side="right")
+        return level, (depth_km - self.depths_km[level]) / (self.depths_km[level + 1] - self.depths_km[level])
 
     def _where_it_exists(
         self, table: NDArray[np.float32], phase: str, distance_deg: ArrayLike, depth_km: ArrayLike

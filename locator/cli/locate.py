@@ -1,0 +1,119 @@
+"""``seisloci locate``: every place that fits each event of a bulletin."""
+
+import argparse
+import multiprocessing
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+from locator.cli.arguments import (
+    add_calibration_argument,
+    add_model_argument,
+    add_stations_argument,
+    count,
+    number,
+)
+from locator.cli.located import FORMATS, Located, print_events, render
+from locator.cli.output import add_format_argument, warn
+from locator.cli.reading import add_reading_arguments, read_options
+from locator.errors import InputError
+from locator.formats import read_events, read_stations
+from locator.inventory import Inventory
+from locator.location import Options, locate
+from locator.model import Event
+from locator.traveltime import load_model
+from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
+
+# What a worker process does with an event's index, set when the worker starts.
+_work: Callable[[int], tuple[Any, tuple[str, ...]]]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin")
+    add_locator_arguments(parser)
+
+
+def add_locator_arguments(parser: argparse.ArgumentParser) -> None:
+    add_stations_argument(parser)
+    add_calibration_argument(parser)
+    parser.add_argument(
+        "--depth", type=number(MIN_DEPTH_KM, MAX_DEPTH_KM), metavar="KM", help="fix the depth"
+    )
+    add_model_argument(parser)
+    parser.add_argument(
+        "--no-seismicity-prior",
+        dest="seismicity_prior",
+        action="store_false",
+        help="do not favour the seismic belts, as for an explosion",
+    )
+    parser.add_argument("--jobs", type=count, default=1, metavar="N", help="processes to use (default: 1)")
+    add_format_argument(parser, *FORMATS)
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    events = read_events(arguments.arrivals, **read_options(arguments))
+    inventory = Inventory(read_stations(arguments.stations, **read_options(arguments)))
+    if events and not any(event.picks for event in events):
+        raise InputError("holds events but no picks to locate them from", arguments.arrivals)
+    print_events(render_located(events, inventory, arguments), arguments.format)
+
+
+def render_located(events: Sequence[Event], inventory: Inventory, arguments: argparse.Namespace) -> list[Any]:
+    """Locate each event as the arguments say, warning on the way; the result is for ``print_events``."""
+    model, calibration = load_model(arguments.model), None
+    if arguments.calibration:
+        from locator.calibration import load_corrections
+
+        calibration = load_corrections(arguments.calibration)
+        if calibration.model not in ("", model.name):
+            warn(f"the calibration's time terms were learnt against {calibration.model}, not {model.name}")
+    options = Options(
+        model=model,
+        depth_km=arguments.depth,
+        seismicity_prior=arguments.seismicity_prior,
+        corrections=calibration,
+    )
+    work = partial(_locate_one, events, inventory, options, arguments.format)
+    parts: list[Any] = []
+    warned: set[str] = set()
+    for part, warnings in _each(work, len(events), arguments.jobs):
+        parts.append(part)
+        for message in warnings:
+            if message not in warned:
+                warned.add(message)
+                warn(message)
+        if sys.stderr.isatty() and len(events) > 1:
+            end = "\r" if len(parts) < len(events) else "\n"
+            print(f"{len(parts)}/{len(events)} events", end=end, file=sys.stderr)
+    return parts
+
+
+def _locate_one(
+    events: Sequence[Event], inventory: Inventory, options: Options, output: str, index: int
+) -> tuple[Any, tuple[str, ...]]:
+    event = events[index]
+    location = locate(event.picks, inventory, options)
+    return render(Located.sized(event, location, options.corrections), output), location.warnings
+
+
+def _each(work: Callable[[int], Any], total: int, jobs: int) -> Iterator[Any]:
+    if jobs == 1 or total < 3:
+        yield from map(work, range(total))
+        return
+    # The first event loads the compiled kernels and the tables, which forked workers then share.
+    yield work(0)
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    with ProcessPoolExecutor(min(jobs, total), context, _start_worker, (work,)) as pool:
+        yield from pool.map(_work_on, range(1, total), chunksize=min(1 + total // (50 * jobs), 8))
+
+
+def _start_worker(work: Callable[[int], Any]) -> None:
+    global _work
+    _work = work
+
+
+def _work_on(index: int) -> Any:
+    return _work(index)

@@ -1,0 +1,240 @@
+"""Located events in each output format.
+
+Rendering one event is apart from printing them all, so that worker processes can do it.
+"""
+
+import sys
+from dataclasses import dataclass, replace
+from typing import Any
+
+from locator.cli.output import cell, json_text, print_table
+from locator.formats import write_events, write_table
+from locator.location import Location, Solution
+from locator.magnitude import compute_magnitudes
+from locator.model import Arrival, Event, Magnitude, Pick
+from locator.times import format_time
+
+FORMATS = ("csv", "quakeml", "geojson")
+
+_TABLE_HEADER = (
+    "event",
+    "status",
+    "time",
+    "latitude",
+    "longitude",
+    "depth km",
+    "90% ellipse km",
+    "rms s",
+    "prob.",
+    "magnitude",
+)
+_CSV_FIELDS = (
+    "time",
+    "latitude",
+    "longitude",
+    "depth_km",
+    "depth_resolved",
+    "probability",
+    "rms_s",
+    "area_km2",
+    "gap",
+    "secondary_gap",
+    "station_count",
+)
+_CSV_HEADER = (
+    "event",
+    "status",
+    "solution",
+    *_CSV_FIELDS,
+    "major_km",
+    "minor_km",
+    "major_azimuth",
+    "magnitude",
+    "magnitude_type",
+    "message",
+)
+_MOST_SUSPECTS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Located:
+    event: Event
+    location: Location
+    magnitudes: tuple[Magnitude, ...] = ()
+
+    @classmethod
+    def sized(cls, event: Event, location: Location, calibration: Any = None) -> "Located":
+        """With the magnitudes at the first solution."""
+        if not location.solutions:
+            return cls(event, location)
+        origin = location.solutions[0].to_origin()
+        terms = calibration.at(origin.time) if calibration is not None else None
+        return cls(event, location, compute_magnitudes(event.picks, origin, terms))
+
+
+def render(located: Located, output: str) -> Any:
+    """One event's part of the output, for :func:`print_events`."""
+    if output == "json":
+        return json_text(event_json(located))
+    return {"table": _table_part, "csv": _csv_rows, "geojson": _features, "quakeml": _with_origins}[output](
+        located
+    )
+
+
+def print_events(parts: list[Any], output: str) -> None:
+    if output == "json":
+        print(f'{{"events": [{", ".join(parts)}]}}')
+    elif output == "geojson":
+        features = ", ".join(feature for part in parts for feature in part)
+        print(f'{{"type": "FeatureCollection", "features": [{features}]}}')
+    elif output == "csv":
+        write_table(_CSV_HEADER, (row for part in parts for row in part), sys.stdout)
+    elif output == "quakeml":
+        write_events(parts, "quakeml", sys.stdout)
+    else:
+        print_table(_TABLE_HEADER, (row for rows, _ in parts for row in rows))
+        if remarks := [remark for _, remarks in parts for remark in remarks]:
+            print("", *remarks, sep="\n")
+
+
+def event_json(located: Located) -> dict[str, Any]:
+    location, picks = located.location, located.event.picks
+    return {
+        "event": located.event.id,
+        "status": location.status,
+        "message": location.message,
+        "solutions": [_solution_json(solution) for solution in location.solutions],
+        "arrivals": [_arrival_json(picks[arrival.pick_index], arrival) for arrival in location.arrivals],
+        "magnitudes": [
+            {name: getattr(magnitude, name) for name in ("type", "value", "uncertainty", "station_count")}
+            for magnitude in located.magnitudes
+        ],
+        "conflicts": [{"arrivals": c.pick_indices, "message": c.message} for c in location.conflicts],
+        "deciders": [{"station": d.station.label, "times": d.times} for d in location.deciders],
+        "curves": location.curves,
+        "warnings": location.warnings,
+    }
+
+
+def _solution_json(solution: Solution) -> dict[str, Any]:
+    ellipse = solution.ellipse
+    return {
+        "latitude": round(solution.latitude, 5),
+        "longitude": round(solution.longitude, 5),
+        "depth_km": round(solution.depth_km, 3),
+        "depth_resolved": solution.depth_resolved,
+        "depth_fixed": solution.depth_fixed,
+        "depth_interval_km": [round(depth_km, 3) for depth_km in solution.depth_interval_km],
+        "time": solution.time,
+        "time_uncertainty_s": round(solution.time_uncertainty_s, 3),
+        "probability": solution.probability,
+        "rms_s": round(solution.rms_s, 3),
+        "region": solution.region,
+        "area_km2": round(solution.area_km2, 3),
+        "ellipse": {name: round(getattr(ellipse, name), 3) for name in ("major_km", "minor_km", "azimuth")},
+        "gap": round(solution.gap, 1),
+        "secondary_gap": round(solution.secondary_gap, 1),
+        "station_count": solution.station_count,
+        "model": solution.model,
+    }
+
+
+def _arrival_json(pick: Pick, arrival: Arrival) -> dict[str, Any]:
+    numbers = {
+        "residual_s": arrival.residual_s,
+        "distance_deg": arrival.distance_deg,
+        "azimuth": arrival.azimuth,
+        "backazimuth_residual": arrival.backazimuth_residual,
+        "slowness_residual_s_deg": arrival.slowness_residual_s_deg,
+    }
+    return {
+        "station": pick.station,
+        "network": pick.network,
+        "time": pick.time,
+        "phase": arrival.phase,
+        "reported_phase": pick.phase,
+        **{name: None if value is None else round(value, 4) for name, value in numbers.items()},
+        "used": arrival.used,
+        "suspect": arrival.suspect,
+        "note": arrival.note,
+    }
+
+
+def _table_part(located: Located) -> tuple[list[list[str]], list[str]]:
+    event, location = located.event, located.location
+    size = f"{located.magnitudes[0].value:.1f} {located.magnitudes[0].type}" if located.magnitudes else "-"
+    rows = [
+        [
+            *((event.id, location.status) if rank == 0 else ("", "or")),
+            format_time(solution.time),
+            cell(solution.latitude, 4),
+            cell(solution.longitude, 4),
+            cell(solution.depth_km, 1)
+            + (" fixed" if solution.depth_fixed else "" if solution.depth_resolved else " unresolved"),
+            f"{solution.ellipse.major_km:.1f} x {solution.ellipse.minor_km:.1f}",
+            cell(solution.rms_s, 2),
+            cell(solution.probability, 2),
+            size if rank == 0 else "-",
+        ]
+        for rank, solution in enumerate(location.solutions)
+    ]
+    remarks = [] if location.status == "located" else [f"{event.id}: {location.message}"]
+    for decider in location.deciders[:1]:
+        times = " or ".join(format_time(time) for time in decider.times)
+        remarks.append(f"{event.id}: P should reach {decider.station.label} at {times}")
+    suspects = [arrival for arrival in location.arrivals if arrival.suspect and location.solutions]
+    for arrival in suspects[:_MOST_SUSPECTS_SHOWN]:
+        pick = event.picks[arrival.pick_index]
+        remarks.append(f"{event.id}: {pick.station} {pick.phase} is suspect: {arrival.note}")
+    if len(suspects) > _MOST_SUSPECTS_SHOWN:
+        remarks.append(
+            f"{event.id}: {len(suspects) - _MOST_SUSPECTS_SHOWN} more are suspect; --format json lists them"
+        )
+    return rows or [[event.id, location.status, *"-" * (len(_TABLE_HEADER) - 2)]], remarks
+
+
+def _csv_rows(located: Located) -> list[list[Any]]:
+    """A row for each solution, or one with blanks where there is none."""
+    location, rows = located.location, []
+    size = (
+        [round(located.magnitudes[0].value, 2), located.magnitudes[0].type]
+        if located.magnitudes
+        else [None] * 2
+    )
+    for rank, solution in enumerate(map(_solution_json, location.solutions), 1):
+        values = [*(solution[name] for name in _CSV_FIELDS), *solution["ellipse"].values()]
+        rows.append([rank, *values, *(size if rank == 1 else [None] * 2)])
+    blank = [None] * (len(_CSV_HEADER) - 3)
+    return [[located.event.id, location.status, *row, location.message] for row in rows or [blank]]
+
+
+def _features(located: Located) -> list[str]:
+    """An epicentre and a region for each solution; else the curves, or a feature with no geometry."""
+    location = located.location
+    about = {"event": located.event.id, "status": location.status, "message": location.message}
+    features = [(curve["geometry"], curve["properties"]) for curve in location.curves]
+    for rank, solution in enumerate(map(_solution_json, location.solutions), 1):
+        region = solution.pop("region")
+        point = {"type": "Point", "coordinates": [solution["longitude"], solution["latitude"]]}
+        features.append((point, {"kind": "epicentre", "solution": rank, **solution}))
+        features.append((region, {"kind": "region", "solution": rank, "area_km2": solution["area_km2"]}))
+    return [
+        json_text({"type": "Feature", "geometry": geometry, "properties": about | properties})
+        for geometry, properties in features or [(None, {"kind": "unlocated"})]
+    ]
+
+
+def _with_origins(located: Located) -> Event:
+    """The event as it was read, with our solutions after the reported origins and the first preferred."""
+    event, location = located.event, located.location
+    event = replace(event, comments=(*event.comments, f"{location.status}: {location.message}"))
+    if not location.solutions:
+        return event
+    ours = tuple(replace(magnitude, origin_index=len(event.origins)) for magnitude in located.magnitudes)
+    return replace(
+        event,
+        origins=(*event.origins, *(solution.to_origin() for solution in location.solutions)),
+        magnitudes=(*event.magnitudes, *ours),
+        preferred_origin_index=len(event.origins),
+        preferred_magnitude_index=len(event.magnitudes) if ours else event.preferred_magnitude_index,
+    )
