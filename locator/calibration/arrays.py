@@ -1,5 +1,6 @@
 """Learning an array's bias from its readings of reference events."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,9 @@ from locator.model import ArrayReading
 # decide how much of the bias each part carries.
 REACHES_S_DEG = (3.0, 8.0, 20.0)
 PRIOR = Variances(powers=(0.1, 0.3, 1.0), noise=0.5)
+# Rock bends rays, but does not swap their order: detail whose slope passes 1 would fold the plane. These hold
+# its standard deviation to 0.5. The broad part is free, since a turned sensor is as large as it likes.
+MAX_POWERS = (*((0.5 * reach) ** 2 / 20 for reach in REACHES_S_DEG[:-1]), math.inf)
 CELL_S_DEG = 0.1
 MAX_NODES = 600
 
@@ -76,9 +80,9 @@ def _fit_array(name: str, readings: Sequence[ArrayReading]) -> ArrayField:
         cell=CELL_S_DEG,
         max_nodes=MAX_NODES,
     )
-    variances = start([series], PRIOR)
+    variances = start([series], PRIOR).at_most(MAX_POWERS)
     for _ in range(ROUNDS):
-        variances = improve([series], variances, PRIOR)
+        variances = improve([series], variances, PRIOR).at_most(MAX_POWERS)
         if complete.any():
             # An azimuth alone says nothing of the vector's length, so it takes the one that others expect.
             length = np.hypot(series.predicted[:, 0], position + series.predicted[:, 1])

@@ -14,9 +14,14 @@ from locator.calibration.field import Field, correlations, separations
 from locator.geodesy import Floats
 
 DEGREES_OF_FREEDOM = 3.0
+# Beyond this many scales a reading fades faster still, or a block of like blunders would pull the field.
+BLUNDER = 5.0
+_LEAST_WEIGHT = 1e-9
 ROUNDS = 10
-# The number of readings that a prior variance counts for.
-PRIOR_WEIGHT = 1.0
+# The number of readings that a prior variance counts for. Noise may be huge where a bias may not, so a
+# lone wild reading is taken for noise, while two that agree show a bias.
+POWER_PRIOR_WEIGHT = 3.0
+NOISE_PRIOR_WEIGHT = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +30,9 @@ class Variances:
 
     powers: tuple[float, ...]
     noise: float
+
+    def at_most(self, powers: tuple[float, ...]) -> "Variances":
+        return Variances(tuple(map(min, self.powers, powers)), self.noise)
 
 
 class Series:
@@ -58,7 +66,8 @@ class Series:
         """Near one for a reading that agrees with the others, near zero for a wild one."""
         expected = noise * self.relative_noise + self.predicted_variance
         misfit = ((self.values - self.predicted) ** 2).sum(axis=1) / expected
-        return np.asarray((DEGREES_OF_FREEDOM + self.values.shape[1]) / (DEGREES_OF_FREEDOM + misfit))
+        student = (DEGREES_OF_FREEDOM + self.values.shape[1]) / (DEGREES_OF_FREEDOM + misfit)
+        return np.asarray(np.maximum(student / (1 + (misfit / BLUNDER**2) ** 2), _LEAST_WEIGHT))
 
     def field(self, variances: Variances) -> Field:
         precisions = self.weights(variances.noise) / (variances.noise * self.relative_noise)
@@ -115,9 +124,8 @@ def start(series: Sequence[Series], prior: Variances) -> Variances:
 def improve(series: Sequence[Series], variances: Variances, prior: Variances) -> Variances:
     """One round for fields that share their variances."""
     squares, freedom = np.sum([each.update(variances) for each in series], axis=0).T
-    *powers, noise = (squares + PRIOR_WEIGHT * np.array([*prior.powers, prior.noise])) / (
-        freedom + PRIOR_WEIGHT
-    )
+    weights = np.array([POWER_PRIOR_WEIGHT] * len(prior.powers) + [NOISE_PRIOR_WEIGHT])
+    *powers, noise = (squares + weights * np.array([*prior.powers, prior.noise])) / (freedom + weights)
     return Variances(tuple(map(float, powers)), float(noise))
 
 

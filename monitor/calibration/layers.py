@@ -21,9 +21,12 @@ Feature = dict[str, Any]
 
 PETAL_DEG = 6.0
 MAX_EVENT_ARRAYS = 12
+# An event's wedges stay near their arrays, clear of the solutions and the δt curves.
+WEDGE_SHARE, MAX_WEDGE_DEG = 0.3, 12.0
+MAX_LABELS = 12
 _TURNS = (
-    {"label": "reads clockwise of the true direction", "tone": "1"},
-    {"label": "reads anticlockwise", "tone": "2"},
+    {"label": "azimuth +", "tone": "4"},
+    {"label": "azimuth −", "tone": "5"},
 )
 
 
@@ -44,9 +47,8 @@ def roses(version: Version | None, only: str | None = None) -> dict[str, Any]:
             each for each in known if each.code.upper() == code.upper() and network in ("", each.network)
         ]
         if epochs:
-            features += _rose(name, epochs[-1], sectors, array_url(name, version))
-    legend = [*_TURNS, {"label": "true direction", "tone": "muted", "dash": True}]
-    return _collection(features, legend if features else [])
+            features += _rose(name, epochs[-1], sectors, array_url(name, version), len(petals) <= MAX_LABELS)
+    return _collection(features, list(_TURNS) if features else [])
 
 
 def directions(event: Event) -> list[dict[str, Any]]:
@@ -88,9 +90,8 @@ def event_wedges(event: Event) -> dict[str, Any]:
         title = (
             f"{row['station'].label} read {row['observed']:.1f}°, {row['raw']:+.1f}° from the true direction"
         )
-        features += _wedge(
-            row["station"], row["true"], row["raw"], row["distance_deg"], title, row["url"], 0.06
-        )
+        length_deg = min(WEDGE_SHARE * row["distance_deg"], MAX_WEDGE_DEG)
+        features += _wedge(row["station"], row["true"], row["raw"], length_deg, title, row["url"])
     return _collection(features, list(_TURNS) if features else [])
 
 
@@ -124,16 +125,25 @@ def _petals(version: Version, created_at: object) -> dict[str, list[Petal]]:
     }
 
 
-def _rose(name: str, station: Station, petals: list[Petal], url: str) -> Iterator[Feature]:
+def _rose(name: str, station: Station, petals: list[Petal], url: str, labelled: bool) -> Iterator[Feature]:
     for petal in petals:
         title = f"{name} from {petal.backazimuth:.0f}°: {petal.residual:+.1f}° (n = {petal.count})"
-        yield from _wedge(station, petal.backazimuth, petal.residual, PETAL_DEG, title, url, 0.55)
+        yield from _wedge(station, petal.backazimuth, petal.residual, PETAL_DEG, title, url)
     place = [station.longitude, station.latitude]
-    yield _feature("Point", place, symbol="diamond", tone="text", size=5, title=name, label=name, url=url)
+    yield _feature(
+        "Point",
+        place,
+        symbol="diamond",
+        tone="text",
+        size=5,
+        title=name,
+        label=name if labelled else "",
+        url=url,
+    )
 
 
 def _wedge(
-    station: Station, true: float, turn: float, length_deg: float, title: str, url: str, opacity: float
+    station: Station, true: float, turn: float, length_deg: float, title: str, url: str
 ) -> list[Feature]:
     """The true ray, the observed one, and the arc between their ends."""
     along = np.linspace(0.0, length_deg, int(length_deg) + 2)
@@ -146,7 +156,7 @@ def _wedge(
     read = places(along[::-1], true + turn)
     style = {"tone": _TURNS[turn < 0]["tone"], "title": title, "url": url}
     return [
-        _feature("Polygon", [ray + arc + read], width=0, opacity=opacity, **style),
+        _feature("Polygon", [ray + arc + read], width=0, opacity=0.5, **style),
         _feature("LineString", ray, tone="muted", dash=True, width=1),
         _feature("LineString", read, width=1.5, **style),
     ]

@@ -221,6 +221,7 @@ class Relocation(models.Model):
     committed_by = models.TextField(blank=True)
     committed_at = models.DateTimeField(null=True, blank=True)
     replace_reviewed = models.BooleanField(default=False)
+    max_shift_km = _number(help_text="Events that would move farther are left where they are.")
 
     class Meta:
         ordering = ["-id"]
@@ -238,6 +239,7 @@ class Outcome(models.TextChoices):
     NO_SOLUTION = "no_solution", "no solution"
     MOVED = "moved"
     ADDED = "added", "added beside the reviewed origin"
+    TOO_FAR = "too_far", "skipped: it would move too far"
     CHANGED = "changed", "skipped: changed since the preview"
 
 

@@ -147,7 +147,7 @@ def azimuth_rose(rows: Sequence[Residual]) -> Spec:
                 if (petal.residual >= 0) == clockwise
             ],
         }
-        for clockwise, tone, label in ((True, "1", "reads clockwise"), (False, "2", "reads anticlockwise"))
+        for clockwise, tone, label in ((True, "4", "azimuth +"), (False, "5", "azimuth −"))
     ]
     return {
         "title": f"Median by {SECTOR_DEG}° sector",

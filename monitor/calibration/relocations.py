@@ -77,7 +77,9 @@ def start(version: Version | None, query: str, author: str) -> Relocation:
 
 
 @transaction.atomic
-def commit(relocation: Relocation, author: str, *, replace_reviewed: bool = False) -> Relocation:
+def commit(
+    relocation: Relocation, author: str, *, replace_reviewed: bool = False, max_shift_km: float | None = None
+) -> Relocation:
     """Store what the preview showed. Without ``replace_reviewed``, reviewed origins stay preferred."""
     relocation = Relocation.objects.select_for_update().get(pk=relocation.pk)
     if relocation.committed_at:
@@ -88,7 +90,9 @@ def commit(relocation: Relocation, author: str, *, replace_reviewed: bool = Fals
         name = relocation.version or "no calibration"
         raise ConflictError(f"activate {name} first, or the next automatic location would undo this")
     relocation.committed_by, relocation.committed_at = author, timezone.now()
-    relocation.replace_reviewed = replace_reviewed
+    relocation.replace_reviewed, relocation.max_shift_km = replace_reviewed, max_shift_km
+    if max_shift_km is not None:
+        relocation.moves.filter(shift_km__gt=max_shift_km).update(outcome=Outcome.TOO_FAR)
     _queue(relocation, "commit", author)
     return relocation
 
@@ -166,7 +170,8 @@ def _try(move: Move) -> _Trial:
     options: dict[str, Any] = {"depth_km": theirs.get("depth_km")}
     if theirs.get("model") in MODEL_NAMES:
         options["model"] = theirs["model"]
-    prepared = setup.prepare(picks, calibration=versions.applied(move.relocation.version), **options)
+    calibration = versions.applied(move.relocation.version)
+    prepared = setup.prepare(picks, event_type=event.type, calibration=calibration, **options)
     location = locate(picks, prepared.inventory, prepared.options)
     chosen = 0 if location.status in (LocationStatus.LOCATED, LocationStatus.AMBIGUOUS) else None
     if chosen is not None and event.is_reviewed and old:

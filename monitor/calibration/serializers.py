@@ -145,6 +145,7 @@ class RelocationRequestSerializer(serializers.Serializer[Any]):
 
 class CommitRelocationSerializer(serializers.Serializer[Any]):
     replace_reviewed = serializers.BooleanField(default=False)
+    max_shift_km = serializers.FloatField(min_value=0, max_value=20_100, allow_null=True, default=None)
 
 
 class MoveSerializer(serializers.ModelSerializer[Move]):

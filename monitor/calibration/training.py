@@ -77,7 +77,7 @@ def update(run: Run) -> dict[str, Any]:
         free = not current or (not current.held and current.version == active)
         activated = free and score < rival_score - MARGIN
         if activated:
-            versions.activate(version, AUTOMATIC_AUTHOR, reason=summary)
+            versions.activate(version, AUTOMATIC_AUTHOR)
     summary += " It is now active." if activated else " It was not activated."
     return {"summary": summary, "version": version.pk, "activated": activated}
 

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_http_methods
 from locator.errors import InputError
 from monitor.accounts.services import author_name
 from monitor.calibration import layers, relocations, versions
-from monitor.calibration.forms import RelocationForm
+from monitor.calibration.forms import CommitForm, RelocationForm
 from monitor.calibration.models import Outcome, Relocation
 from monitor.calibration.views.shared import page_of, refusal_as_message, scientists_write, shown_version
 
@@ -35,15 +35,16 @@ def relocation_list(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def relocation_page(request: HttpRequest, pk: int) -> HttpResponse:
     relocation = get_object_or_404(Relocation, pk=pk)
-    if request.method == "POST":
+    form = CommitForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
         with refusal_as_message(request):
-            replace_reviewed = "replace_reviewed" in request.POST
-            relocations.commit(relocation, author_name(request.user), replace_reviewed=replace_reviewed)
+            relocations.commit(relocation, author_name(request.user), **form.cleaned_data)
         return redirect(relocation)
     moves = relocation.moves.select_related("event", "old_origin")
     summary = relocations.summarise(relocation)
     context = {
         "relocation": relocation,
+        "form": form,
         "summary": summary,
         "outcomes": [(Outcome(name).label, number) for name, number in summary.outcomes.items()],
         "is_active": relocation.version == versions.active_version(),

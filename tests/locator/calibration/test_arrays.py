@@ -42,6 +42,25 @@ def test_a_bias_is_recovered_all_round_and_across_north(wild_share):
     assert not calibration.steps
 
 
+def test_a_block_of_mirrored_bins_is_not_taken_for_a_bias():
+    bins = [replace(each, count=50) for each in array_readings(240, lambda _: 0, azimuths=(0, 120))]
+    spoilt = [
+        replace(each, backazimuth=180 - each.backazimuth)
+        if 20 < each.backazimuth < 40 and index % 5 < 2
+        else each
+        for index, each in enumerate(bins)
+    ]
+    calibration = learnt(spoilt)
+    assert (
+        max(
+            abs(bias_at(calibration, azimuth, slowness)[0])
+            for azimuth in range(20, 41, 2)
+            for slowness in (7.5, 8.5, 9.5)
+        )
+        < 1.5
+    )
+
+
 def test_far_from_the_readings_there_is_no_correction_and_a_wider_error():
     calibration = learnt(array_readings(60, lambda _: 12, azimuths=(20, 70)))
     near, far = bias_at(calibration, 45), bias_at(calibration, 225)
@@ -81,6 +100,20 @@ def test_azimuths_teach_where_a_slowness_is_missing(blank, every):
     [backazimuth], [slowness], _ = expect(calibration, [ArrayReading(array="arr", predicted_backazimuth=45)])
     assert backazimuth == pytest.approx(85, abs=1.5)
     assert np.isnan(slowness)
+
+
+@pytest.mark.parametrize(
+    ("turns", "expected"), [([98], 0), ([35, -30], 0), ([24, 27], 25), ([-44, -47, -43], -45)]
+)
+def test_a_few_readings_teach_a_large_bias_only_where_they_agree(turns, expected):
+    place = {
+        "array": "ARR",
+        "predicted_backazimuth": 90,
+        "predicted_slowness_s_deg": 8.5,
+        "slowness_s_deg": 8.5,
+    }
+    calibration = learnt([ArrayReading(**place, backazimuth=90 + turn) for turn in turns])
+    assert bias_at(calibration, 90)[0] == pytest.approx(expected, abs=2)
 
 
 def test_a_binned_reading_weighs_as_its_count():

@@ -65,6 +65,11 @@ def test_unseen_events_are_located_better(calibration):
     assert max(corrected) < 0.5 < 1.0 < min(raw)
 
 
+def test_one_stations_large_delay_is_learnt_and_not_taken_for_blunders():
+    delays_s, _ = terms_at(learnt(references(shots(12, delays_s={"T2": 2.0}))), CENTRE)
+    assert delays_s == pytest.approx([0, 2, 0, 0, 0, 0, 0, 0], abs=0.1)
+
+
 def test_a_distant_source_and_a_moved_station_get_no_term(calibration):
     moved = [replace(station, latitude=station.latitude + 0.1) for station in STATIONS]
     for delays_s, shares in (

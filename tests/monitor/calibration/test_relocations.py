@@ -75,6 +75,16 @@ def test_reviewed_and_changed_events_are_protected(events, run_jobs, replace_rev
     assert (reviewed.origins.count(), changed.origins.count()) == (3, 2)
 
 
+def test_events_that_would_move_too_far_stay(events, run_jobs):
+    relocation = start()
+    run_jobs()
+    farthest, second, _ = relocation.moves.all()
+    relocations.commit(relocation, "sam", max_shift_km=second.shift_km)
+    run_jobs()
+    assert relocations.summarise(relocation).outcomes == {"too_far": 1, "moved": 2}
+    assert error_km(farthest.event) > 1
+
+
 def test_only_the_active_version_can_be_committed(events, run_jobs):
     relocation = start()
     run_jobs()
