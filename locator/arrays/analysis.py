@@ -16,10 +16,10 @@ from locator.arrays.screening import CLOCK_SEARCH_S, screen
 from locator.arrays.settings import Settings
 from locator.arrays.sliding import (
     GREATEST_SLOWNESS_S_KM,
-    LONGEST_LAG_SHARE,
     Track,
     best_windows,
     correlation_track,
+    crossing_window_s,
 )
 from locator.arrays.steering import Fit, assess, refine
 from locator.errors import InputError
@@ -43,6 +43,23 @@ _TELESEISMIC_HIGH_HZ = 4.0
 _MUCH_CLEANER = 0.7
 
 
+@dataclass(frozen=True, slots=True)
+class _Span:
+    start: datetime
+    end: datetime
+    onset: datetime | None
+
+    @property
+    def seconds(self) -> float:
+        return (self.end - self.start).total_seconds()
+
+    def eligible(self, gather: Gather, firsts: NDArray[np.intp]) -> int:
+        """How many of the windows, from the first, may be the best one."""
+        return (
+            len(firsts) if self.onset is None else max(1, int((firsts <= gather.index_at(self.onset)).sum()))
+        )
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class _Search:
     gather: Gather
@@ -58,39 +75,46 @@ def analyse(
     settings: Settings | None = None,
     *,
     find_array: bool = False,
+    onset: datetime | None = None,
     at: datetime | None = None,
     dropped: Sequence[Fault] = (),
 ) -> Analysis:
     """Slide a window from ``start`` to ``end`` over records that have their sensors attached.
 
-    With ``find_array``, stations that stand far from the largest close group are left out. ``at`` takes the
-    window that starts nearest that time in place of the best one. ``dropped`` names channels that the caller
-    has left out already.
+    With ``find_array``, stations that stand far from the largest close group are left out. With ``onset``,
+    the best window starts by then, which keeps a later and stronger wave out. ``at`` takes the window that
+    starts nearest that time in place of the best. ``dropped`` names channels that the caller has left out.
     """
     settings = settings or Settings()
     if end <= start:
         raise InputError("the end must come after the start")
     gather, dropped = _prepare(records, start, end, settings, find_array, dropped)
-    span_s = (end - start).total_seconds()
+    span = _Span(start, end, onset)
+    span_s = span.seconds
     window_s = settings.window_for(gather.geometry.aperture_km, gather.band_hz[0])
     if settings.window_s and window_s > span_s + 1 / gather.rate_hz:
         raise InputError(f"a window of {window_s:g} s does not fit into the {span_s:g} s from start to end")
-    search = _search(gather, start, end, min(window_s, span_s))
-    for slowness_s_km in () if settings.window_s else _SLOW_WAVES_S_KM:
-        crossing_s = gather.geometry.aperture_km * slowness_s_km
-        if not search.fit.coherent and LONGEST_LAG_SHARE * window_s < crossing_s < LONGEST_LAG_SHARE * span_s:
-            longer_s = min(span_s, max(window_s + crossing_s, crossing_s / LONGEST_LAG_SHARE))
-            if len(_window_starts(gather, start, end, round(longer_s * gather.rate_hz))):
-                slower = _search(gather, start, end, longer_s)
-                search = slower if slower.fit.coherent else search
+    window_s = min(window_s, span_s)
+    search = _search(gather, span, window_s)
+    if not settings.window_s and not search.fit.coherent:
+        search = _slow_wave(gather, span, window_s) or search
     if not settings.band_hz and _is_steep(search) and gather.band_hz[1] > 1.5 * _TELESEISMIC_HIGH_HZ:
         lower = replace(settings, band_hz=(gather.band_hz[0], _TELESEISMIC_HIGH_HZ))
-        narrow = _search(
-            _prepare(gather.records, start, end, lower, False, ())[0], start, end, min(window_s, span_s)
-        )
+        narrow = _search(_prepare(gather.records, start, end, lower, False, ())[0], span, window_s)
         if _is_steep(narrow) and 1 - narrow.fit.coherence < _MUCH_CLEANER * (1 - search.fit.coherence):
             search = narrow
-    return _report(search, start, end, settings, dropped, at)
+    return _report(search, span, settings, dropped, at)
+
+
+def _slow_wave(gather: Gather, span: _Span, window_s: float) -> _Search | None:
+    for slowness_s_km in _SLOW_WAVES_S_KM:
+        longer_s = min(crossing_window_s(gather.geometry.aperture_km, slowness_s_km), span.seconds)
+        if longer_s > window_s and len(_window_starts(gather, span, round(longer_s * gather.rate_hz))):
+            search = _search(gather, span, longer_s)
+            if search.fit.coherent:
+                return search
+            window_s = longer_s
+    return None
 
 
 def _is_steep(search: _Search) -> bool:
@@ -125,38 +149,38 @@ def _prepare(
     return gather, dropped
 
 
-def _window_starts(gather: Gather, start: datetime, end: datetime, length: int) -> NDArray[np.intp]:
+def _window_starts(gather: Gather, span: _Span, length: int) -> NDArray[np.intp]:
     """Those at which every element has every sample."""
-    first = max(gather.index_at(start), 0)
-    last = min(max(gather.index_at(end), first + length), gather.samples.shape[1]) - length
+    first = max(gather.index_at(span.start), 0)
+    last = min(max(gather.index_at(span.end), first + length), gather.samples.shape[1]) - length
     step = np.clip((last - first) / _MOST_WINDOWS, length / _STEPS_PER_WINDOW, length / 2)
     firsts = np.arange(first, last + 1, max(1, round(step)))
     missing = np.concatenate([[0], np.cumsum(~gather.present.all(axis=0))])
     return firsts[missing[firsts + length] == missing[firsts]]
 
 
-def _search(gather: Gather, start: datetime, end: datetime, window_s: float) -> _Search:
+def _search(gather: Gather, span: _Span, window_s: float) -> _Search:
     """The chain for one length of window."""
     length = round(window_s * gather.rate_hz)
     if length < _FEWEST_SAMPLES:
         raise InputError(f"a window of {window_s:g} s holds under {_FEWEST_SAMPLES} samples; make it longer")
-    firsts = _window_starts(gather, start, end, length)
+    firsts = _window_starts(gather, span, length)
     if not len(firsts):
         raise InputError(f"the elements have no {window_s:g} s without a gap in common; choose other times")
-    gather, spoilt = screen(gather, firsts, length)
+    gather, spoilt = screen(gather, firsts[: span.eligible(gather, firsts)], length)
     track = correlation_track(gather, firsts, length)
-    return _Search(gather, track, _best_fit(gather, track, refine), spoilt)
+    return _Search(gather, track, _best_fit(gather, track, span, refine), spoilt)
 
 
-def _best_fit(gather: Gather, track: Track, polish: Polish) -> Fit:
+def _best_fit(gather: Gather, track: Track, span: _Span, polish: Polish) -> Fit:
+    track = track.head(span.eligible(gather, track.firsts))
     wave = focus(gather, track.firsts, track.length, track.slowness[best_windows(track, gather)], polish)
     return assess(gather, wave.first, wave.length, polish(gather, wave.first, wave.length, wave.slowness))
 
 
 def _report(
     search: _Search,
-    start: datetime,
-    end: datetime,
+    span: _Span,
     settings: Settings,
     dropped: Sequence[Fault],
     at: datetime | None,
@@ -171,17 +195,19 @@ def _report(
         first = int(track.firsts[index])
         fit = assess(gather, first, length, polish(gather, first, length, track.slowness[index]))
     elif by_fk:
-        fit = _best_fit(gather, track, polish)
+        fit = _best_fit(gather, track, span, polish)
     fk_fit = fit
     if not by_fk:
         around = np.abs(track.firsts + length / 2 - fit.first - fit.length / 2).argmin()
         (peak,) = fk_track(gather, track.firsts[[around]], length).slowness
         fk_fit = assess(gather, fit.first, fit.length, refine_fk(gather, fit.first, fit.length, peak))
     return Analysis(
+        start=span.start,
+        end=span.end,
         best=Direction.of(fit, gather),
         fk=Direction.of(fk_fit, gather),
         windows=_windows(gather, track),
-        beam=beam(gather, fit.slowness).cut(start, end),
+        beam=beam(gather, fit.slowness).cut(span.start, span.end),
         settings=replace(settings, band_hz=gather.band_hz, window_s=length / gather.rate_hz),
         geometry=gather.geometry,
         streams=tuple(record.stream for record in gather.records),
@@ -189,7 +215,7 @@ def _report(
         lags_s=fit.lags_s,
         element_residuals_s=fit.element_residuals_s,
         dropped=(*dropped, *search.spoilt),
-        notes=_notes(gather.records, start, end),
+        notes=_notes(gather.records, span.start, span.end),
     )
 
 

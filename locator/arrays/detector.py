@@ -14,16 +14,16 @@ from locator.arrays import gather as gathering
 from locator.arrays.analysis import analyse, beam
 from locator.arrays.gather import Gather
 from locator.arrays.geometry import FEWEST_ELEMENTS
-from locator.arrays.result import Analysis, vector
+from locator.arrays.result import ACOUSTIC_KM_S, Analysis, vector
 from locator.arrays.settings import Settings
-from locator.arrays.sliding import correlation_track
+from locator.arrays.sliding import GREATEST_SLOWNESS_S_KM, correlation_track, crossing_window_s
 from locator.arrays.steering import chance_coherence
 from locator.model import Pick
 from locator.times import to_seconds
 from locator.waveforms.onsets import Onset, first_of_bursts, refine_onset, trailing_mean
 from locator.waveforms.record import Record
 
-LEAD = timedelta(seconds=300)
+LEAD = timedelta(seconds=360)
 TAIL = timedelta(seconds=120)
 AUTHOR = "array coherence"
 
@@ -31,6 +31,8 @@ AUTHOR = "array coherence"
 _SAMPLES_PER_PERIOD = 8
 _STEPS_PER_WINDOW = 2
 _BACKGROUND_WINDOWS = 8
+# Sound needs a longer window than seismic waves do. It is sought only on arrays for which this is enough.
+_LONGEST_WINDOW_S = 30.0
 # Surf and machines are coherent too, but steady: the coherent power must rise by this factor.
 _RISE = 3.0
 # The share of the band that a ground-noise spectrum fills evenly enough to count as independent values.
@@ -58,15 +60,21 @@ def detect_waves(
         elements, start - LEAD, end + TAIL, band_hz, settings.surface_velocity_km_s, causal=True
     )
     window_s = settings.window_for(aperture_km, band_hz[0])
-    settings = replace(settings, band_hz=band_hz, window_s=window_s)
     blank = Pick(station=station, network=network, channel=elements[0].channel, author=AUTHOR, automatic=True)
-    picks = (
-        _pick(elements, time, settings, blank) for time in _triggers(gather, window_s) if start <= time < end
-    )
-    return [pick for pick in picks if pick]
+    passes = [(window_s, False)]
+    if window_s < (sound_s := crossing_window_s(aperture_km, GREATEST_SLOWNESS_S_KM)) <= _LONGEST_WINDOW_S:
+        passes.append((sound_s, True))
+    picks = []
+    for length_s, sound_only in passes:
+        chosen = replace(settings, band_hz=band_hz, window_s=length_s)
+        for time in _triggers(gather, length_s, sound_only):
+            pick = _pick(elements, time, chosen, blank) if start <= time < end else None
+            if pick and (pick.phase == "I" or not sound_only):
+                picks.append(pick)
+    return sorted(picks, key=lambda pick: pick.time or start)
 
 
-def _triggers(gather: Gather, window_s: float) -> list[datetime]:
+def _triggers(gather: Gather, window_s: float, sound_only: bool) -> list[datetime]:
     """The start of each window in which a wave is first seen."""
     step = max(1, round(window_s * gather.rate_hz / _STEPS_PER_WINDOW))
     length = step * _STEPS_PER_WINDOW
@@ -91,7 +99,11 @@ def _triggers(gather: Gather, window_s: float) -> list[datetime]:
                 track = correlation_track(part, firsts[rows], length, _SAMPLES_PER_PERIOD)
                 power[rows] = track.amplitude**2 * track.coherence.clip(1 / pattern.sum())
                 coherent[rows] = track.coherence >= chance_coherence(int(pattern.sum()), time_bandwidth)
-    background = np.roll(trailing_mean(power, _BACKGROUND_WINDOWS * _STEPS_PER_WINDOW), _STEPS_PER_WINDOW)
+                if sound_only:
+                    coherent[rows] &= np.hypot(*track.slowness.T) > 1 / ACOUSTIC_KM_S[1]
+    background = np.roll(
+        trailing_mean(power, _BACKGROUND_WINDOWS * _STEPS_PER_WINDOW, _STEPS_PER_WINDOW), _STEPS_PER_WINDOW
+    )
     background[:_STEPS_PER_WINDOW] = np.nan
     on = coherent & (power > _RISE * background)
     return [gather.time_at(int(firsts[index])) for index in first_of_bursts(on, _STEPS_PER_WINDOW)]

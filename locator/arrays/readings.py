@@ -9,27 +9,51 @@ import numpy as np
 from locator.arrays.analysis import analyse
 from locator.arrays.detector import detect_waves
 from locator.arrays.gather import choose_elements, common_rate_hz, geometry_of, require_elements
+from locator.arrays.result import Analysis
 from locator.arrays.settings import Settings
+from locator.arrays.sliding import GREATEST_SLOWNESS_S_KM, crossing_window_s
 from locator.errors import InputError
 from locator.model import Pick, Station
 from locator.waveforms.amplitudes import Path, measure_amplitudes
 from locator.waveforms.readings import Readings
-from locator.waveforms.record import Record
+from locator.waveforms.record import Fault, Record
 
 # How far from its predicted time a P wave that nobody has picked is looked for.
 _SEARCH = timedelta(seconds=15)
 _AMPLITUDE_ELEMENTS = 3
+_LONGEST_WINDOW_S = 60.0
 
 
-def span_around(records: Sequence[Record], onset: datetime) -> tuple[datetime, datetime]:
-    """The times between which to analyse the wave that arrives at ``onset``."""
-    elements, dropped = choose_elements(records, onset - _SEARCH, onset + _SEARCH)
-    require_elements(elements, dropped, onset)
-    aperture_km, settings = geometry_of(elements).aperture_km, Settings()
-    window = timedelta(
-        seconds=settings.window_for(aperture_km, settings.band_for(aperture_km, common_rate_hz(elements))[0])
-    )
-    return onset - window, onset + 2 * window
+def analyse_around(
+    records: Sequence[Record],
+    onset: datetime,
+    settings: Settings | None = None,
+    *,
+    at: datetime | None = None,
+    dropped: Sequence[Fault] = (),
+) -> Analysis:
+    """Analyse the wave that arrives at ``onset``, and not the next one.
+
+    Where the usual windows show nothing, the time is widened to what sound needs to cross the array.
+    """
+    settings = settings or Settings()
+    elements, unusable = choose_elements(records, onset - _SEARCH, onset + _SEARCH)
+    require_elements(elements, [*dropped, *unusable], onset)
+    aperture_km = geometry_of(elements).aperture_km
+    window_s = settings.window_for(aperture_km, settings.band_for(aperture_km, common_rate_hz(elements))[0])
+    slow_s = min(crossing_window_s(aperture_km, GREATEST_SLOWNESS_S_KM), _LONGEST_WINDOW_S)
+
+    def within(seconds: float) -> Analysis:
+        window = timedelta(seconds=seconds)
+        return analyse(
+            records, onset - window, onset + 3 * window, settings, onset=onset, at=at, dropped=dropped
+        )
+
+    usual = within(window_s)
+    if usual.best.coherent or slow_s <= window_s or settings.window_s:
+        return usual
+    wider = within(slow_s)
+    return wider if wider.best.coherent and wider.best.phase != "P" else usual
 
 
 def read_array(records: Sequence[Record], path: Path, pick: Pick | None, array: Station) -> Readings:
@@ -37,7 +61,7 @@ def read_array(records: Sequence[Record], path: Path, pick: Pick | None, array: 
     try:
         pick = pick or _nearest_detection(records, path.p_time, array)
         assert pick.time
-        analysis = analyse(records, *span_around(records, pick.time))
+        analysis = analyse_around(records, pick.time)
     except InputError as error:
         return Readings(notes=(f"{array.label}: no direction, since {error}",))
     notes = [str(fault) for fault in (*analysis.dropped, *analysis.notes) if fault.kind != "duplicate"]

@@ -147,6 +147,8 @@ class Analysis:
     was mended: turned over, or moved by whole seconds. ``notes`` names the lesser faults of those used.
     """
 
+    start: datetime
+    end: datetime
     best: Direction
     fk: Direction
     windows: tuple[Window, ...]
@@ -162,6 +164,8 @@ class Analysis:
 
     def as_dict(self) -> dict[str, Any]:
         return {
+            "start": self.start,
+            "end": self.end,
             "method": self.settings.method,
             "band_hz": self.settings.band_hz,
             "window_s": self.settings.window_s,

@@ -1,7 +1,8 @@
 """A plane wave for every position of a sliding window, and the choice of the best."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,10 @@ class Track:
     residual_s: Floats
     amplitude: Floats
 
+    def head(self, count: int) -> Self:
+        rows = ("firsts", "slowness", "coherence", "residual_s", "amplitude")
+        return replace(self, **{name: getattr(self, name)[:count] for name in rows})
+
 
 def window_batches(gather: Gather, firsts: NDArray[np.intp], length: int, cost: int) -> Iterator[Floats]:
     """The windows, a few at a time, where each needs ``cost`` values of working memory."""
@@ -49,6 +54,11 @@ def window_batches(gather: Gather, firsts: NDArray[np.intp], length: int, cost: 
 
 def median_amplitude(windows: Floats) -> Floats:
     return np.median(np.sqrt((windows**2).mean(axis=-1)), axis=-1)
+
+
+def crossing_window_s(aperture_km: float, slowness_s_km: float) -> float:
+    """The shortest window in which a wave this slow can be followed across the array."""
+    return aperture_km * slowness_s_km / LONGEST_LAG_SHARE
 
 
 def lag_limits_s(gather: Gather, length: int) -> Floats:

@@ -1,6 +1,7 @@
 """``seisloci array``: the direction and speed of a wave that crosses an array."""
 
 import argparse
+from datetime import timedelta
 from fnmatch import fnmatchcase
 
 from locator.arrays import MARGIN, Analysis, Settings, analyse
@@ -11,6 +12,8 @@ from locator.errors import InputError
 from locator.formats import parse_time
 from locator.times import format_time
 from locator.waveforms import Record, read_records, read_sensors
+
+LONGEST_SPAN = timedelta(days=1)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +52,8 @@ def run(arguments: argparse.Namespace) -> None:
     start, end = parse_time(arguments.start), parse_time(arguments.end)
     if end <= start:
         raise InputError("--end must come after --start")
+    if end - start > LONGEST_SPAN or not 1 < start.year <= end.year < 9999:
+        raise InputError("--start and --end may be a day apart at most; the service scans longer records")
     settings = Settings(
         band_hz=arguments.band and tuple(arguments.band),
         window_s=arguments.window,

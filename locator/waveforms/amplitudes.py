@@ -27,6 +27,8 @@ MARGIN = timedelta(seconds=240)
 
 _LEAST_SIGNAL_TO_NOISE = 2.0
 _NOISE_WINDOW_S = 30.0
+# Noise peaks at about this many times its highest decile, which unlike its peak no glitch can raise.
+_PEAK_PER_DECILE = 1.8
 _UPSAMPLING = 8
 # Group velocities in km/s: the end of the Lg train, and the two ends of Rayleigh waves near 20 s.
 _SLOWEST_LG = 2.8
@@ -169,7 +171,7 @@ def measure_amplitude(record: Record, scale: str, path: Path) -> Pick:
     if USABLE_SHARE_OF_RATE * record.rate_hz < procedure.needs_hz:
         raise AmplitudeError(f"{record.rate_hz:g} samples a second are too few")
     if not record.covers(start - settling, end + settling):
-        raise AmplitudeError("the record has a gap in its window, or does not reach over it")
+        raise AmplitudeError("the record ends or has a gap in its window")
     if is_dead(record, start, end):
         raise AmplitudeError("the channel is dead")
     if is_clipped(record, start, end):
@@ -185,7 +187,8 @@ def measure_amplitude(record: Record, scale: str, path: Path) -> Pick:
     quiet_until = path.p_time - timedelta(seconds=2)
     quiet = timedelta(seconds=max(_NOISE_WINDOW_S, 2 / procedure.band_hz[0]))
     noise = seen.cut(quiet_until - quiet, quiet_until).samples
-    if np.isfinite(noise).any() and amplitude_nm < _LEAST_SIGNAL_TO_NOISE * np.nanmax(np.abs(noise)):
+    noise = np.abs(noise[np.isfinite(noise)])
+    if len(noise) and amplitude_nm < _LEAST_SIGNAL_TO_NOISE * _PEAK_PER_DECILE * np.quantile(noise, 0.9):
         raise AmplitudeError("the signal is less than twice the noise before P")
     if procedure.to_ground:
         amplitude_nm /= abs(procedure.seismograph(np.array([1 / period_s]))[0])

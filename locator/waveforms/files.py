@@ -2,6 +2,8 @@
 
 import bz2
 import gzip
+import io
+import lzma
 import tarfile
 import tempfile
 import threading
@@ -28,6 +30,12 @@ _COMMON_FORMATS = ("MSEED", "SAC", "GSE2", "SEISAN")
 _REFUSED_FORMATS = {"PICKLE"}
 # These are indexes that name the files which hold their samples.
 _LINKING_FORMATS = {"CSS", "NNSA_KB_CORE", "Q"}
+_ZIP, _TAR = b"PK\x03\x04", b"ustar"
+_UNPACKERS: dict[bytes, Callable[[Path], io.BufferedIOBase]] = {
+    b"\x1f\x8b\x08": gzip.GzipFile,
+    b"BZh": bz2.BZ2File,
+    b"\xfd7zXZ": lzma.LZMAFile,
+}
 _NOT_WAVEFORMS = "this is no waveform format that ObsPy reads (miniSEED, SAC, GSE2, SEISAN and others)"
 
 # ObsPy's miniSEED library keeps its error handlers in global state, so threads must take turns at it.
@@ -67,7 +75,7 @@ def read_traces(
     follow_links: bool = True,
     warn: Warn | None = None,
 ) -> Iterator[Any]:
-    """A file's ObsPy traces, as it holds them. It may be packed with gzip, bzip2, zip or tar.
+    """A file's ObsPy traces, as it holds them. It may be packed with gzip, bzip2, xz, zip or tar.
 
     Pass ``follow_links=False`` for an upload, which must not name other files. ``warn`` is told of damage
     that the reader got past.
@@ -164,9 +172,8 @@ def _plugin(kind: str, function: str) -> Callable[..., Any]:
 
 
 def _is_packed(path: Path) -> bool:
-    with path.open("rb") as file:
-        head = file.read(262)
-    return head.startswith((b"\x1f\x8b\x08", b"BZh", b"PK\x03\x04")) or head[257:] == b"ustar"
+    head = _head(path.open("rb"))
+    return head.startswith((_ZIP, *_UNPACKERS)) or head.endswith(_TAR)
 
 
 def _unpack(path: Path, name: str) -> Iterator[tuple[str, Path]]:
@@ -190,6 +197,7 @@ def _unpack(path: Path, name: str) -> Iterator[tuple[str, Path]]:
             EOFError,
             RuntimeError,
             OSError,
+            lzma.LZMAError,
             tarfile.TarError,
             zipfile.BadZipFile,
             zlib.error,
@@ -197,18 +205,25 @@ def _unpack(path: Path, name: str) -> Iterator[tuple[str, Path]]:
             raise InputError(f"it cannot be unpacked: {error}", name) from error
 
 
-def _members(path: Path) -> Iterator[tuple[str, IO[bytes] | gzip.GzipFile]]:
-    with path.open("rb") as file:
-        head = file.read(3)
-    if head.startswith(b"PK"):
+def _members(path: Path) -> Iterator[tuple[str, io.BufferedIOBase | IO[bytes]]]:
+    head = _head(path.open("rb"))
+    if head.startswith(_ZIP):
         with zipfile.ZipFile(path) as archive:
             yield from (
                 (info.filename, archive.open(info)) for info in archive.infolist() if not info.is_dir()
             )
-    elif tarfile.is_tarfile(path):
-        with tarfile.open(path) as tar:
-            yield from (
-                (info.name, source) for info in tar if info.isfile() and (source := tar.extractfile(info))
-            )
-    else:
-        yield "", bz2.BZ2File(path) if head == b"BZh" else gzip.GzipFile(path)
+        return
+    unpack = next((unpack for mark, unpack in _UNPACKERS.items() if head.startswith(mark)), None)
+    if unpack and not _head(unpack(path)).endswith(_TAR):
+        yield "", unpack(path)
+        return
+    with tarfile.open(path) as tar:
+        yield from (
+            (info.name, source) for info in tar if info.isfile() and (source := tar.extractfile(info))
+        )
+
+
+def _head(file: io.BufferedIOBase) -> bytes:
+    """As far as the mark of a tar archive."""
+    with file:
+        return file.read(257 + len(_TAR))

@@ -23,14 +23,17 @@ TAIL = timedelta(seconds=60)
 AUTHOR = "sta/lta"
 
 _HOLD_S = 3.0
+# While a trigger is on, only a leap of the power by this factor in one short window is a new onset.
+_LEAP_RATIO = 30.0
 # An onset is sought from this many short windows before the trigger to one after it.
 _SEARCH_WINDOWS = 4
 # Splits whose criterion is within this of the best are about as likely.
 _LIKELY_AIC = 8.0
 _CLEAR_FIRST_MOTION = 4.0
 _IMPULSIVE_WITHIN_S = 0.1
-# A spike fills the short window too, but unlike a wave it leaves the next one as quiet as before.
+# A wave must still be above the background a little later.
 _SUSTAINED_RATIO = 1.5
+_GLITCH_SHARE = 0.8
 # An S wave shakes the ground sideways, and follows its P wave within this time.
 _SIDEWAYS_RATIO = 2.0
 _S_WITHIN_S = 60.0
@@ -79,17 +82,24 @@ def detect_onsets(
     vertical = band_pass(raw, *trigger.band_hz, causal=True, order=2)
     short, long = (max(2, round(seconds * raw.rate_hz)) for seconds in (trigger.short_s, trigger.long_s))
     power = trailing_mean(vertical.samples**2, short)
-    background = _delayed(trailing_mean(vertical.samples**2, long), short)
+    background = _delayed(trailing_mean(vertical.samples**2, long, long // 3), short)
     # A flat stretch is an outage, and whatever follows it is no onset.
     alive = (
-        _delayed(trailing_mean((np.diff(raw.samples, prepend=np.nan) != 0).astype(float), long), short) > 0.2
+        _delayed(
+            trailing_mean((np.diff(raw.samples, prepend=np.nan) != 0).astype(float), long, long // 3), short
+        )
+        > 0.2
     )
     sustained = _delayed(power, -3 * short // 2) > _SUSTAINED_RATIO * background
     on = alive & sustained & (power > trigger.ratio * background)
     triggers = first_of_bursts(on, round(_HOLD_S * raw.rate_hz))
+    leaps = first_of_bursts(on & (power > _LEAP_RATIO * _delayed(power, short)), short)
+    triggers = sorted(
+        [*triggers, *(leap for leap in leaps if all(abs(leap - one) > short for one in triggers))]
+    )
     picks = []
     for previous, index in zip([-np.inf, *triggers], triggers, strict=False):
-        if not start <= raw.time_at(index) < end:
+        if not start <= raw.time_at(index) < end or _is_glitch(raw.samples[index - short : index + short]):
             continue
         first = int(max(index - _SEARCH_WINDOWS * short, previous + short))
         onset = refine_onset(vertical, vertical.time_at(first), vertical.time_at(index + short))
@@ -156,15 +166,14 @@ def refine_onset(record: Record, start: datetime, end: datetime) -> Onset:
     )
 
 
-def trailing_mean(values: Floats, length: int) -> Floats:
-    """The mean of each value and those before it; NaN until there are enough, and where one is NaN."""
-    missing = np.isnan(values)
-    sums, holes = (np.append(0, np.cumsum(row)) for row in (np.where(missing, 0, values), missing))
-    means = np.full(len(values), np.nan)
-    means[length - 1 :] = (
-        np.where(holes[length:] > holes[:-length], np.nan, sums[length:] - sums[:-length]) / length
+def trailing_mean(values: Floats, length: int, fewest: int | None = None) -> Floats:
+    """The mean of each value and those before it, back to the last NaN; NaN where they are too few."""
+    missing, ends = np.isnan(values), np.arange(1, len(values) + 1)
+    counts = np.minimum(length, ends - np.maximum.accumulate(np.where(missing, ends, 0)))
+    sums = np.append(0, np.cumsum(np.where(missing, 0, values)))
+    return np.where(
+        counts >= (fewest or length), (sums[1:] - sums[ends - counts]) / np.maximum(counts, 1), np.nan
     )
-    return means
 
 
 def first_of_bursts(on: NDArray[np.bool_], quiet: int) -> list[int]:
@@ -177,6 +186,12 @@ def _delayed(values: Floats, steps: int) -> Floats:
     shifted = np.roll(values, steps)
     shifted[slice(steps) if steps > 0 else slice(steps, None)] = np.nan
     return shifted
+
+
+def _is_glitch(samples: Floats) -> bool:
+    """A spike or a step has all its change in a sample or two, however long the filter rings after it."""
+    changes = np.sort(np.nan_to_num(np.diff(samples)) ** 2)
+    return bool(changes[-2:].sum() > _GLITCH_SHARE * changes.sum())
 
 
 def _is_sideways(vertical: Record, records: Sequence[Record], time: datetime, trigger: Trigger) -> bool:

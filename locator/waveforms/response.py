@@ -1,6 +1,7 @@
 """An instrument's response, as counts per nanometre of ground displacement."""
 
 import warnings
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ Spectrum = NDArray[np.complex128]
 _NM_PER_UNIT = {"M": 1e9, "CM": 1e7, "MM": 1e6, "UM": 1e3, "NM": 1.0}
 # What follows the length in a unit's name, and how often it differentiates displacement.
 _DERIVATIVES = {"": 0, "S": 1, "SEC": 1, "S**2": 2, "S^2": 2, "S2": 2, "S/S": 2, "SEC**2": 2, "SEC/SEC": 2}
+_FILTER_PARTS = ("poles", "zeros", "numerator", "denominator", "coefficients", "response_list_elements")
 
 
 class ResponseError(SeislociError):
@@ -64,25 +66,18 @@ def _stage_shape(stage: Any, frequencies_hz: NDArray[np.float64]) -> Spectrum:
     kind = getattr(stage, "pz_transfer_function_type", "")
     if kind.startswith("LAPLACE"):
         s = 1j * frequencies_hz * (1.0 if "HERTZ" in kind else 2 * np.pi)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            values = np.polyval(np.poly(stage.zeros) if stage.zeros else [1], s) / np.polyval(
-                np.poly(stage.poles) if stage.poles else [1], s
-            )
-        return np.where(s == 0, np.nan_to_num(values, posinf=0, neginf=0), values) * (
-            stage.normalization_factor or 1.0
+        zeros, poles = (
+            np.prod(s[:, None] - np.array(roots, dtype=complex), axis=1)
+            for roots in (stage.zeros, stage.poles)
         )
+        return (stage.normalization_factor or 1.0) * zeros / np.where(poles == 0, np.inf, poles)
     if not any(getattr(stage, part, None) for part in _FILTER_PARTS):
         return np.ones(len(frequencies_hz), dtype=complex)
     return _evalresp_shape(stage, frequencies_hz)
 
 
-_FILTER_PARTS = ("poles", "zeros", "numerator", "denominator", "coefficients", "response_list_elements")
-
-
 def _evalresp_shape(stage: Any, frequencies_hz: NDArray[np.float64]) -> Spectrum:
     """A digital or tabulated stage, by ObsPy's evalresp, which knows their conventions for delay."""
-    from copy import copy
-
     from obspy.core.inventory import response
 
     alone = copy(stage)
@@ -91,8 +86,7 @@ def _evalresp_shape(stage: Any, frequencies_hz: NDArray[np.float64]) -> Spectrum
     alone.input_units, alone.output_units = "M/S", "COUNTS"
     sensitivity = response.InstrumentSensitivity(1.0, alone.stage_gain_frequency, "M/S", "COUNTS")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             return response.Response(
                 instrument_sensitivity=sensitivity, response_stages=[alone]
             ).get_evalresp_response_for_frequencies(

@@ -8,7 +8,7 @@ import numpy as np
 
 from locator.arrays import MARGIN, Analysis, Geometry, Settings, analyse, array_response, expected_errors
 from locator.arrays.detector import beam_onset
-from locator.arrays.readings import span_around
+from locator.arrays.readings import analyse_around
 from locator.errors import InputError
 from locator.location import lines
 from locator.model import Pick, Station
@@ -46,12 +46,12 @@ def analysis_json(
     records, unknown = services.site_records(site, first - reach, last + reach)
     if not records and not unknown:
         raise InputError(f"the archive holds no records of {array.code}'s elements at {format_time(first)}")
-    if not (start and end):
-        first, last = span_around(records, first)
-        last += last - first
-    found = analyse(records, first, last, settings, at=at, dropped=unknown)
+    if start and end:
+        found = analyse(records, start, end, settings, at=at, dropped=unknown)
+    else:
+        found = analyse_around(records, first, settings, at=at, dropped=unknown)
     best = found.best
-    pick = None
+    pick: Json | None = None
     if best.coherent:
         duration = timedelta(seconds=best.duration_s)
         onset = beam_onset(
@@ -65,10 +65,8 @@ def analysis_json(
             "direction": {name: values[name] for name in DIRECTION_FIELDS},
         }
     return found.as_dict() | {
-        "start": first,
-        "end": last,
         "summary": best.summary,
-        "beam": envelope_json(found.beam, first, _BEAM_POINTS),
+        "beam": envelope_json(found.beam, found.start, _BEAM_POINTS),
         "correlations": found.correlations.round(3).tolist(),
         "lags_s": found.lags_s.round(5).tolist(),
         "pick": pick,

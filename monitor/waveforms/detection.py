@@ -48,10 +48,10 @@ def request_scan(start: datetime, end: datetime, stations: Sequence[str] = (), a
         for site in map(services.array_site, services.arrays()):
             wanted |= {station for _, station in site.elements if site.station in wanted}
         segments = segments.filter(station__in=wanted)
-    spans = {
-        (*stream.split(".")[:2], max(first, start), min(last, end))
-        for stream, first, last in archive.availability(segments)
-    }
+    spans = set()
+    for stream, first, last in archive.availability(segments):
+        network, station, *_ = stream.split(".")
+        spans.add((network, station, max(first, start), min(last, end)))
     if not spans:
         raise SeislociError("the archive holds no data of those stations in that time")
     with transaction.atomic():

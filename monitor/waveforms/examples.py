@@ -14,8 +14,7 @@ EARTHQUAKE, BLAST = "synthetic-waveforms", "synthetic-blast"
 
 
 def load() -> None:
-    from locator.arrays import analyse
-    from locator.arrays.readings import span_around
+    from locator.arrays.readings import analyse_around
     from monitor.waveforms import archive, services, simulation
 
     if Event.objects.filter(example=True, public_id=EARTHQUAKE).exists():
@@ -34,8 +33,7 @@ def load() -> None:
     onset = simulation.arrival_time(blast, array, "P")
     margin = timedelta(seconds=simulation.BEFORE_S)
     records, _ = services.records([one.code for one in simulation.ELEMENTS], onset - margin, onset + margin)
-    start, _ = span_around(records, onset)
-    direction = analyse(records, start, onset + (onset - start)).best
+    direction = analyse_around(records, onset).best
     events = [
         model.Event(
             id=EARTHQUAKE,

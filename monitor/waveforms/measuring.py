@@ -23,6 +23,7 @@ from monitor.waveforms import services
 from monitor.waveforms.models import Measurement, Segment
 from monitor.waveforms.queueing import EVENT_DURATION
 from monitor.waveforms.services import Site
+from monitor.waveforms.signals import picks_measured
 
 # A station is measured again if a new origin changes its distance by this share.
 MOVED_SHARE = 0.2
@@ -72,6 +73,8 @@ def measure_event(
             measurement.save()
         if len(edit.notes) > 2:
             edit.notes[:] = [f"Measured {events.count(len(changed), 'pick')} in the waveforms."]
+        if changed:
+            picks_measured.send(Event, event=edit.event)
         # A few directions must not unseat an agency's origin, which a calibration checks them against.
         if any(pick.backazimuth is not None for pick in changed) and not event.preferred_origin.reported:
             queueing.queue_location([event.pk], author=author, parent=parent)

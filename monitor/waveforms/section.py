@@ -86,6 +86,7 @@ def section(view: View, *, samples: bool = True) -> Json:
             {
                 "network": place.station.network if place.station else place.site.network,
                 "station": place.station.code if place.station else place.site.station,
+                "name": place.station.name if place.station else "",
                 "array": place.site.array_id,
                 "distance_deg": place.distance_deg,
                 "backazimuth": place.backazimuth,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from obspy.core import inventory as stationxml
 
-from locator.geodesy import KM_PER_DEG, destination, distance_azimuth
+from locator.geodesy import KM_PER_DEG, Floats, destination, distance_azimuth
 from locator.model import Origin, Pick, Station
 from locator.traveltime import load_model
 from locator.waveforms import Record, to_trace
@@ -32,7 +32,7 @@ _INCIDENCE = math.radians(40)
 _CHANNELS = {"BHZ": (0, -90), "BHN": (0, 0), "BHE": (90, 0)}
 
 
-def _station(code: str, latitude: float, longitude: float) -> Station:
+def _station(code: str, latitude: float | Floats, longitude: float | Floats) -> Station:
     return Station(
         network=NETWORK, code=code, latitude=round(float(latitude), 5), longitude=round(float(longitude), 5)
     )

@@ -16,7 +16,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.accounts.services import author_name
 from monitor.events.models import Event
 from monitor.jobs.models import Job
-from monitor.stations.models import Array
+from monitor.stations.models import Array, Station
 from monitor.waveforms.filters import SegmentFilter
 from monitor.waveforms.forms import ScanForm, ViewerForm
 from monitor.waveforms.models import CODES, Folder, Segment, Unscanned
@@ -53,7 +53,9 @@ def streams(request: HttpRequest) -> HttpResponse:
         if row := rows.get(stream):
             row["held_s"] += (end - start).total_seconds()
             row["gaps"] += 1
+    examples = set(Station.objects.filter(example=True).values_list("network__code", "code"))
     for row in rows.values():
+        row["example"] = (row["network"], row["station"]) in examples
         row["percent"] = 100 * row["held_s"] / (row["last"] - row["first"]).total_seconds()
         row["latest"] = max(row["first"], row["last"] - RECENT)
     context = {
@@ -73,7 +75,7 @@ def viewer(request: HttpRequest) -> HttpResponse:
     latest = Segment.objects.order_by("start").values_list("start", "end").last()
     form = ViewerForm(request.GET or None, initial={"time": latest and max(latest[0], latest[1] - RECENT)})
     given = form.cleaned_data if form.is_valid() else {} if form.is_bound else form.initial
-    config = given.get("time") and _section_config() | given | {"span_s": RECENT.total_seconds()}
+    config = given.get("time") and {**_section_config(), **given, "span_s": RECENT.total_seconds()}
     return render(request, "waveforms/viewer.html", {"form": form, "config": config})
 
 

@@ -52,7 +52,7 @@ function precisionPlot(response, original) {
   return {
     title: "Back-azimuth error to expect (90%)",
     x: { label: "Back-azimuth (°)", domain: [0, 360], step: 90 },
-    y: { label: "± °", zero: true },
+    y: { label: "Error (°)", zero: true },
     marks: [
       ...(original ? [line(original, { tone: "muted", dash: true, label: "as it was" })] : []),
       line(response, { label: original && "trial" }),

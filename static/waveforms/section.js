@@ -53,9 +53,10 @@ class Section {
   }
 
   marksOf(row) {
-    const phases = Object.entries(this.#phases.get(keyOf(row.site)) ?? {})
-      .map(([name, time]) => ({ name, seconds: (Date.parse(time) - row.zero) / 1000 }))
-      .sort((a, b) => a.seconds - b.seconds);
+    const phases = Object.entries(this.#phases.get(keyOf(row.site)) ?? {}).map(([name, time]) => ({
+      name,
+      seconds: (Date.parse(time) - row.zero) / 1000,
+    }));
     return { phases, picks: this.picker.picksOf(row) };
   }
 
@@ -68,7 +69,7 @@ class Section {
 
   async load([from_s, to_s] = this.traces.span) {
     clearTimeout(this.#rest);
-    const { low_hz, high_hz, components, align, elements } = this.#view;
+    const { low_hz, high_hz, components, align, by_element } = this.#view;
     const query = {
       ...this.#anchor,
       from_s,
@@ -77,7 +78,7 @@ class Section {
       low_hz: low_hz.value,
       high_hz: high_hz.value,
       components: components.value,
-      elements: elements.checked,
+      elements: by_element.checked,
       points: Math.max(100, Math.min(MOST_POINTS, Math.round(this.traces.width * devicePixelRatio))),
       offset: this.#offset,
       limit: STATIONS_PER_PAGE,
@@ -131,7 +132,7 @@ class Section {
   async predict() {
     this.traces.draw();
     if (!this.#workbench.view.origin) return;
-    const query = { ...sourceOf(this.#config, this.#workbench), elements: this.#view.elements.checked };
+    const query = { ...sourceOf(this.#config, this.#workbench), elements: this.#view.by_element.checked };
     const answer = await this.#predictions.ask(address(this.#config.phases_url, query));
     for (const site of answer?.stations ?? []) this.#phases.set(keyOf(site), site.phases);
     this.traces.draw();
@@ -161,7 +162,7 @@ class Section {
   /** Puts the cursor somewhere, and brings that place into view. */
   point(cursor) {
     const { traces } = this;
-    const { label, zero, channel } = traces.rows[cursor.row];
+    const { site, label, zero, channel } = traces.rows[cursor.row];
     traces.cursor = cursor;
     traces.reveal(cursor.row);
     const [from, to] = traces.span;
@@ -171,7 +172,7 @@ class Section {
     if (pick && !pick.selected) this.#workbench.selection.set([pick.key]);
     const peak = channel ? `, peak ${number(channel.peak, channel.peak < 10 ? 2 : 0)} counts` : "";
     this.#say(
-      `${label} at ${utc(zero + 1000 * cursor.seconds, 3)}${pick ? `, on its ${pick.name} pick` : ""}${peak}`,
+      `${label}${site.name && ` (${site.name})`} at ${utc(zero + 1000 * cursor.seconds, 3)}${pick ? `, on its ${pick.name} pick` : ""}${peak}`,
     );
     traces.draw();
   }
@@ -200,7 +201,7 @@ class Section {
     if (field === filter && filter.value === "own") return low_hz.focus();
     if (field === filter) [low_hz.value = "", high_hz.value = ""] = filter.value.split(",");
     if (field === low_hz || field === high_hz) filter.value = "own";
-    if (field.name === "elements") this.#offset = 0;
+    if (field.name === "by_element") this.#offset = 0;
     return field.name === "align" ? this.reset() : this.load();
   }
 

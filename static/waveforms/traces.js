@@ -125,12 +125,14 @@ export class Traces {
     for (const { value } of ticks) this.#fill(pen, "line", Math.round(x(value)), top, 1, height, 0.5);
     if (row.channel) this.#drawSamples(pen, row.channel, frame);
     const { phases, picks } = this.#marksOf(row);
-    let clearFrom = -Infinity;
+    // The phases come most important first, and a name that would cover an earlier one is left out.
+    const taken = [];
     for (const { name, seconds } of phases) {
       for (let y = top; y < top + height; y += 6) this.#fill(pen, "3", Math.round(x(seconds)), y, 1, 3);
-      if (x(seconds) < clearFrom) continue;
-      this.#write(pen, "3", name, x(seconds) + 3, top + height - 8);
-      clearFrom = x(seconds) + pen.measureText(name).width + 4;
+      const [from, to] = [x(seconds), x(seconds) + pen.measureText(name).width + 4];
+      if (taken.some((other) => from < other.to && to > other.from)) continue;
+      this.#write(pen, "3", name, from + 3, top + height - 8);
+      taken.push({ from, to });
     }
     for (const pick of picks) {
       const colour = pick.selected ? "accent" : pick.used ? "2" : "muted";

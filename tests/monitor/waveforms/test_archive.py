@@ -14,7 +14,7 @@ from locator.errors import InputError
 from monitor.errors import StorageError
 from monitor.imports import services as imports
 from monitor.waveforms import archive, folders, sds
-from monitor.waveforms.models import Segment, Unscanned
+from monitor.waveforms.models import CODES, Segment, Unscanned
 
 START = datetime(2021, 3, 4, 12, tzinfo=UTC)
 STREAM = "XX.ABC.00.HHZ"
@@ -26,7 +26,7 @@ def at(seconds):
 
 
 def trace(first_s=0, last_s=600, start=START, stream=STREAM, data=SAMPLES):
-    header = dict(zip(sds.CODES, stream.split("."), strict=True))
+    header = dict(zip(CODES, stream.split("."), strict=True))
     header |= {"starttime": UTCDateTime(start) + first_s, "sampling_rate": 100.0}
     return Trace(data[first_s * 100 : last_s * 100].copy(), header)
 
