@@ -40,7 +40,7 @@ def load(arguments: argparse.Namespace) -> tuple[list[Record], Origin]:
         longitude=arguments.longitude,
     )
     records = read_records(arguments.waveforms, origin.time - _BEFORE, origin.time + _AFTER, warn=output.warn)
-    placed, _ = read_sensors(arguments.stations).attach(records)
+    placed, _ = read_sensors(arguments.stations, **read_options(arguments)).attach(records)
     streams = {record.stream for record in placed}
     if others := [record for record in records if record.stream not in streams]:
         placed += _place_without_epoch(

@@ -6,6 +6,7 @@ from dataclasses import replace
 from locator.cli import recorded_event
 from locator.cli.arguments import number
 from locator.cli.output import print_json, print_table
+from locator.cli.reading import read_options
 from locator.model import Magnitude, Origin
 from locator.source import figures, find_depth, screen
 from locator.source.reports import screening_report
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    known_sites = read_known_sites(arguments.sites) if arguments.sites else []
+    known_sites = read_known_sites(arguments.sites, **read_options(arguments)) if arguments.sites else []
     records, origin = recorded_event.load(arguments)
     depth_km, uncertainty_km = arguments.depth or _echo_depth(records, origin)
     given = (("mb", arguments.mb), ("Ms", arguments.ms))

@@ -1,9 +1,9 @@
 """The two small tables that the source methods take: shots of known yield, and known sites."""
 
-from pathlib import Path
+from typing import Unpack
 
 from locator.errors import InputError
-from locator.formats.document import Document
+from locator.formats.document import Document, ReadOptions, Source
 from locator.formats.layouts import STATIONS
 from locator.formats.table import Column, Layout, Row, Table
 from locator.source.screening import SITE_RADIUS_KM, KnownSite
@@ -26,13 +26,13 @@ _SITES = Layout(
 )
 
 
-def read_shots(source: str | Path | bytes, name: str | None = None) -> list[tuple[float, float]]:
+def read_shots(source: Source, **options: Unpack[ReadOptions]) -> list[tuple[float, float]]:
     """Pairs of mb and yield in kt."""
-    return list(Table(Document(source, name=name), _SHOTS).read(_shot))
+    return list(Table(Document(source, **options), _SHOTS).read(_shot))
 
 
-def read_known_sites(source: str | Path | bytes, name: str | None = None) -> list[KnownSite]:
-    return list(Table(Document(source, name=name), _SITES).read(_site))
+def read_known_sites(source: Source, **options: Unpack[ReadOptions]) -> list[KnownSite]:
+    return list(Table(Document(source, **options), _SITES).read(_site))
 
 
 def _shot(row: Row) -> tuple[float, float]:

@@ -46,7 +46,9 @@ def plan(asked: Mapping[str, Any]) -> Plan:
     pools: dict[str, Collection[Station]] = {
         "up": [item.station for item in health if item.state in ("up", "picks only")],
         "reporting": [item.station for item in health if item.state not in ("dormant", "closed")],
-        "listed": (listed.filter(network__code__iexact=network) if network else listed)[: MOST_STATIONS + 1],
+        "listed": list(
+            (listed.filter(network__code__iexact=network) if network else listed)[: MOST_STATIONS + 1]
+        ),
     }
     pool = asked["stations"] or next((name for name, _ in POOLS if len(pools[name]) >= needed), "listed")
     if len(pools[pool]) > MOST_STATIONS:

@@ -96,7 +96,7 @@ class RelationForm(forms.ModelForm):
 
         try:
             self.instance.shots = [
-                list(shot) for shot in read_shots(self.cleaned_data["table"].encode(), "the table")
+                list(shot) for shot in read_shots(self.cleaned_data["table"].encode(), name="the table")
             ]
         except InputError as error:
             raise forms.ValidationError(str(error)) from error

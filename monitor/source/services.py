@@ -1,6 +1,6 @@
 """Asking for analyses, accepting echoes, and keeping relations and known sites."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -149,13 +149,13 @@ def delete(row: SiteRelation | KnownSite, user: Any) -> None:
 
 
 @transaction.atomic
-def import_sites(content: bytes, name: str, user: Any) -> int:
+def import_sites(content: bytes, name: str, user: Any, warn: Callable[[str], object]) -> int:
     """Add a table's sites but those already kept under that name and place; returns how many."""
     from locator.source.tables import read_known_sites
 
     kept = set(KnownSite.objects.values_list("name", "latitude", "longitude"))
     new = {}
-    for site in read_known_sites(content, name):
+    for site in read_known_sites(content, name=name, warn=warn):
         kind = site.kind.lower() if site.kind.lower() in KnownSite.Kind.values else KnownSite.Kind.OTHER
         row = KnownSite(**asdict(site) | {"kind": kind})
         try:

@@ -1,5 +1,6 @@
 """Pages for the yield relations that scientists fit, and the mines and test sites that admins keep."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -65,11 +66,10 @@ def sites(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         messages.success(request, f"{services.save_site(form.instance, request.user)} is saved.")
         return redirect("source:sites")
     if upload.is_valid():
-        table = upload.cleaned_data["table"]
+        table, warn = upload.cleaned_data["table"], partial(messages.warning, request)
         try:
-            messages.success(
-                request, f"Sites added: {services.import_sites(table.read(), table.name, request.user)}."
-            )
+            added = services.import_sites(table.read(), table.name, request.user, warn)
+            messages.success(request, f"Sites added: {added}.")
             return redirect("source:sites")
         except InputError as error:
             upload.add_error("table", str(error))

@@ -171,4 +171,4 @@ def test_shots_that_give_no_relation_are_refused(shots, words):
 def test_a_table_of_shots_reads_as_a_spreadsheet_saves_it():
     assert read_shots("\ufeffMagnitude;Yield (kt)\r\n5,5;20\r\n".encode()) == [(5.5, 20.0)]
     with pytest.raises(InputError, match=r"shots\.csv, line 3: the yield is missing"):
-        read_shots(b"mb,yield_kt\n5,10\n6,\n", "shots.csv")
+        read_shots(b"mb,yield_kt\n5,10\n6,\n", name="shots.csv")

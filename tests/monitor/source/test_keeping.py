@@ -69,8 +69,8 @@ def test_only_admins_keep_sites_and_their_names_stay_text(client):
 
 
 def test_a_table_of_sites_imports_once_and_a_broken_one_changes_nothing(client):
-    def upload(text):
-        table = SimpleUploadedFile("mines.csv", text.encode("utf-16"))
+    def upload(text, encoding="utf-16"):
+        table = SimpleUploadedFile("mines.csv", text.encode(encoding))
         return client.post("/source/sites/", {"upload": "", "table": table}, follow=True).text
 
     as_role(client, Role.ADMIN)
@@ -78,3 +78,4 @@ def test_a_table_of_sites_imports_once_and_a_broken_one_changes_nothing(client):
     assert "mines.csv, line 4" in upload(good + "Bad;95;0;\n") and not KnownSite.objects.exists()
     assert "added: 2" in upload(good) and "added: 0" in upload(good)
     assert list(KnownSite.objects.values_list("kind", "longitude")) == [("site", -112.15), ("mine", 20.19)]
+    assert "1252" in upload("name,lat,lon\nMühle,1,2\n", "cp1252")
