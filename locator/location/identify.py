@@ -22,6 +22,7 @@ for _wave in "PS":
     _BRANCHES[PHASE_INDEX[_wave]] = [PHASE_INDEX[_wave + branch] for branch in ("diff", "n", "b", "g")]
     _FIRST[_BRANCHES[PHASE_INDEX[_wave], 1:]] = PHASE_INDEX[_wave]
 _SAME_WAVE_S = 0.08
+_FAR_FETCHED_ODDS = 0.1
 # From deeper than this, the first arrival is P or S at any distance.
 _DEEPEST_LID_SOURCE_KM = 120.0
 
@@ -64,9 +65,9 @@ def identify(readings: Readings, model: EarthModel, source: Source, slack_s: flo
     scaled = (readings.time_s[:, None] - source.time_s - rays.time_s[..., 0]) / sigma_s
     odds = readings.odds * chance_of_being_read()[where] * (rays.exists[..., 0] >= 0.5)
     density = np.where(np.abs(scaled) < BLUNDER, odds / sigma_s / (1 + scaled**2 / FREEDOM) ** 3, 0.0)
-    # The last meaning is the other type of wave. Where a slipped minute explains the pick too, trust neither.
-    off_minute_s = (scaled[:, 0] * sigma_s[:, 0] + 30) % 60 - 30
-    density[np.abs(off_minute_s) < EXPLAINED * sigma_s[:, 0], -1] = 0.0
+    # Where a slipped minute explains a pick as well as a far-fetched meaning does, trust neither.
+    slipped = np.abs(np.abs(scaled[:, :1]) - 60 / sigma_s[:, :1]) < EXPLAINED
+    density[slipped & (odds[:, :1] > 0) & (readings.odds < _FAR_FETCHED_ODDS)] = 0.0
     # A reading that fits no meaning keeps the likeliest one.
     choice = np.where(density.any(axis=1), density.argmax(axis=1), odds.argmax(axis=1))
     chosen = np.arange(len(readings)), choice
