@@ -24,6 +24,8 @@ class PolicyForm(forms.Form):
 
 
 class KnownSourceForm(forms.Form):
+    prefix = "known"  # the event's page has other forms with these fields
+
     latitude = forms.FloatField(min_value=-90, max_value=90)
     longitude = forms.FloatField(min_value=-180, max_value=180)
     depth_km = forms.FloatField(label="Depth (km)", min_value=-10, max_value=700, initial=0)

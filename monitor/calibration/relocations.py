@@ -60,7 +60,7 @@ def start(version: Version | None, query: str, author: str) -> Relocation:
     """Queue the preview for the events that the event list would show for ``query``."""
     parameters = QueryDict(query)
     search = EventFilter(parameters, Event.objects.all())
-    if unknown := sorted(parameters.keys() - search.filters.keys()):
+    if unknown := sorted(parameters.keys() - {*search.filters, "page"}):
         raise InputError(f"events cannot be filtered by {', '.join(unknown)}")
     if not search.is_valid():
         raise InputError("; ".join(f"{name}: {errors[0]}" for name, errors in search.errors.items()))

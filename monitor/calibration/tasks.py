@@ -13,6 +13,7 @@ from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
 from monitor.stations.signals import stations_changed
+from monitor.waveforms.signals import picks_measured
 
 
 @provides_calibration
@@ -46,7 +47,7 @@ def relocate_events(run: Run, move_ids: list[int], stage: str) -> None:
     relocations.advance(run, move_ids, stage)
 
 
-@receiver([event_reviewed, origin_preferred])
+@receiver([event_reviewed, origin_preferred, picks_measured])
 def learn_from_review(event: Event, signal: object, **_: Any) -> None:
     """An event that is a reference, or was one, has changed."""
     if signal is origin_preferred and not event.is_reviewed:

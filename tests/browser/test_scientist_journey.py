@@ -51,9 +51,18 @@ def test_reviews_teach_a_calibration_that_relocates_and_is_exported(open_page, r
     panel = page.locator("#calibration-panel")
     expect(panel).to_contain_text("reviewed by sam")
     expect(page.locator("path.layer-azimuths").first).to_be_attached()
+    panel.get_by_text("The source is known").click()
+    for label, value in (
+        ("Latitude", truth.latitude),
+        ("Longitude", truth.longitude),
+        ("Depth (km)", truth.depth_km),
+    ):
+        panel.get_by_label(label).fill(str(value))
+    panel.get_by_role("button", name="Use as the reference").click()
+    expect(panel).to_contain_text("marked by sam; its time is not known")
     panel.get_by_label("Origin to trust").select_option(str(truth.pk))
     panel.get_by_role("button", name="Trust this origin").click()
-    expect(panel).to_contain_text("marked by sam")
+    expect(panel).to_contain_text("by truth, marked by sam.")
     assert_accessible(page)
     page.goto("/calibration/references/")
     page.get_by_label("Trusted agencies").fill("truth")

@@ -95,6 +95,8 @@ def _build_value(kind: Any, value: Any) -> Any:
             return array
     elif kind is float and type(value) in (int, float) and math.fabs(value) < _LARGEST:
         return float(value)
+    elif kind is int and type(value) is float and value.is_integer():
+        return int(value)
     elif kind is datetime and (time := datetime.fromisoformat(value)).tzinfo:
         return time
     elif kind is str and isinstance(value, str) and "\0" not in value:
