@@ -11,6 +11,7 @@ from locator.association.candidate import Candidate, Grower, Source
 from locator.association.pool import FREE, Pool
 from locator.association.search import WINDOW_S, search
 from locator.traveltime import EarthModel
+from locator.traveltime.phases import PHASE_INDEX
 from locator.traveltime.tables import Ints
 
 # Three times fit some source whatever they are, so an event needs a fourth reading.
@@ -21,9 +22,12 @@ _MIN_LEAD_EVIDENCE = -8.0
 _ALLOWANCES = (10.0, 10.0, 10.0, 7.0, 4.0, 4.0)
 _UNTANGLING_ALLOWANCE = 7.0
 _RECHECK_RATE_RATIO = 0.7
-_TWINS_SHARE, _TWINS_SIGMAS = 0.25, 6.0
+_TWINS_SHARE, _TWINS_SIGMAS = 0.2, 6.0
+_FIRST_P = PHASE_INDEX["P"]
 # Echoes from down to 250 km follow P within this time, at stations at least this far away.
 _ECHO_S, _ECHO_DEG = 60.0, 15.0
+# An event with less evidence is also doubted anywhere in another's coda, which lasts as long as P travelled.
+_CODA_EVIDENCE = 20.0
 _SWARM_COSINE, _KNOT_S, _ONE_SHOCK_S = np.cos(np.radians(5.0)), 45.0, 2.0
 _INDEX = np.dtype([("number", int), ("position", float, 3), ("time_s", float), ("evidence", float)])
 
@@ -137,15 +141,18 @@ class Chooser:
         return [number for number in numbers if number in self.events]
 
     def _join_twins(self) -> None:
-        """Join the parts of one event that the model's error has split: other stations, nearly one source."""
+        """Join the parts of one event that the model's error has split.
+
+        Their sources are nearly one, and unlike two shocks they do not each bring a first P to a station.
+        """
         site = self.pool.site
         for number in sorted(self.events, key=lambda number: self.events[number].evidence):
             part = self._with_own_picks(number)
             close = np.abs(self._index["time_s"] - part.source.time_s) < WINDOW_S
             for other in self._index["number"][close & (self._index["evidence"] > part.evidence)].tolist():
                 whole = self._with_own_picks(other)
-                apart = np.isin(site[part.picks], site[whole.picks]).mean() < _TWINS_SHARE
-                if apart and self.grower.miss(whole.source, part.picks) < _TWINS_SIGMAS:
+                again = (part.phases == _FIRST_P) & np.isin(site[part.picks], site[whole.picks])
+                if again.mean() < _TWINS_SHARE and self.grower.miss(whole.source, part.picks) < _TWINS_SIGMAS:
                     self._take(other, self._drop(other).joined(self._drop(number)))
                     break
 
@@ -164,7 +171,8 @@ class Chooser:
             np.minimum.at(first_s, pool.site[other.picks], pool.time_s[other.picks])
             delay_s = pool.time_s[event.picks] - first_s[sites]
             distant = pool.reach(other.source.position)[0][sites] > _ECHO_DEG
-            if (distant & (delay_s > 0) & (delay_s < _ECHO_S)).mean() > 0.5:
+            coda_s = first_s[sites] - other.source.time_s if event.evidence < _CODA_EVIDENCE else 0.0
+            if (distant & (delay_s > 0) & (delay_s < np.maximum(coda_s, _ECHO_S))).mean() > 0.5:
                 return True
         return False
 

@@ -29,6 +29,7 @@ FIRST_P = frozenset({"P", "Pg", "Pb", "Pn", "Pdiff"})
 FIRST_S = frozenset({"S", "Sg", "Sb", "Sn", "Sdiff", "Lg"})
 # Bulletins give these names to first arrivals at distances where the model has no such branch.
 _AS_FIRST = {"Pb": "P", "Pn": "P", "Pdiff": "P", "Sb": "S", "Sn": "S", "Sdiff": "S"}
+_SAME_WAVE_S = 0.05
 _USUAL_SIGMA_S = 1.0
 _RAY_DEG = 170.0
 _RAY_OVERSHOOT = 1.5
@@ -46,6 +47,7 @@ class _Reading:
     time_s: float
     sigma_s: float
     correction_s: float | None
+    distance_deg: float | None
 
     @property
     def corrected_s(self) -> float:
@@ -126,9 +128,17 @@ class _Drawing:
             yield _feature(kind, readings, paths, label, seconds=seconds, distance_deg=radius_deg)
 
     def _travel_curve(self, reading: _Reading) -> TravelCurve:
+        # A branch that arrives first goes on as the first arrival, or its curve would end with its name.
+        phase = reading.phase
+        if phase in _AS_FIRST and reading.distance_deg is not None:
+            named_s, first_s = (
+                self.model.travel_time(name, reading.distance_deg, self.depth_km)
+                for name in (phase, _AS_FIRST[phase])
+            )
+            phase = _AS_FIRST[phase] if abs(named_s - first_s) < _SAME_WAVE_S else phase
         # An origin's correction already holds the station's height.
         height = reading.correction_s is None
-        return TravelCurve.of(reading.station, reading.phase, self.model, self.depth_km, height=height)
+        return TravelCurve.of(reading.station, phase, self.model, self.depth_km, height=height)
 
     def _gradients(self, readings: Sequence[_Reading]) -> Floats:
         """Slowness vectors at the source, which for want of an origin is put under the first station."""
@@ -214,7 +224,12 @@ def _reading(index: int, pick: Pick, station: Station, arrival: Arrival | None) 
     if correction_s is None and not pick.phase_fixed:
         phase = _AS_FIRST.get(phase, phase)
     sigma_s = (arrival and arrival.sigma_s) or float(np.hypot(_USUAL_SIGMA_S, pick.uncertainty_s or 0.0))
-    return _Reading(index, station, phase, to_seconds(pick.time), sigma_s, correction_s) if phase else None
+    distance_deg = arrival.distance_deg if arrival else None
+    return (
+        _Reading(index, station, phase, to_seconds(pick.time), sigma_s, correction_s, distance_deg)
+        if phase
+        else None
+    )
 
 
 def _feature(

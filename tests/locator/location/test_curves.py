@@ -153,3 +153,20 @@ def test_no_line_crosses_the_map(paths):
     drawn_deg = sum(distance_azimuth(*line[:-1].T[::-1], *line[1:].T[::-1])[0].sum() for line in lines)
     whole_deg = np.degrees(np.linalg.norm(np.diff(paths[0], axis=0), axis=1).sum())
     assert drawn_deg == pytest.approx(whole_deg, rel=1e-3)
+
+
+def test_the_curve_of_two_first_pn_goes_on_beyond_the_reach_of_that_name():
+    stations = [Station(code=code, latitude=0, longitude=at) for code, at in (("A", -3), ("B", 5))]
+    picks = [
+        pick(station, float(load_model().travel_time("P", abs(station.longitude), 10)))
+        for station in stations
+    ]
+    arrivals = tuple(
+        Arrival(
+            pick_index=n, phase="Pn", distance_deg=abs(station.longitude), correction_s=0.0, time_used=True
+        )
+        for n, station in enumerate(stations)
+    )
+    near = Origin(time=T0, latitude=0, longitude=0, arrivals=arrivals)
+    (feature,) = event_curves(picks, Inventory(stations), near=near)["features"]
+    assert np.concatenate(feature["geometry"]["coordinates"])[:, 1].max() > 40
