@@ -18,6 +18,9 @@ app.add_defaults(
         "task_default_queue": GENERAL_QUEUE,
         "task_ignore_result": True,
         "task_publish_retry": False,
+        # A worker has threads of its own, which a fork would copy in mid-step. Run a process a core instead.
+        "worker_pool": "solo",
+        "worker_concurrency": 1,
         "worker_prefetch_multiplier": 1,
         "worker_enable_remote_control": False,
         "worker_hijack_root_logger": False,

@@ -42,8 +42,6 @@ def _work(arguments: argparse.Namespace) -> int | None:
     worker = app.Worker(
         hostname=f"seisloci-{os.getpid()}@%h",
         queues=[URGENT_QUEUE] if arguments.urgent else [URGENT_QUEUE, GENERAL_QUEUE],
-        pool="solo",
-        concurrency=1,
         quiet=True,
         redirect_stdouts=False,
         without_gossip=True,

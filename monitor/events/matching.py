@@ -4,11 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from django.db.models import Q
-
 from locator import model
 from locator.geodesy import KM_PER_DEG, distance_azimuth
-from monitor.events.models import Event, Origin, Pick
+from monitor.events.models import Event, Origin, Pick, Report
 
 # Stored events this near in time are examined. The time of one without an origin is its first pick's.
 WINDOW = timedelta(minutes=20)
@@ -37,15 +35,12 @@ def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> li
     Events that the same batch has reported are never candidates: its author has told them apart.
     """
     times = [event_time(report) for report in reports]
-    windows = [Q(time__range=_window(time)) for time in times if time]
-    if not windows:
-        return [None] * len(reports)
-    nearby = Event.objects.filter(Q(*windows, _connector=Q.OR), example=example).exclude(reports__batch=batch)
-    candidates = list(nearby.order_by("pk").only("time", "public_id"))
+    candidates = _stored_near(sorted(time for time in times if time), batch, example)
+    ids = [candidate.pk for candidate in candidates]
     origins, picks = defaultdict(list), defaultdict(list)
-    for origin in Origin.objects.filter(event__in=nearby if candidates else []):
+    for origin in Origin.objects.filter(event__in=ids):
         origins[origin.event_id].append(origin)
-    readings = Pick.objects.filter(event__in=nearby if candidates else [], time__isnull=False)
+    readings = Pick.objects.filter(event__in=ids, time__isnull=False)
     for event_id, *reading in readings.values_list("event", "station", "phase", "time"):
         picks[event_id].append(reading)
 
@@ -61,6 +56,20 @@ def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> li
         if found[-index] is None and -event_id not in found:
             found[-index] = -event_id
     return found
+
+
+def _stored_near(times: Sequence[datetime], batch: str, example: bool) -> list[Event]:
+    """One query for each run of overlapping windows: given many at once, SQLite reads the whole table."""
+    spans: list[tuple[datetime, datetime]] = []
+    for start, end in map(_window, times):
+        spans.append((spans.pop()[0] if spans and start <= spans[-1][1] else start, end))
+    events = Event.objects.order_by().only("time", "public_id", "example")
+    if not spans or not events.filter(time__range=(spans[0][0], spans[-1][1])).exists():
+        return []
+    near = [event for span in spans for event in events.filter(time__range=span) if event.example == example]
+    reports = Report.objects.filter(event__in=near, batch=batch)
+    told_apart = set(reports.values_list("event", flat=True))
+    return [event for event in near if event.pk not in told_apart]
 
 
 def _likeness(report: model.Event, public_id: str, origins: Sequence[Origin], picks: Sequence[list]) -> float:

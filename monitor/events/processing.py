@@ -20,8 +20,8 @@ from monitor.events.warming import warm_up
 def locate_event(event: Event) -> Location | None:
     """Locate an event, unless that would repeat its latest location; returns what was stored.
 
-    The search runs outside any transaction. A reviewed event keeps its preferred origin, and so does one
-    whose picks give no place that fits.
+    The search runs outside any transaction. A reviewed event keeps its preferred origin. A reported origin
+    stays preferred if the picks give no place that fits, or are all a detector's.
     """
     from locator.location import locate
 
@@ -42,10 +42,8 @@ def locate_event(event: Event) -> Location | None:
             return None
         reported = current.origins.filter(reported=True).order_by("-prime", "-pk").first()
         services.store_location(edit, rows, location, prepared, prefer=not current.is_reviewed)
-        if not current.is_reviewed and location.status not in (
-            LocationStatus.LOCATED,
-            LocationStatus.AMBIGUOUS,
-        ):
+        placed = location.status in (LocationStatus.LOCATED, LocationStatus.AMBIGUOUS)
+        if not current.is_reviewed and (not placed or all(pick.automatic for pick in picks)):
             current.preferred_origin = reported or current.preferred_origin
     # A station that came during the search was too early to find this event waiting for it.
     if prepared.missing_codes and setup.prepare(picks).missing_codes != prepared.missing_codes:

@@ -1,12 +1,11 @@
 """The importers for stations and for bulletins."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
 from django.contrib.auth.models import User
 
-from locator.errors import InputError
 from locator.formats import iter_events
 from locator.model import Event, Pick
 from monitor.accounts.roles import Role
@@ -43,7 +42,7 @@ def store_stations(source: Source, run: Run) -> dict[str, Any]:
 
 
 def check_events(source: Source) -> str:
-    sizes = [len(event.picks) for event in _checked(source)]
+    sizes = [len(event.picks) for event in iter_events(source.path, **source.read_options)]
     return f"{count(len(sizes), 'event')} with {count(sum(sizes), 'pick')}"
 
 
@@ -51,7 +50,7 @@ def store_events(source: Source, run: Run) -> dict[str, Any]:
     kept: list[Event] = []
     total = records = 0
     first_picks: dict[tuple[str, str], Pick] = {}
-    for event in _checked(source):
+    for event in iter_events(source.path, **source.read_options):
         total += 1
         for pick in event.picks:
             first_picks.setdefault((pick.network, pick.station), pick)
@@ -63,7 +62,7 @@ def store_events(source: Source, run: Run) -> dict[str, Any]:
     source.warnings.extend(station_warnings(list(first_picks.values())))
     run.progress(0, total, "storing")
     if source.loose:
-        return _store_loose(events)
+        return _store_loose(events, source)
     stored = storing.store_events(
         events,
         source=source.name,
@@ -81,19 +80,14 @@ def store_events(source: Source, run: Run) -> dict[str, Any]:
     }
 
 
-def _checked(source: Source) -> Iterator[Event]:
-    for event in iter_events(source.path, **source.read_options):
-        if source.loose and not all(pick.time for pick in event.picks):
-            raise InputError(
-                f"event {event.id} has a pick with no time, which cannot be a loose one", source.name
-            )
-        yield event
-
-
-def _store_loose(events: Iterable[Event]) -> dict[str, Any]:
-    picks, added = (pick for event in events for pick in event.picks), 0
+def _store_loose(events: Iterable[Event], source: Source) -> dict[str, Any]:
+    picks, added, timeless = (pick for event in events for pick in event.picks), 0, 0
     while group := list(islice(picks, storing.PICKS_PER_TRANSACTION)):
-        added += len(storing.store_loose_picks(group))
+        timed = [pick for pick in group if pick.time]
+        timeless += len(group) - len(timed)
+        added += len(storing.store_loose_picks(timed))
+    if timeless:
+        source.warnings.append(f"left out {count(timeless, 'pick')} with no time, which no event could claim")
     return {"summary": f"{count(added, 'loose pick')} added", "picks": added}
 
 

@@ -106,6 +106,12 @@ def test_picks_that_give_no_place_leave_the_reported_origin_preferred(run_jobs):
     assert (fresh(event).status, fresh(event).preferred_origin.author) == ("underdetermined", "agency")
 
 
+def test_a_detectors_picks_alone_do_not_outrank_a_reported_origin(run_jobs):
+    event = make_event(picks=exact_picks(make_network(), automatic=True), origins=[AGENCY])
+    run_jobs()
+    assert (event.origins.count(), fresh(event).preferred_origin.author) == (2, "agency")
+
+
 @pytest.mark.parametrize("status", ["automatic", "confirmed"])
 def test_late_picks_give_a_new_origin_that_never_replaces_a_reviewed_one(run_jobs, status):
     stations = make_network()

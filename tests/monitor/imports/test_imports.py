@@ -73,8 +73,8 @@ def test_the_import_names_unknown_stations(run_jobs):
 
 
 def test_picks_can_be_imported_loose(client_as):
-    post(client_as(Role.ANALYST), arrivals_csv(STATIONS, 2), loose=True)
-    run_next(due_jobs())
+    post(client_as(Role.ANALYST), arrivals_csv(STATIONS, 2) + "e1,XX,T01,Lg,\n", loose=True)
+    assert "left out 1 pick with no time" in " ".join(run_next(due_jobs()).warnings)
     assert (Event.objects.count(), Pick.objects.filter(event=None).count()) == (0, 32)
 
 
