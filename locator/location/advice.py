@@ -51,7 +51,10 @@ def impossible_pairs(readings: Readings, model: EarthModel) -> list[Conflict]:
             f"{readings.label(rows[late])} is {lag_s[late, early]:.1f} s after {readings.label(rows[early])}"
         )
         if readings.site[rows[late]] == readings.site[rows[early]]:
-            message += " at the same station, though it should come first."
+            message += " at the same station; "
+            message += (
+                "one wave cannot arrive twice." if phase[late] == phase[early] else "it should come first."
+            )
         else:
             message += f", but the {apart_deg[late, early]:.1f}° between them"
             message += f" allow at most {allowed_s[late, early]:.1f} s."

@@ -24,6 +24,8 @@ Flags = NDArray[np.bool_]
 CHECKABLE_TIMES = 4
 # Lines of position that cross in a place; any beyond these check one another.
 CROSSING_LINES = 2
+# A nameless wave that crosses an array at under 550 m/s is sound.
+_SOUND_FROM_S_DEG = 200.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Corrections
             unplaced[index] = str(error)
     reference = reference or EPOCH
     placed = [picks[index] for index in pick_index]
-    names = tuple(canonical_phase(pick.phase) for pick in placed)
+    names = tuple(_name(pick) for pick in placed)
     sites: dict[tuple[float, float], int] = {}
     site = [sites.setdefault((station.latitude, station.longitude), len(sites)) for station in stations]
     # A nameless pick is taken for an onset, unless it only carries an amplitude for a station that has one.
@@ -160,6 +162,12 @@ def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Corrections
         biases=biases,
         unplaced=unplaced,
     )
+
+
+def _name(pick: Pick) -> str:
+    if not pick.phase and (pick.slowness_s_deg or 0) > _SOUND_FROM_S_DEG:
+        return "I"
+    return canonical_phase(pick.phase)
 
 
 def _values(pick: Pick, reference: datetime) -> tuple[float | None, ...]:

@@ -263,6 +263,14 @@ def test_constant_speed_waves_locate(phase, speed_km_s, size_deg):
     assert not solution.depth_resolved
 
 
+def test_a_nameless_pick_as_slow_as_sound_is_sound():
+    scene = Scene(35.0, 9.0, 0.0, [(0.5, 20), (1.0, 200)])
+    picks = [scene.pick(0), scene.pick(0, "Lg"), scene.pick(1, "I", label="", direction=True)]
+    location = locate(picks, scene.inventory)
+    assert (location.status, location.arrivals[2].phase) == ("located", "I")
+    assert scene.is_inside(*location.solutions)
+
+
 def test_a_network_s_own_layers_are_used():
     layers = LayeredModel(name="basin", tops_km=(0, 3, 25), vp_km_s=(3.5, 5.6, 7.9), vs_km_s=(1.9, 3.2, 4.5))
     scene = Scene(50.0, 7.0, 8.0, [(0.05, 0), (0.2, 80), (0.3, 170), (0.5, 250), (1.2, 310)], layers)
