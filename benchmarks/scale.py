@@ -56,8 +56,9 @@ def synthetic_events(first: int, last: int, total: int, stations: list[Station])
 
 
 def grow(event_count: int, total: int) -> None:
+    from django.db import connection
+
     from monitor.events import models, processing, storing
-    from monitor.operations.schema import refresh_statistics
     from monitor.stations import services
 
     have = len(services.inventory())
@@ -75,7 +76,9 @@ def grow(event_count: int, total: int) -> None:
     )
     for event in models.Event.objects.all()[:LOCATED_SAMPLE]:
         processing.locate_event(event)
-    refresh_statistics()
+    if connection.vendor == "postgresql":
+        # Autovacuum would do the same within minutes.
+        connection.cursor().execute("VACUUM ANALYZE")
 
 
 def addresses() -> dict[str, Callable[[], str]]:
@@ -85,7 +88,7 @@ def addresses() -> dict[str, Callable[[], str]]:
 
     def circle() -> str:
         (latitude,), (longitude,) = places(1)
-        return f"latitude={latitude:.2f}&longitude={longitude:.2f}&radius_km=500"
+        return f"latitude={latitude:.2f}&longitude={longitude:.2f}&radius_km=1000"
 
     def strong() -> str:
         return f"min_magnitude={random.uniform(4, 5.5):.1f}&start=1997-01-01"

@@ -17,11 +17,3 @@ def migrate() -> None:
     with file_lock("migrate"):
         if pending_migrations():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-
-
-def refresh_statistics() -> None:
-    """Tell the query planner how the tables have grown. PostgreSQL also does so by itself; SQLite never."""
-    with connection.cursor() as cursor:
-        if connection.vendor == "sqlite":
-            cursor.execute("PRAGMA analysis_limit = 2000")
-        cursor.execute("ANALYZE")
