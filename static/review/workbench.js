@@ -7,6 +7,9 @@ import { applied, changesTo, Steps } from "./trial.js";
 const WATCH_MS = 5000;
 const WATCH_PENDING_MS = 1000;
 
+// The page and the API write times to different precisions.
+const stampOf = ({ revision, updated_at }) => `${revision} ${Date.parse(updated_at)}`;
+
 export class Workbench {
   selection = new Selection();
   /** "stored", "solving", "trial" or "failed". */
@@ -20,7 +23,6 @@ export class Workbench {
   #request = new AbortController();
   #solved = Promise.resolve();
   #previewing = false;
-  #stamp = null;
   #sheetListeners = [];
   #stateListeners = [];
 
@@ -28,7 +30,6 @@ export class Workbench {
     Object.assign(this, { canEdit, record, map, eventId: record.event.id });
     this.#api = api;
     this.#harmlessActions = harmlessActions;
-    this.#stamp = record.event.updated_at;
     this.steps = new Steps(`trial ${user} ${this.eventId}`);
     if (!this.trial) this.steps.revision = record.event.revision;
     if (!this.trial) this.#adoptTrialOfMerged(user);
@@ -150,7 +151,6 @@ export class Workbench {
 
   async #take(record, { seen }) {
     this.record = record;
-    this.#stamp = record.event.updated_at;
     if (seen || !this.trial) this.steps.revision = record.event.revision;
     this.steps.save();
     await this.#solve();
@@ -193,7 +193,7 @@ export class Workbench {
     const look = async () => {
       try {
         const known = this.record;
-        if (!document.hidden && (await getJson(`${this.#api}revision/`)).updated_at !== this.#stamp) {
+        if (!document.hidden && stampOf(await getJson(`${this.#api}revision/`)) !== stampOf(known.event)) {
           const record = await getJson(this.#api);
           if (this.record === known) await this.#take(record, { seen: false });
         }
