@@ -88,7 +88,7 @@ def addresses() -> dict[str, Callable[[], str]]:
 
     def circle() -> str:
         (latitude,), (longitude,) = places(1)
-        return f"latitude={latitude:.2f}&longitude={longitude:.2f}&radius_km=1000"
+        return f"latitude={latitude:.2f}&longitude={longitude:.2f}&radius_km=500"
 
     def strong() -> str:
         return f"min_magnitude={random.uniform(4, 5.5):.1f}&start=1997-01-01"

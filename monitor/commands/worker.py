@@ -9,7 +9,7 @@ import warnings
 from monitor.commands.site import add_site_arguments, site_command
 
 # Bulk work yields the processor to pages and to urgent jobs.
-NICENESS = 10
+NICENESS = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
