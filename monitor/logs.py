@@ -1,4 +1,4 @@
-"""Log records as one JSON object a line."""
+"""What the log keeps, and its records as one JSON object a line."""
 
 import json
 import logging
@@ -24,3 +24,8 @@ class JsonFormatter(logging.Formatter):
         if record.exc_info:
             entry["exception"] = self.formatException(record.exc_info)
         return json.dumps(entry, default=str)
+
+
+def is_not_health_check(record: logging.LogRecord) -> bool:
+    """Django logs every 503 as an error; from /healthz it is the answer that was asked for."""
+    return bool(record.exc_info) or getattr(getattr(record, "request", None), "path", "") != "/healthz"

@@ -4,6 +4,7 @@ from typing import Any
 
 from monitor.accounts.settings import *  # noqa: F403
 from monitor.environment import ASSET_DIR, BROKER_URL, DATA_DIR, DATABASE_URL, PRODUCTION, env
+from monitor.logs import is_not_health_check
 
 DEBUG = env.bool("SEISLOCI_DEBUG", False)
 
@@ -194,6 +195,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"level": "ERROR"},
+        "django.request": {"filters": [is_not_health_check]},
         "monitor": {"level": env.str("SEISLOCI_LOG_LEVEL", "INFO" if PRODUCTION else "WARNING").upper()},
         "waitress.queue": {"level": "ERROR"},
     },

@@ -18,7 +18,8 @@ def secret_key(data_dir: Path, *, production: bool) -> str:
     if production and len(key) < MIN_LENGTH:
         raise ImproperlyConfigured(
             f"Production needs a secret of {MIN_LENGTH} characters or more in {VARIABLE}. Make one with: "
-            "python3 -c 'import secrets; print(secrets.token_urlsafe(50))'"
+            "python3 -c 'import secrets; print(secrets.token_urlsafe(50))'. "
+            "Only trying PostGIS on this machine? Then set SEISLOCI_PRODUCTION=false instead"
         )
     return key or _stored_key(data_dir / "secret-key")
 

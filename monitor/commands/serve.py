@@ -48,10 +48,14 @@ def _serve(arguments: argparse.Namespace) -> None:
     from waitress import create_server
 
     from monitor.events.warming import warm_up
+    from monitor.examples.services import load_examples, site_is_empty
     from monitor.jobs.pool import WorkerPool, default_worker_count
     from monitor.wsgi import application
 
-    password = _first_start(examples=not arguments.no_examples)
+    is_new = not _has_admin()
+    if is_new and not arguments.no_examples and site_is_empty():
+        print("Loading the examples…", file=sys.stderr, flush=True)
+        load_examples()
     server = create_server(
         application,
         sockets=[arguments.listener],
@@ -64,16 +68,19 @@ def _serve(arguments: argparse.Namespace) -> None:
     )
     host = {"0.0.0.0": "127.0.0.1", "::": "[::1]", "::1": "[::1]"}.get(arguments.host, arguments.host)
     with WorkerPool() as pool:
-        web = threading.Thread(target=server.run, daemon=True)
-        web.start()
+        count = default_worker_count() if arguments.workers is None else arguments.workers
+        pool.start(count)
+        pool.start(min(count, 1), urgent=True)
+        # Requests wait on the socket meanwhile, so the first answer of /healthz is a healthy one.
+        pool.wait_for_one()
+        password = _make_admin() if is_new else None
         print(f"Seisloci is at http://{host}:{arguments.listener.getsockname()[1]}/")
         if password:
             print(f"Log in as admin with the password {password} (shown only this once)")
         print(f"Its data is in {settings.DATA_DIR}. Ctrl-C stops it.", flush=True)
 
-        count = default_worker_count() if arguments.workers is None else arguments.workers
-        pool.start(count)
-        pool.start(min(count, 1), urgent=True)
+        web = threading.Thread(target=server.run, daemon=True)
+        web.start()
         threading.Thread(target=warm_up, daemon=True).start()
         while web.is_alive():
             web.join(WATCH_INTERVAL_S)
@@ -81,19 +88,17 @@ def _serve(arguments: argparse.Namespace) -> None:
     raise SetupError("the web server has stopped; the lines above say why")
 
 
-def _first_start(examples: bool) -> str | None:
-    """Give a site without an admin one, and return the password. If it is empty, load the examples first."""
+def _has_admin() -> bool:
     from django.contrib.auth.models import User
+    from django.db.models import Q
 
+    return User.objects.filter(Q(is_superuser=True) | Q(username="admin")).exists()
+
+
+def _make_admin() -> str:
     from monitor.accounts.roles import Role
     from monitor.accounts.services import create_user
-    from monitor.examples.services import load_examples, site_is_empty
 
-    if User.objects.filter(is_superuser=True).exists() or User.objects.filter(username="admin").exists():
-        return None
-    if examples and site_is_empty():
-        print("Loading the examples…", file=sys.stderr, flush=True)
-        load_examples()
     password = secrets.token_hex(8)
     create_user("admin", Role.ADMIN, password)
     return password

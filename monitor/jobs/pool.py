@@ -4,6 +4,7 @@ import logging
 import os
 import subprocess
 import sys
+import time
 from types import TracebackType
 from typing import Self
 
@@ -15,6 +16,7 @@ from monitor.jobs.runner import process_name
 logger = logging.getLogger(__name__)
 
 MAX_DEFAULT_WORKERS = 4
+START_S = 20.0
 
 
 def default_worker_count() -> int:
@@ -45,6 +47,14 @@ class WorkerPool:
 
     def start(self, count: int, *, urgent: bool = False) -> None:
         self._processes += [(urgent, _spawn(urgent)) for _ in range(count)]
+
+    def wait_for_one(self) -> None:
+        """Return when a worker has reported for work, when all have died, or after ``START_S``."""
+        deadline = time.monotonic() + START_S
+        while any(process.poll() is None for _, process in self._processes) and time.monotonic() < deadline:
+            if upkeep.live_workers():
+                return
+            time.sleep(0.1)
 
     def revive(self) -> int:
         """Replace the workers that have died, and say how many had."""

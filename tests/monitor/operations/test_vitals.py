@@ -12,11 +12,12 @@ from tests.catalogue import make_event, ring_of_stations
 pytestmark = pytest.mark.django_db
 
 
-def test_healthz_says_that_only_the_workers_are_missing(client, settings):
+def test_healthz_says_that_only_the_workers_are_missing(client, settings, caplog):
     settings.PUBLIC_READ = False
     answer = client.get("/healthz")
     assert answer.status_code == 503
     assert answer.json() == {"status": "failing", "database": "ok", "broker": "ok", "workers": "down"}
+    assert not caplog.records
     upkeep.make_round()
     assert client.get("/healthz").status_code == 200
 
