@@ -102,6 +102,7 @@ def read_array(records: Sequence[Record], path: Path, pick: Pick | None, array: 
 
 
 def _nearest_detection(records: Sequence[Record], time: datetime, array: Station) -> Pick:
+    require_elements(*choose_elements(records, time - _SEARCH, time + _SEARCH), time)
     found = detect_waves(records, time - _SEARCH, time + _SEARCH, station=array.code, network=array.network)
     if not (onsets := [pick for pick in found if pick.phase == "P"]):
         raise InputError(f"no P wave stands out within {_SEARCH.seconds} s of the predicted time")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft, ndimage, stats
+from scipy.spatial.distance import squareform
 
 from locator.arrays import lags
 from locator.arrays.gather import Gather
@@ -22,8 +23,8 @@ _SOFTNESS = 2.0
 # The interpolated peak of a correlation is no better than this, in samples.
 _FINEST_LAG = 0.002
 _PLANE_PARAMETERS = 3
-# The best window is best partly by luck, so its noise looks this much smaller than it is (from simulation).
-_CHOICE_VARIANCE = 1.6
+# The noise round the best window is trusted up to this many times its own, since another wave may lie there.
+_MOST_LUCK = 2.5
 # A search tries many windows, and in each many slownesses.
 _CHANCE = 1e-7
 _COHERENT_BETWEEN = (0.3, 0.9)
@@ -77,7 +78,9 @@ def assess(gather: Gather, first: int, length: int, slowness: Floats) -> Fit:
     windows = gather.steered(first, length, delays_s)
     correlations, peaks, left_s = _remaining_lags(gather, windows)
     residuals_s = lags.lag_matrix(lags.consistent_lags(left_s, count), count)[0].mean(axis=1)
-    variances = _noise_variances_s2(windows, gather.rate_hz) * _CHOICE_VARIANCE * SIGMAS**2
+    variances = (
+        _noise_variances_s2(windows, gather.rate_hz) * _luck(gather, first, length, delays_s) * SIGMAS**2
+    )
     if freedom := count - _PLANE_PARAMETERS:
         scatter = (residuals_s**2).sum() / freedom
         if scatter * SIGMAS**2 > variances.mean():
@@ -97,7 +100,7 @@ def assess(gather: Gather, first: int, length: int, slowness: Floats) -> Fit:
         period_s=dominant_period_s(windows, gather.rate_hz),
         coherent=coherence >= chance_coherence(count, time_bandwidth),
         element_residuals_s=residuals_s,
-        correlations=np.abs(lags.lag_matrix(peaks, count)[0]) + np.eye(count),
+        correlations=squareform(peaks[0]) + np.eye(count),
         lags_s=lags.lag_matrix(left_s + lags.pair_differences(delays_s), count)[0],
     )
 
@@ -127,6 +130,15 @@ def _bandwidth_hz(windows: Floats, rate_hz: float) -> float:
     return float(power.sum() ** 2 / (power**2).sum() * rate_hz / windows.shape[-1])
 
 
+def _luck(gather: Gather, first: int, length: int, delays_s: Floats) -> float:
+    """The best window is best partly by chance: this is how much noisier the records are round it."""
+    around = gather.steered(first - length, 3 * length, delays_s)
+    around /= np.linalg.norm(around[:, length:-length], axis=1, keepdims=True) + 1e-300
+    noise = around.var(axis=0)
+    own = np.average(noise[length:-length], weights=lags.taper(length) ** 2)
+    return float(np.clip(noise.mean() / (own + 1e-300), 1.0, _MOST_LUCK))
+
+
 def _noise_variances_s2(windows: Floats, rate_hz: float) -> Floats:
     """Each element's timing variance: noise n shifts a correlation's peak by ⟨n, s′⟩ / ⟨s′, s′⟩."""
     count, length = windows.shape
@@ -136,4 +148,6 @@ def _noise_variances_s2(windows: Floats, rate_hz: float) -> Floats:
     weights = (2 * np.pi * fft.rfftfreq(length, 1 / rate_hz)) ** 2
     power = np.abs(beam) ** 2
     curvature = max(weights @ (power - noise.mean(axis=0) / count), 0.05 * weights @ power, 1e-30)
-    return noise @ (weights * power) / (2 * curvature**2) + (_FINEST_LAG / rate_hz) ** 2
+    # The noise is itself estimated from the elements; in simulations this margin makes up for that.
+    margin = count / (count - 1)
+    return margin * noise @ (weights * power) / (2 * curvature**2) + (_FINEST_LAG / rate_hz) ** 2

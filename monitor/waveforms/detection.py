@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from django.conf import settings
@@ -12,6 +12,8 @@ from django.utils import timezone
 
 from locator import model
 from locator.arrays import detect_waves, detector
+from locator.arrays.gather import choose_elements
+from locator.arrays.geometry import FEWEST_ELEMENTS
 from locator.errors import SeislociError
 from locator.waveforms import onsets
 from locator.waveforms.components import instruments
@@ -101,7 +103,8 @@ def _scan_piece(site: Site, sites: Sequence[Site], scanned: Scanned, parent: Job
     for one in sharing if settings.WAVEFORM_DETECTION else ():
         try:
             picks += _detect(one, start, end)
-        except SeislociError as error:
+        except (SeislociError, ArithmeticError, ValueError) as error:
+            # Samples that the numerics choke on must not hold up every other station for ever.
             scanned.warnings.append(f"{one.label} could not be scanned from {start:%Y-%m-%d %H:%M}: {error}")
     with transaction.atomic():
         bulk.lock("detection")
@@ -137,17 +140,19 @@ def _next_span(site: Site) -> tuple[datetime, datetime] | None:
 
 def _detect(site: Site, start: datetime, end: datetime) -> list[model.Pick]:
     """The scan reaches back over triggers that the end of the earlier data left undecided."""
-    if site.elements:
-        start -= detector.TAIL
-        records, _ = services.site_records(site, start - detector.LEAD, end + detector.TAIL)
-        return detect_waves(records, start, end, station=site.station, network=site.network)
-    start -= onsets.TAIL
-    raw = services.raw_records(site, start - onsets.LEAD, end + onsets.TAIL)
-    placed = {record.stream: record for record in services.with_sensors(raw)[0]}
+    margins = detector if site.elements else onsets
+    start -= margins.TAIL
+    raw = services.raw_records(site, start - margins.LEAD, end + margins.TAIL)
+    placed, _ = services.with_sensors(raw)
+    if site.elements and len(choose_elements(placed, start, end)[0]) >= FEWEST_ELEMENTS:
+        return detect_waves(placed, start, end, station=site.station, network=site.network)
+    # An array that is down to one or two elements is scanned like a station.
+    known = {record.stream: record for record in placed}
     trigger = onsets.Trigger(**settings.WAVEFORM_TRIGGER)
-    for group in instruments([placed.get(record.stream, record) for record in raw]):
+    for group in instruments([known.get(record.stream, record) for record in raw]):
         if onsets.can_trigger(group, start, end, trigger):
-            return onsets.detect_onsets(group, start, end, trigger)
+            picks = onsets.detect_onsets(group, start, end, trigger)
+            return [replace(pick, network=site.network, station=site.station) for pick in picks]
     return []
 
 

@@ -58,7 +58,7 @@ export function analysisPlots({ best, windows, beam, elements, method, start, en
     fit:
       method === "fk"
         ? track("Coherence", "coherence", { domain: [0, 1] }, labelled)
-        : track("Mean lag residual (s)", "residual_s", { log: true }, labelled),
+        : track("Mean lag residual (s)", "residual_s", { log: true, domain: [1e-4, 10] }, labelled),
     residuals: {
       title: "Each element’s delay behind the plane wave",
       x: { label: "Element", domain: [0, elements.length + 1] },

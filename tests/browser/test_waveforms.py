@@ -28,7 +28,8 @@ def test_pick_an_onset_run_the_array_analysis_and_see_the_ray_and_the_new_soluti
     expect(page.locator(".section")).to_have_attribute("data-rows", "2")
     assert_accessible(page)
 
-    # By mouse, on W4: two clicks tell the time axis from the read-out, and a double-click picks.
+    # By mouse, on W4: two clicks tell the time axis from the read-out, a double-click picks too late,
+    # a drag mends that, and a drag with Shift sets the uncertainty.
     canvas, readout = page.locator(".section canvas"), page.locator("[data-cursor]")
 
     def seconds_at(x):
@@ -42,8 +43,21 @@ def test_pick_an_onset_run_the_array_analysis_and_see_the_ray_and_the_new_soluti
         return 400 + 600 * (onset_s - left) / (right - left)
 
     array_x, station_x = x_of(ARRAY), x_of(STATIONS[3])
-    canvas.dblclick(position={"x": station_x, "y": 60})
+    canvas.dblclick(position={"x": station_x + 50, "y": 60})
     solved(page, "Picked W4 P")
+    box = canvas.bounding_box()
+
+    def drag(from_x, to_x):
+        page.mouse.move(box["x"] + from_x, box["y"] + 60)
+        page.mouse.down()
+        page.mouse.move(box["x"] + to_x, box["y"] + 60, steps=3)
+        page.mouse.up()
+
+    drag(station_x + 50, station_x)
+    page.keyboard.down("Shift")
+    drag(station_x, station_x + 6)
+    page.keyboard.up("Shift")
+    solved(page, "Changed W4 P")
     page.keyboard.press("u")
     solved(page, "Changed W4 P")
 
@@ -54,6 +68,11 @@ def test_pick_an_onset_run_the_array_analysis_and_see_the_ray_and_the_new_soluti
     solved(page, "Picked SWAR P")
     page.keyboard.press("4")
     solved(page, "Changed SWAR P")
+
+    with page.expect_response(re.compile("components=ZNE")):
+        page.keyboard.press("+")
+        page.keyboard.press("z")
+    expect(page.locator(".section")).to_have_attribute("data-rows", "4")
 
     page.get_by_role("tab", name="Array", exact=True).click()
     expect(page.locator("select[name=wave]")).to_contain_text("P pick")
@@ -79,6 +98,7 @@ def test_pick_an_onset_run_the_array_analysis_and_see_the_ray_and_the_new_soluti
     event.refresh_from_db()
     by_mouse, by_keys = (event.picks.get(station=code, phase="P", removed=False) for code in ("W4", "SWAR"))
     assert (by_mouse.polarity, by_mouse.channel, by_keys.uncertainty_s) == ("positive", "BHZ", 0.3)
+    assert 0.3 < by_mouse.uncertainty_s < 0.8
     for pick, station in ((by_mouse, STATIONS[3]), (by_keys, ARRAY)):
         late_s = (pick.time - simulation.arrival_time(SOURCE, station, "P")).total_seconds()
         assert late_s == pytest.approx(0, abs=0.15)

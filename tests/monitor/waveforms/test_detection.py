@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 
+from locator.waveforms.onsets import detect_onsets
 from monitor.events.models import Pick
 from monitor.waveforms import archive, detection, simulation
 from monitor.waveforms.models import Unscanned
@@ -42,6 +43,13 @@ def test_an_array_gets_one_pick_with_a_direction_and_its_elements_none():
     scan()
     assert found(ARRAY) == ON_TIME
     assert [pick.backazimuth for pick in Pick.objects.all()] == pytest.approx([68.65] * 2, abs=0.3)
+
+
+def test_an_array_with_one_element_left_is_scanned_like_a_station():
+    simulation.install_stations()
+    archive.store(traces("SW0"))
+    scan()
+    assert found(ARRAY)[0] == ON_TIME[0]
 
 
 def test_an_array_waits_for_its_late_elements():
@@ -94,6 +102,19 @@ def test_scanning_again_brings_back_no_pick_not_even_a_removed_one():
     Pick.objects.filter(phase="S").update(removed=True)
     detection.request_scan(at(-3600), at(3600), ["w3"])
     assert (scan().picks, Pick.objects.count()) == (0, 2)
+
+
+def test_a_station_that_cannot_be_scanned_is_named_and_holds_up_no_other(monkeypatch):
+    def choke(records, *arguments):
+        if records[0].station == "W2":
+            raise FloatingPointError("overflow")
+        return detect_onsets(records, *arguments)
+
+    monkeypatch.setattr(detection.onsets, "detect_onsets", choke)
+    archive.store(traces("W2", "W3"))
+    (warning,) = scan().warnings
+    assert "SW.W2 could not be scanned" in warning
+    assert found(STATIONS[2]) == ON_TIME
 
 
 def test_detection_can_be_switched_off(settings):
