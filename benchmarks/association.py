@@ -12,7 +12,7 @@ import sys
 import time
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -53,20 +53,27 @@ CASES = {
 }
 
 
+def span(picks: list[Pick]) -> tuple[datetime, datetime]:
+    times = [pick.time for pick in picks if pick.time]
+    return min(times), max(times)
+
+
 def loose_picks(case: Case, events: list[Event]) -> list[tuple[int, Pick]]:
     """Each pick with the number of its event."""
     firsts: dict[tuple[int, str, str], Pick] = {}
     for number, event in enumerate(events):
-        shift = events[0].origin.time + number * case.apart - event.origin.time if case.apart else timedelta()
-        for pick in sorted((pick for pick in event.picks if pick.time), key=lambda pick: pick.time):
+        shift = timedelta()
+        if case.apart and events[0].origin and event.origin:
+            shift = events[0].origin.time + number * case.apart - event.origin.time
+        for moment, pick in sorted(((p.time, p) for p in event.picks if p.time), key=lambda pair: pair[0]):
             if (wave := WAVES.get(canonical_phase(pick.phase), "other")) in case.waves:
-                loose = Pick(station=pick.station, phase=wave, time=pick.time + shift)
+                loose = Pick(station=pick.station, phase=wave, time=moment + shift)
                 if case.directions:
                     loose = replace(loose, backazimuth=pick.backazimuth, slowness_s_deg=pick.slowness_s_deg)
                 firsts.setdefault((number, pick.station, wave), loose)
     picks = [(key[0], pick) for key, pick in firsts.items()]
     random, codes = np.random.default_rng(0), sorted({pick.station for _, pick in picks})
-    start, end = (limit(pick.time for _, pick in picks) for limit in (min, max))
+    start, end = span([pick for _, pick in picks])
     if case.shuffled:
         picks = [(FALSE, replace(pick, time=start + (end - start) * random.random())) for _, pick in picks]
     for _ in range(round(FALSE_SHARE * len(picks))):
@@ -101,7 +108,8 @@ def measure(name: str, case: Case) -> None:
     gathered = time.process_time()
     for group in found.groups:
         locate(group.named(picks), inventory)
-    span_s = (max(pick.time for pick in picks) - min(pick.time for pick in picks)).total_seconds()
+    start, end = span(picks)
+    span_s = (end - start).total_seconds()
     print(
         f"{name}: {len(picks):,} picks; {score(found, truth)}; "
         f"{span_s / (gathered - started):,.0f}× real time, "

@@ -195,7 +195,8 @@ def _table_part(located: Located) -> tuple[list[list[str]], list[str]]:
 
 def _csv_rows(located: Located) -> list[list[Any]]:
     """A row for each solution, or one with blanks where there is none."""
-    location, rows = located.location, []
+    location = located.location
+    rows: list[list[Any]] = []
     size = (
         [round(located.magnitudes[0].value, 2), located.magnitudes[0].type]
         if located.magnitudes

@@ -121,7 +121,8 @@ def map_basin(observed: Observed, levels: Levels, vector: Floats, covariance_km2
 
 def _flood(observed: Observed, levels: Levels, centre: Floats, steps: Floats) -> tuple[Ints, Floats]:
     seen = np.zeros((_SIZE, _SIZE), bool)
-    front, found = np.array([[_HALF, _HALF]]), []
+    front = np.array([[_HALF, _HALF]])
+    found: list[tuple[Ints, Floats]] = []
     while True:
         cells, patches = _around(front, seen, centre, steps)
         if not len(cells):

@@ -213,7 +213,7 @@ class _Descent:
         readings, identity, timed, k = self.readings, self.identity, self.timed, self.unknowns
         paths = paths_from(source.vector, readings.vector)
         rays = trace(self.model, paths.distance_deg, identity.table[:, None], depths_km)
-        here = np.searchsorted(depths_km, source.depth_km)
+        here = int(np.searchsorted(depths_km, source.depth_km))
         bearing = np.radians(paths.azimuth)
         away = np.column_stack([np.sin(bearing), np.cos(bearing)]) / -KM_PER_DEG  # degrees per km moved
         slowness = rays.slowness_s_deg[:, 0]

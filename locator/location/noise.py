@@ -10,7 +10,7 @@ import numpy as np
 
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.traveltime.phases import CONSTANT_SPEED, PHASE_INDEX, PHASES
-from locator.traveltime.tables import DISTANCES_DEG, Ints
+from locator.traveltime.tables import DISTANCES_DEG, Ints, along_distance
 
 FREEDOM = 5.0
 # A reading this many scales off is a blunder: it says nothing of the source.
@@ -82,10 +82,10 @@ def time_errors(local_model: bool) -> TimeErrors:
             errors[:, index] = np.full_like(error_s, reading_s), error_s, error_s
         else:
             pattern = _CRUSTAL if FAMILY[index] in (2, 3) else _FIRST_ARRIVAL
-            factor = _FACTORS.get(phase) or _along_distance(_SHEAR_FACTOR)
-            errors[:, index] = [factor * _along_distance(knots) for knots in pattern]
+            factor = _FACTORS.get(phase) or along_distance(_SHEAR_FACTOR)
+            errors[:, index] = [factor * along_distance(knots) for knots in pattern]
             if local_model:
-                errors[1:, index] *= _along_distance(_LOCAL_SHARE)
+                errors[1:, index] *= along_distance(_LOCAL_SHARE)
     return TimeErrors(*errors)
 
 
@@ -115,8 +115,3 @@ def ray_places(phases: Ints, distance_deg: Floats, azimuth: Floats) -> Floats:
 def correlation(places: Floats) -> Floats:
     squares = (places * places).sum(axis=1)
     return np.exp(-np.sqrt(np.maximum(squares[:, None] + squares - 2 * places @ places.T, 0.0)))
-
-
-def _along_distance(knots: tuple[tuple[float, float], ...]) -> Floats:
-    distances, values = zip(*knots, strict=True)
-    return np.interp(DISTANCES_DEG, distances, values)

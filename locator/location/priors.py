@@ -6,7 +6,7 @@ import numpy as np
 
 from locator.geodesy import Floats
 from locator.traveltime.phases import PHASE_INDEX, PHASES
-from locator.traveltime.tables import DISTANCES_DEG, Ints
+from locator.traveltime.tables import DISTANCES_DEG, Ints, along_distance
 
 # The share of sources in each band of depth: seven in ten in the crust, a few in deep slabs.
 DEPTH_EDGES_KM = np.array([0.0, 3, 7, 12, 18, 26, 35, 50, 70, 100, 140, 190, 260, 350, 460, 580, 700])
@@ -77,7 +77,7 @@ def meanings(name: str, fixed: bool, checkable: bool, swappable: bool) -> tuple[
 def chance_of_being_read() -> Floats:
     """By phase and distance node, against a first arrival at a usual distance."""
     chance = np.ones((len(PHASES), len(DISTANCES_DEG)))
-    chance[[PHASE_INDEX["P"], PHASE_INDEX["S"]]] = np.interp(DISTANCES_DEG, *zip(*_SEEN, strict=True))
+    chance[[PHASE_INDEX["P"], PHASE_INDEX["S"]]] = along_distance(_SEEN)
     crustal = [PHASE_INDEX[phase] for phase in ("Pg", "Pb", "Sg", "Sb")]
-    chance[crustal] = np.interp(DISTANCES_DEG, *zip(*_SEEN_IN_THE_CRUST, strict=True))
+    chance[crustal] = along_distance(_SEEN_IN_THE_CRUST)
     return chance

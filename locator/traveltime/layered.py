@@ -44,7 +44,7 @@ def build_from_layers(layers: LayeredModel, beyond: EarthModel) -> EarthModel:
         for wave, speeds in (("P", np.array(layers.vp_km_s)), ("S", np.array(layers.vs_km_s))):
             direct = _direct_wave(tops_km, speeds, depth_km)
             turning = [Branch.absent()] * 3
-            for index in np.flatnonzero(tops_km[1:] >= depth_km) + 1:
+            for index in (np.flatnonzero(tops_km[1:] >= depth_km) + 1).tolist():
                 region = int(np.searchsorted(crust_km, tops_km[index], side="right"))
                 turning[region] = turning[region].or_earlier(_head_wave(tops_km, speeds, depth_km, index))
             branches |= name_regional_waves(wave, layer, direct, turning, by_depth[-1] if by_depth else {})

@@ -88,6 +88,12 @@ class EarthModel:
         return np.where(inside & exists, self.interpolate(table, index, distance, depth), np.nan)
 
 
+def along_distance(knots: tuple[tuple[float, float], ...]) -> Floats:
+    """At every distance node, the broken line through pairs of distance in degrees and value."""
+    distances_deg, values = zip(*knots, strict=True)
+    return np.interp(DISTANCES_DEG, distances_deg, values)
+
+
 def distance_nodes(distance_deg: ArrayLike) -> tuple[Ints, Floats]:
     """The node at or before each distance, and the share of the way to the next."""
     distance_deg = np.asarray(distance_deg, dtype=float)
