@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from locator.geodesy import Floats
+from locator.waveforms.amplitudes import WWSSN_SP_POLES
 
 # Start after the onset of P, and length, in seconds.
 NOISE_WINDOW_S = (-16.8, 12.8)
@@ -21,9 +22,6 @@ SLOPE_BAND_HZ = (0.5, 3.0)
 SLOPE_ANCHORS = ((-0.275, 1.691), (0.305, 3.877))
 # A measurement needs three smoothing widths above the noise.
 LEAST_FREQUENCIES = 12
-
-# The short-period seismograph on which mb is defined: IASPEI's poles for the WWSSN-SP, with three zeros at 0.
-_WWSSN_POLES = np.array([-3.725 - 6.22j, -3.725 + 6.22j, -5.612, -13.24, -21.08])
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,7 +112,7 @@ def level_to_amplitude(t_star_s: float, medium: Medium, yield_kt: float) -> floa
 
 def _wwssn(frequencies_hz: Floats) -> Floats:
     s = 2j * np.pi * frequencies_hz
-    return s**3 / np.prod(s[:, None] - _WWSSN_POLES, axis=1)
+    return s**3 / np.prod(s[:, None] - np.array(WWSSN_SP_POLES), axis=1)
 
 
 def _within(band_hz: tuple[float, float]) -> NDArray[np.bool_]:

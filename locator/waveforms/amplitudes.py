@@ -80,6 +80,9 @@ class _Procedure:
         return s**self.zeros / np.polyval(np.atleast_1d(np.poly(self.poles)), s)
 
 
+# The short-period seismograph on which mb is defined: IASPEI's poles, to go with three zeros at 0.
+WWSSN_SP_POLES = (-3.725 + 6.22j, -3.725 - 6.22j, -5.612, -13.24, -21.08)
+
 _PROCEDURES = {
     # A Wood-Anderson of gain 1.
     "ML": _Procedure(
@@ -97,7 +100,7 @@ _PROCEDURES = {
         band_hz=(0.2, 6.0),
         window=lambda path: path.after_p(30.0),
         needs_hz=2.0,
-        poles=(-3.725 + 6.22j, -3.725 - 6.22j, -5.612, -13.24, -21.08),
+        poles=WWSSN_SP_POLES,
         zeros=3,
     ),
     # Zero to peak, in the band and window of Tibuleac, Herrin and Golden (1995).
