@@ -6,8 +6,10 @@ const TYPING = "input:not([type=checkbox], [type=radio]), select, textarea, dial
  */
 export function bindKeys(actions) {
   window.addEventListener("keydown", (event) => {
-    if (event.defaultPrevented || event.target.closest(TYPING)) return;
-    if (event.key === "Enter" && event.target.closest("a, button, summary")) return;
+    // The focus lingers in a dialog that has just closed until the browser next paints.
+    const target = event.target.closest("dialog:not([open])") ? document.body : event.target;
+    if (event.defaultPrevented || target.closest(TYPING)) return;
+    if (event.key === "Enter" && target.closest("a, button, summary")) return;
     // Some keyboards need AltGr or Option for [ and ], so those count as part of the character.
     const modified = (event.ctrlKey || event.metaKey) && !event.getModifierState("AltGraph");
     if (event.altKey && /^\w+$/.test(event.key)) return;

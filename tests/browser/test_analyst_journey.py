@@ -238,3 +238,16 @@ def test_a_trial_outlives_a_lost_connection_and_a_merge(open_page, event, consol
     wait_for(page, "trial")
     expect(page.get_by_role("alert")).to_contain_text("a colleague")
     expect(switch).not_to_be_checked()
+
+
+def test_a_key_pressed_just_as_a_dialog_closes_is_heard(open_page, event):
+    page = open_event(open_page(Role.ANALYST), event)
+    page.keyboard.press("?")
+    page.get_by_role("dialog", name="Keys").evaluate(
+        """dialog => {
+            dialog.close();
+            const key = new KeyboardEvent("keydown", {key: "c", bubbles: true});
+            dialog.querySelector("button").dispatchEvent(key);
+        }"""
+    )
+    expect(page.locator("#commit-dialog")).to_be_visible()
