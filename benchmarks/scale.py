@@ -86,9 +86,9 @@ def addresses() -> dict[str, Callable[[], str]]:
 
     located = list(Event.objects.exclude(location=None).values_list("pk", flat=True)[:LOCATED_SAMPLE])
 
-    def circle() -> str:
+    def circle(radius_km: int = 500) -> str:
         (latitude,), (longitude,) = places(1)
-        return f"latitude={latitude:.2f}&longitude={longitude:.2f}&radius_km=500"
+        return f"latitude={latitude:.2f}&longitude={longitude:.2f}&radius_km={radius_km}"
 
     def strong() -> str:
         return f"min_magnitude={random.uniform(4, 5.5):.1f}&start=1997-01-01"
@@ -100,6 +100,8 @@ def addresses() -> dict[str, Callable[[], str]]:
         "filtered list, page": lambda: f"/events/list/?{strong()}",
         "filtered list, API": lambda: f"/api/v1/events/?{strong()}&page_size=20",
         "radius, page": lambda: f"/events/list/?{circle()}",
+        # Only a circle this wide fills a page at a tenth too, so that both sizes draw the same rows.
+        "radius of 1,000 km, page": lambda: f"/events/list/?{circle(1000)}",
         "radius, API": lambda: f"/api/v1/events/?{circle()}&page_size=20",
         "radius of stations, API": lambda: f"/api/v1/stations/?{circle()}&page_size=20",
         "event page": lambda: f"/events/{random.choice(located)}/",

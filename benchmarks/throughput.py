@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -23,7 +24,7 @@ from tests.processes.site import Site
 BULLETINS = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data")) / "bulletins"
 STATIONS = ring_of_stations(10)
 PICKS_PER_EVENT = 20
-BULK_EVENTS = 400
+BULK_EVENTS = 600
 
 NewSite = Callable[[], Any]
 
@@ -57,9 +58,7 @@ def workers(new_site: NewSite) -> None:
         site.finished(site.upload(arrivals_csv(STATIONS, 60).replace("2020-", "2010-")))
         idle_s = fresh_event_s(site, 2011)
 
-        started = time.perf_counter()
-        site.finished(site.upload(arrivals_csv(STATIONS, BULK_EVENTS)))
-        rates.append(BULK_EVENTS / (time.perf_counter() - started))
+        rates.append(events_per_second(site))
 
         site.upload(arrivals_csv(STATIONS, 5 * BULK_EVENTS).replace("2020-", "2016-"))
         wait_until(lambda site=site: site.count("events_event WHERE status = 'pending'"), "the bulk")
@@ -83,6 +82,23 @@ def tunisia(new_site: NewSite) -> None:
         f"Tunisia: {site.count('events_event')} events in {seconds:.0f} s; the {len(distances_km)} with 45 "
         f"or more stations lie a median of {median(distances_km):.1f} km from the ISC's epicentres"
     )
+
+
+def events_per_second(site: Any) -> float:
+    """Of a bulk import's locating, by its jobs' own clocks.
+
+    The file is stored by one process however many work, and asking the API for news would take half a core.
+    """
+    first = site.upload(arrivals_csv(STATIONS, BULK_EVENTS))
+    while site.count(
+        f"jobs_job WHERE id >= {first} AND kind IN ('import', 'locate') AND finished_at IS NULL"
+    ):
+        time.sleep(2)
+    ((started, finished),) = site.rows(
+        f"SELECT min(started_at), max(finished_at) FROM jobs_job WHERE id > {first} AND kind = 'locate'"
+    )
+    span = datetime.fromisoformat(str(finished)) - datetime.fromisoformat(str(started))
+    return BULK_EVENTS / span.total_seconds()
 
 
 def fresh_event_s(site: Any, year: int) -> float:
