@@ -1,6 +1,5 @@
 """All that the locator is given besides the picks: stations, options and calibration."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
@@ -13,6 +12,7 @@ from locator import model
 from locator.errors import StationLookupError
 from locator.inventory import Inventory
 from locator.model import Pick
+from monitor.events import fingerprints
 from monitor.events.calibrations import ActiveCalibration, active_calibration
 from monitor.stations import services as stations
 from monitor.stations.models import Epoch, Revision, Station
@@ -61,9 +61,8 @@ def prepare(
     missing = frozenset(
         pick.station.upper() for pick, station in zip(picks, found, strict=True) if not station
     )
-    positions = [station and (station.latitude, station.longitude, station.elevation_m) for station in found]
-    inputs = repr((list(picks), positions, _plain_options(chosen), calibration.version))
-    return Setup(inventory, chosen, calibration.version, missing, hashlib.sha256(inputs.encode()).hexdigest())
+    fingerprint = fingerprints.of_location(picks, found, _plain_options(chosen), calibration.version)
+    return Setup(inventory, chosen, calibration.version, missing, fingerprint)
 
 
 def network_inventory(picks: Sequence[Pick]) -> Inventory:

@@ -1,6 +1,5 @@
 """Storing what files, feeds and the API report. Storing the same thing twice adds nothing."""
 
-import hashlib
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,7 +14,7 @@ from django.db.models import Model
 from locator import model
 from locator.errors import InputError
 from monitor import bulk
-from monitor.events import convert, matching, services, signals, summary
+from monitor.events import convert, fingerprints, matching, services, signals, summary
 from monitor.events.models import (
     AUTOMATIC_AUTHOR,
     Arrival,
@@ -91,7 +90,7 @@ def store_events(
     stored, seen = Stored(), 0
     for group in _groups(events):
         seen += len(group)
-        reports = {_fingerprint(event, example): event for event in group}
+        reports = {fingerprints.of_report(event, example): event for event in group}
         with transaction.atomic():
             bulk.lock(_LOCK)
             changed = _store_group(reports, provenance, stored)
@@ -156,19 +155,6 @@ def _groups(events: Iterable[model.Event]) -> Iterator[list[model.Event]]:
             group, picks = [], 0
     if group:
         yield group
-
-
-def _fingerprint(event: model.Event, example: bool) -> str:
-    said = (
-        example,
-        event.id,
-        event.type,
-        event.origin and (event.origin.time, event.origin.author),
-        [_pick_values(pick) for pick in event.picks],
-        [(o.time, o.latitude, o.longitude, o.depth_km, o.author) for o in event.origins],
-        [(m.type, m.value, m.author) for m in event.magnitudes],
-    )
-    return hashlib.sha256(repr(said).encode()).hexdigest()
 
 
 def _store_group(reports: dict[str, model.Event], provenance: _Provenance, stored: Stored) -> dict[int, bool]:
