@@ -26,7 +26,7 @@ INSTALLED_APPS = [
     "monitor.alerts",
     "monitor.pages",
     "monitor.review",
-    "django.contrib.admin",
+    "monitor.admin_site.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -165,7 +165,7 @@ REST_FRAMEWORK: dict[str, Any] = {
     # Roles are enforced before a request gets here, by the same middleware as for pages.
     "DEFAULT_PERMISSION_CLASSES": [],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "monitor.api.paging.Pages",
+    "DEFAULT_PAGINATION_CLASS": "monitor.api.pagination.Pages",
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "monitor.api.errors.handle_exception",
