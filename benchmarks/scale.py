@@ -58,18 +58,19 @@ def synthetic_events(first: int, last: int, total: int, stations: list[Station])
 def grow(event_count: int, total: int) -> None:
     from django.db import connection
 
-    from monitor.events import models, processing, storing
-    from monitor.stations import services
+    from monitor.events import models, processing
+    from monitor.events.services import ingest
+    from monitor.stations import queries, services
 
-    have = len(services.inventory())
+    have = len(queries.inventory())
     wanted = int(event_count * STATIONS_PER_EVENT)
     services.import_stations(
         Station(code=f"S{number}", latitude=float(latitude), longitude=float(longitude))
         for number, latitude, longitude in zip(range(have, wanted), *places(wanted - have), strict=True)
     )
-    events = synthetic_events(models.Event.objects.count(), event_count, total, list(services.inventory()))
+    events = synthetic_events(models.Event.objects.count(), event_count, total, list(queries.inventory()))
     started = time.perf_counter()
-    stored = storing.store_events(events, source="the benchmark", synthetic=True, locate=False)
+    stored = ingest.store_events(events, source="the benchmark", synthetic=True, locate=False)
     rate = stored.picks / (time.perf_counter() - started)
     print(
         f"{event_count:,} events, {wanted:,} stations: made and stored {rate:,.0f} picks a second", flush=True

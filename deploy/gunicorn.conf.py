@@ -15,6 +15,6 @@ control_socket_disable = True
 
 def post_worker_init(worker: object) -> None:
     """Load the locator now, so that an analyst's first trial solution does not wait for it."""
-    from monitor.events.warming import warm_up
+    from monitor.events.locator_start import warm_up
 
     threading.Thread(target=warm_up, daemon=True).start()

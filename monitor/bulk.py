@@ -8,6 +8,9 @@ from typing import Any
 
 from django.db import connection, models
 
+# The largest primary key that either database holds.
+MAX_ID = 2**63 - 1
+
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:
     """Primary keys, in rising order, for rows that the caller inserts within the current transaction."""

@@ -12,6 +12,7 @@ from drf_spectacular.utils import extend_schema_field
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG
 from monitor import spatial
+from monitor.bulk import MAX_ID
 
 
 class TimeField(forms.DateTimeField):
@@ -42,7 +43,7 @@ class IdFilter(filters.Filter):
     field_class = forms.IntegerField
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, min_value=1, max_value=2**63 - 1, **kwargs)
+        super().__init__(*args, min_value=1, max_value=MAX_ID, **kwargs)
 
 
 class PolygonField(forms.CharField):

@@ -53,7 +53,7 @@ def make_network(count=8, **place):
 def make_event(stations=(), *, name="test", picks=None, origins=(), magnitudes=(), **source):
     """Store an event, by default with exact picks at the stations. `run_jobs()` then locates it."""
     from monitor.events import models
-    from monitor.events.storing import store_events
+    from monitor.events.services.ingest import store_events
 
     picks = exact_picks(stations, **source) if picks is None else picks
     event = Event(id=name, picks=tuple(picks), origins=tuple(origins), magnitudes=tuple(magnitudes))

@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.arrays import gather as gathering
+from locator.arrays.channel_qc import CLOCK_SEARCH_S, screen
+from locator.arrays.coherent_span import Polish, focus
 from locator.arrays.fk import fk_track, refine_fk
-from locator.arrays.focusing import Polish, focus
 from locator.arrays.gather import Gather
 from locator.arrays.result import Analysis, Direction, Window, polar
-from locator.arrays.screening import CLOCK_SEARCH_S, screen
 from locator.arrays.settings import Settings
-from locator.arrays.sliding import (
+from locator.arrays.steered_fit import SteeredFit, assess, refine
+from locator.arrays.window_fits import (
     GREATEST_SLOWNESS_S_KM,
     Track,
     best_windows,
     correlation_track,
     crossing_window_s,
 )
-from locator.arrays.steering import Fit, assess, refine
 from locator.errors import InputError
 from locator.geodesy import Floats
 from locator.waveforms.quality import find_faults
@@ -64,7 +64,7 @@ class _Span:
 class _Search:
     gather: Gather
     track: Track
-    fit: Fit
+    fit: SteeredFit
     spoilt: tuple[Fault, ...]
 
 
@@ -172,7 +172,7 @@ def _search(gather: Gather, span: _Span, window_s: float) -> _Search:
     return _Search(gather, track, _best_fit(gather, track, span, refine), spoilt)
 
 
-def _best_fit(gather: Gather, track: Track, span: _Span, polish: Polish) -> Fit:
+def _best_fit(gather: Gather, track: Track, span: _Span, polish: Polish) -> SteeredFit:
     track = track.head(span.eligible(gather, track.firsts))
     wave = focus(gather, track.firsts, track.length, track.slowness[best_windows(track, gather)], polish)
     return assess(gather, wave.first, wave.length, polish(gather, wave.first, wave.length, wave.slowness))

@@ -16,8 +16,8 @@ from locator.arrays.gather import Gather
 from locator.arrays.geometry import FEWEST_ELEMENTS
 from locator.arrays.result import ACOUSTIC_KM_S, Analysis, vector
 from locator.arrays.settings import Settings
-from locator.arrays.sliding import GREATEST_SLOWNESS_S_KM, correlation_track, crossing_window_s
-from locator.arrays.steering import chance_coherence
+from locator.arrays.steered_fit import chance_coherence
+from locator.arrays.window_fits import GREATEST_SLOWNESS_S_KM, correlation_track, crossing_window_s
 from locator.model import Pick
 from locator.times import to_seconds
 from locator.waveforms.onsets import Onset, first_of_bursts, refine_onset, trailing_mean

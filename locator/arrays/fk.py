@@ -6,7 +6,7 @@ from scipy import fft
 
 from locator.arrays.gather import Gather
 from locator.arrays.lags import normalised
-from locator.arrays.sliding import (
+from locator.arrays.window_fits import (
     GREATEST_SLOWNESS_S_KM,
     LONGEST_LAG_SHARE,
     Track,

@@ -16,9 +16,9 @@ from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.model import Station
 from locator.times import format_time, from_seconds, to_seconds
 from locator.waveforms.filters import band_pass, resample
-from locator.waveforms.joining import SAME_RATE
 from locator.waveforms.quality import is_dead
 from locator.waveforms.record import Fault, Record
+from locator.waveforms.traces import SAME_RATE
 
 # Sensors of one station that stand closer than this are one element.
 _SAME_PLACE_KM = 0.001

@@ -11,11 +11,11 @@ from locator.arrays.detector import detect_waves
 from locator.arrays.gather import choose_elements, common_rate_hz, geometry_of, require_elements
 from locator.arrays.result import Analysis
 from locator.arrays.settings import Settings
-from locator.arrays.sliding import GREATEST_SLOWNESS_S_KM, crossing_window_s
+from locator.arrays.window_fits import GREATEST_SLOWNESS_S_KM, crossing_window_s
 from locator.errors import InputError
 from locator.model import Pick, Station
 from locator.waveforms.amplitudes import Path, measure_amplitudes
-from locator.waveforms.readings import Readings
+from locator.waveforms.readings import StationReadings
 from locator.waveforms.record import Fault, Record
 
 # How far from its predicted time a P wave that nobody has picked is looked for.
@@ -56,14 +56,14 @@ def analyse_around(
     return wider if wider.best.coherent and wider.best.phase != "P" else usual
 
 
-def read_array(records: Sequence[Record], path: Path, pick: Pick | None, array: Station) -> Readings:
+def read_array(records: Sequence[Record], path: Path, pick: Pick | None, array: Station) -> StationReadings:
     """Amplitudes are read at the sound element nearest the centre, and carry the array's code."""
     try:
         pick = pick or _nearest_detection(records, path.p_time, array)
         assert pick.time
         analysis = analyse_around(records, pick.time)
     except InputError as error:
-        return Readings(notes=(f"{array.label}: no direction, since {error}",))
+        return StationReadings(notes=(f"{array.label}: no direction, since {error}",))
     notes = [str(fault) for fault in (*analysis.dropped, *analysis.notes) if fault.kind != "duplicate"]
     directed = analysis.best.applied_to(pick) if analysis.best.coherent else None
     if directed is None:
@@ -85,7 +85,7 @@ def read_array(records: Sequence[Record], path: Path, pick: Pick | None, array: 
             break
     # The slowness tells the DTV magnitude which branch arrived; the locator has it from the P pick.
     slowness_s_deg = directed.slowness_s_deg if directed else None
-    return Readings(
+    return StationReadings(
         directed=directed,
         amplitudes=tuple(
             replace(

@@ -8,7 +8,7 @@ from scipy import ndimage
 from scipy.spatial.distance import pdist
 
 from locator.arrays.geometry import Geometry
-from locator.arrays.steering import SIGMAS
+from locator.arrays.steered_fit import SIGMAS
 from locator.geodesy import KM_PER_DEG, Floats
 
 _FREQUENCIES = 24

@@ -10,7 +10,7 @@ import numpy as np
 from locator.arrays.gather import Gather
 from locator.arrays.geometry import Geometry
 from locator.arrays.settings import Settings
-from locator.arrays.steering import SIGMAS, Fit
+from locator.arrays.steered_fit import SIGMAS, SteeredFit
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.model import Pick
 from locator.waveforms.record import Fault, Record
@@ -67,7 +67,7 @@ class Direction(Window):
     coherent: bool
 
     @classmethod
-    def of(cls, fit: Fit, gather: Gather) -> Self:
+    def of(cls, fit: SteeredFit, gather: Gather) -> Self:
         backazimuth, slowness_s_deg = polar(fit.slowness)
         along = np.array([math.sin(math.radians(backazimuth)), math.cos(math.radians(backazimuth))])
         along_error, across_error = (

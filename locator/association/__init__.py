@@ -1,5 +1,5 @@
 """Gathering loose picks into events, from a local network's to the globe's."""
 
-from locator.association.gathering import Association, Group, associate
+from locator.association.associator import Association, Group, associate
 
 __all__ = ["Association", "Group", "associate"]

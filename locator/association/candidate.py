@@ -37,18 +37,18 @@ _STRAY_ARRIVALS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Hypocentre:
     position: Floats
     depth_km: float
     time_s: float
 
-    def moved(self, step: Floats) -> "Source":
+    def moved(self, step: Floats) -> "Hypocentre":
         """A step east and north in km, in log depth, and in time."""
         east, north = east_north(self.position)
         position = self.position + (east * step[0] + north * step[1]) / EARTH_RADIUS_KM
         depth_km = (self.depth_km + _DEPTH_OFFSET_KM) * np.exp(step[2]) - _DEPTH_OFFSET_KM
         depth_km = float(np.clip(depth_km, 0, MAX_DEPTH_KM))
-        return Source(position / np.linalg.norm(position), depth_km, self.time_s + float(step[3]))
+        return Hypocentre(position / np.linalg.norm(position), depth_km, self.time_s + float(step[3]))
 
     @property
     def unusual_depth(self) -> float:
@@ -60,7 +60,7 @@ class Source:
 class Candidate:
     """An event. ``evidence`` is the log of its odds against chance; ``odds`` are those of each pick."""
 
-    source: Source
+    source: Hypocentre
     picks: Ints
     phases: Ints
     odds: Floats
@@ -99,7 +99,7 @@ class Grower:
     pool: Pool
     model: EarthModel
 
-    def grow(self, source: Source, seeds: Ints, epicentres: Floats) -> Candidate | None:
+    def grow(self, source: Hypocentre, seeds: Ints, epicentres: Floats) -> Candidate | None:
         """The event that grows from these picks and this source; ``epicentres`` are the other events."""
         fit = self._fit(source, self.pool.guesses_of(seeds))
         rows = _best_of_each(fit.picks, fit.prior * noise.time_density(fit.residual_s, fit.sigma_s))
@@ -125,13 +125,13 @@ class Grower:
         evidence = self._evidence(source, fit, match, epicentres)
         return Candidate(source, fit.picks[rows], self.pool.guess_phase[fit.guesses[rows]], odds, evidence)
 
-    def miss(self, source: Source, picks: Ints) -> float:
+    def miss(self, source: Hypocentre, picks: Ints) -> float:
         """By how many standard errors the source misses these picks, at the median."""
         fit = self._fit(source, self.pool.guesses_of(picks))
         sigmas = np.where(fit.prior > 0, np.abs(fit.residual_s) / fit.sigma_s, np.inf)
         return float(np.median(sigmas[_best_of_each(fit.picks, -sigmas)]))
 
-    def origin_times(self, place: Source, picks: Ints) -> Floats:
+    def origin_times(self, place: Hypocentre, picks: Ints) -> Floats:
         """When each pick's wave would have left this place, as the phase that fits the picks' median best."""
         fit = self._fit(place, self.pool.guesses_of(picks))
         middle_s = np.median(fit.residual_s[_best_of_each(fit.picks, fit.prior)])
@@ -140,7 +140,7 @@ class Grower:
         )
         return place.time_s + fit.residual_s[rows[np.searchsorted(fit.picks[rows], picks)]]
 
-    def _shortlist(self, source: Source) -> Ints:
+    def _shortlist(self, source: Hypocentre) -> Ints:
         pool, model = self.pool, self.model
         window = pool.between(source.time_s - _SHORTLIST_S, source.time_s + _LONGEST_TRAVEL_S)
         guesses = np.arange(pool.first_guess[window.start], pool.first_guess[window.stop])
@@ -149,7 +149,7 @@ class Grower:
         travel_s = model.interpolate(model.times_s, pool.guess_phase[guesses], distance_deg, source.depth_km)
         return guesses[np.abs(pool.time_s[picks] - source.time_s - travel_s) < _SHORTLIST_S]
 
-    def _fit(self, source: Source, guesses: Ints) -> _Fit:
+    def _fit(self, source: Hypocentre, guesses: Ints) -> _Fit:
         pool, model, depth_km = self.pool, self.model, source.depth_km
         picks, phases = pool.guess_pick[guesses], pool.guess_phase[guesses]
         sites = pool.site[picks]
@@ -194,7 +194,7 @@ class Grower:
             azimuth=azimuth,
         )
 
-    def _match(self, source: Source, fit: _Fit, held: Ints, covariance: Floats) -> _Match:
+    def _match(self, source: Hypocentre, fit: _Fit, held: Ints, covariance: Floats) -> _Match:
         """The guesses that beat chance, judged with the source as uncertain as ``covariance`` says."""
         pool, sites = self.pool, self.pool.site[fit.picks]
         sigma_s = np.sqrt(fit.sigma_s**2 + (fit.gradient @ covariance * fit.gradient).sum(axis=1))
@@ -211,7 +211,7 @@ class Grower:
         same = np.abs(fit.residual_s[rows] - fit.residual_s[first]) < _SAME_ONSET_SIGMAS * fit.sigma_s[rows]
         return _Match(rows[rows == first], rows[(rows != first) & same], odds)
 
-    def _expected(self, source: Source, picks: Ints, held: Ints) -> Floats:
+    def _expected(self, source: Hypocentre, picks: Ints, held: Ints) -> Floats:
         """Arrivals expected per share of activity at each pick's station, from how far the others reach.
 
         Each held pick is spread evenly over the stations up to twice its rank in distance, so a small
@@ -226,7 +226,7 @@ class Grower:
         )
         return np.minimum(others + _STRAY_ARRIVALS / share, 1 / pool.activity[pool.site[picks]])
 
-    def _solve(self, source: Source, fit: _Fit, match: _Match) -> tuple[Floats, Floats]:
+    def _solve(self, source: Hypocentre, fit: _Fit, match: _Match) -> tuple[Floats, Floats]:
         """A robust Gauss-Newton step, and the covariance of the source."""
         rows = match.rows
         gradient, residual_s, sigma_s = fit.gradient[rows], fit.residual_s[rows], fit.sigma_s[rows]
@@ -241,7 +241,7 @@ class Grower:
         step = covariance @ pull
         return step / max(1.0, np.hypot(*step[:2]) / leash_km, abs(step[2])), covariance
 
-    def _evidence(self, source: Source, fit: _Fit, match: _Match, epicentres: Floats) -> float:
+    def _evidence(self, source: Hypocentre, fit: _Fit, match: _Match, epicentres: Floats) -> float:
         """The picks' odds, less the arrivals expected, less what it cost to choose the source (Laplace)."""
         rows = match.rows
         picks = fit.picks[rows]

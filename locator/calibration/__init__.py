@@ -3,7 +3,7 @@
 from locator.calibration.arrays import expect
 from locator.calibration.calibration import Calibration, Score, Step
 from locator.calibration.files import export_calibration, load_corrections, read_calibration
-from locator.calibration.learning import Readings, learn
+from locator.calibration.learner import Readings, learn
 from locator.calibration.references import Reference, observe
 from locator.calibration.validation import Residual, error_left
 

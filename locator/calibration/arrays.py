@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from locator.calibration.calibration import Calibration
-from locator.calibration.grouping import group_indices
+from locator.calibration.reading_groups import group_indices
 from locator.calibration.regression import ROUNDS, Series, Variances, improve, start
 from locator.calibration.slowness import TYPICAL_SLOWNESS_S_DEG, ArrayField, to_vectors
 from locator.geodesy import Floats, wrap_degrees

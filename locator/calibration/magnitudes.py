@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from locator.calibration.calibration import Calibration
-from locator.calibration.grouping import group_indices
+from locator.calibration.reading_groups import group_indices
 from locator.calibration.terms import MagnitudeTerm
 from locator.geodesy import Floats
 from locator.magnitude.network import median_error

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from locator.calibration.calibration import SAME_SITE_KM
-from locator.calibration.learning import Readings
+from locator.calibration.learner import Readings
 from locator.calibration.magnitudes import MagnitudeReading
 from locator.calibration.times import TimeReading
 from locator.errors import InputError, StationLookupError

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator.calibration.grouping import group_indices
+from locator.calibration.reading_groups import group_indices
 from locator.geodesy import wrap_degrees
 
 SECTOR_DEG = 30

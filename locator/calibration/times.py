@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from locator.calibration.calibration import Calibration
-from locator.calibration.grouping import group_indices
+from locator.calibration.reading_groups import group_indices
 from locator.calibration.regression import ROUNDS, Series, Variances, improve, start
 from locator.calibration.terms import NEAR_FIELD_KM, TimeTerm, ray_points
 from locator.geodesy import KM_PER_DEG, Floats

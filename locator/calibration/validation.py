@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator.calibration.calibration import Kind, Score
-from locator.calibration.grouping import group_indices
+from locator.calibration.reading_groups import group_indices
 
 Mask = NDArray[np.bool_]
 

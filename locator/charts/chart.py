@@ -149,7 +149,7 @@ class Chart:
         """The chart on an A4 sheet, in one of :data:`FORMATS`."""
         if format not in FORMATS:
             raise InputError(f"a chart is written as {', '.join(FORMATS)}, not as {format!r}")
-        from locator.charts.drawing import render  # Matplotlib is slow to import
+        from locator.charts.paper import render  # Matplotlib is slow to import
 
         return render(self, format)
 

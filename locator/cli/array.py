@@ -6,8 +6,8 @@ from fnmatch import fnmatchcase
 
 from locator.arrays import MARGIN, Analysis, Settings, analyse
 from locator.cli.arguments import add_stations_argument, number
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
-from locator.cli.reading import add_reading_arguments, read_options
 from locator.errors import InputError
 from locator.formats import parse_time
 from locator.times import format_time

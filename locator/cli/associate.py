@@ -4,12 +4,12 @@ import argparse
 import sys
 
 from locator.association import associate
-from locator.association.gathering import MIN_EVIDENCE, MIN_STATIONS
+from locator.association.associator import MIN_EVIDENCE, MIN_STATIONS
 from locator.cli.arguments import count, number
+from locator.cli.input_options import read_options
 from locator.cli.locate import add_locator_arguments, render_located
 from locator.cli.located import print_events
 from locator.cli.output import json_text, warn
-from locator.cli.reading import read_options
 from locator.errors import InputError
 from locator.formats import read_events, read_stations
 from locator.inventory import Inventory

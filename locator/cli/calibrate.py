@@ -20,8 +20,8 @@ from locator.calibration import (
 from locator.calibration.files import EXPORT_FORMATS
 from locator.calibration.references import MAX_GAP, MIN_STATIONS, is_constrained, reference_magnitudes
 from locator.cli.arguments import add_model_argument, add_stations_argument, number
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
-from locator.cli.reading import add_reading_arguments, read_options
 from locator.errors import InputError
 from locator.formats import read_array_readings, read_events, read_stations
 from locator.inventory import Inventory

@@ -6,8 +6,8 @@ from pathlib import Path
 from locator.charts import FORMATS, PHASES, PROJECTIONS, Chart
 from locator.charts.chart import find_station
 from locator.cli.arguments import add_model_argument, add_stations_argument, number
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import warn
-from locator.cli.reading import add_reading_arguments, read_options
 from locator.errors import InputError
 from locator.formats import parse_time, read_stations
 from locator.inventory import Inventory

@@ -131,7 +131,7 @@ def _row(station: Report) -> list[str]:
 
 
 def _plot(path: Path, report: Report) -> None:
-    from locator.source.drawing import draw
+    from locator.source.figure_files import draw
 
     measured = [station for station in report["stations"] if station["log_spectra"]]
     fullest = max(measured, key=lambda s: (s["p_used"] + s["coda_used"], len(s["log_spectra"])), default=None)

@@ -3,8 +3,8 @@
 import argparse
 
 from locator.cli.arguments import add_model_argument, add_stations_argument, number
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import print_json, warn
-from locator.cli.reading import add_reading_arguments, read_options
 from locator.errors import InputError
 from locator.formats import parse_time, read_events, read_stations
 from locator.inventory import Inventory

@@ -91,7 +91,7 @@ def _row(station: Report) -> list[str]:
 
 
 def _plot(path: Path, report: Report) -> None:
-    from locator.source.drawing import draw
+    from locator.source.figure_files import draw
 
     overview = figures.depth_figures(report)
     measured = [station for station in report["stations"] if station.get("curves")]

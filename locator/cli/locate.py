@@ -15,9 +15,9 @@ from locator.cli.arguments import (
     count,
     number,
 )
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.located import FORMATS, Located, print_events, render
 from locator.cli.output import add_format_argument, warn
-from locator.cli.reading import add_reading_arguments, read_options
 from locator.errors import InputError
 from locator.formats import read_events, read_stations
 from locator.inventory import Inventory

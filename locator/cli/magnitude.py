@@ -6,8 +6,8 @@ from typing import Any
 
 from locator.calibration import Calibration, load_corrections
 from locator.cli.arguments import add_calibration_argument, add_model_argument, add_stations_argument
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
-from locator.cli.reading import add_reading_arguments, read_options
 from locator.formats import read_events, read_origins, read_stations
 from locator.inventory import Inventory
 from locator.magnitude import compute_magnitudes, unused_amplitudes, with_distances

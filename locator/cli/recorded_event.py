@@ -7,7 +7,7 @@ from pathlib import Path
 
 from locator.cli import output
 from locator.cli.arguments import add_stations_argument, number
-from locator.cli.reading import add_reading_arguments, read_options
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.errors import InputError, StationLookupError
 from locator.formats import parse_time, read_stations
 from locator.inventory import Inventory

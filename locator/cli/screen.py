@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from locator.cli import recorded_event
 from locator.cli.arguments import number
+from locator.cli.input_options import read_options
 from locator.cli.output import print_json, print_table
-from locator.cli.reading import read_options
 from locator.model import Magnitude, Origin
 from locator.source import figures, find_depth, screen
 from locator.source.reports import screening_report
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
         known_sites=known_sites,
     )
     if arguments.plot:
-        from locator.source.drawing import draw
+        from locator.source.figure_files import draw
 
         notes = [f"{item.title}: {item.leaning}. {item.text}" for item in result.evidence]
         row = figures.screening_figures(screening_report(result, curves=True))

@@ -7,7 +7,7 @@ A reader takes a path or bytes, tells the format from the content, and raises
 from locator.formats.dates import AmbiguousDateError, parse_time
 from locator.formats.detection import Detected
 from locator.formats.document import ReadOptions
-from locator.formats.reading import (
+from locator.formats.readers import (
     detect,
     iter_events,
     read_array_readings,
@@ -17,7 +17,7 @@ from locator.formats.reading import (
     read_stations,
 )
 from locator.formats.table_writer import table_lines, write_table
-from locator.formats.writing import (
+from locator.formats.writers import (
     EVENT_FORMATS,
     STATION_FORMATS,
     event_chunks,

@@ -8,7 +8,7 @@ import numpy as np
 
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth, from_vector, to_vector
-from locator.location.noise import correlation, ray_places, time_errors
+from locator.location.error_model import correlation, ray_places, time_errors
 from locator.magnitude.body import MB, gutenberg_richter_q
 from locator.traveltime import load_model
 from locator.traveltime.phases import PHASE_INDEX

@@ -7,8 +7,8 @@ import numpy as np
 
 from locator.geodesy import to_vector
 from locator.inventory import Inventory
-from locator.location.noise import time_errors
-from locator.location.readings import Readings
+from locator.location.error_model import time_errors
+from locator.location.readings import PickArrays
 from locator.location.result import Conflict, Decider, Solution
 from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX
@@ -25,7 +25,7 @@ _FARTHEST_DECIDER_DEG = 95.0
 _SAME_SITE_SHARE = 0.1
 
 
-def impossible_pairs(readings: Readings, model: EarthModel) -> list[Conflict]:
+def impossible_pairs(readings: PickArrays, model: EarthModel) -> list[Conflict]:
     """Pairs of times that no source could give.
 
     A first arrival at one station can trail that at another by no more than its own time between the two,
@@ -66,7 +66,7 @@ def impossible_pairs(readings: Readings, model: EarthModel) -> list[Conflict]:
     return conflicts
 
 
-def joint_conflict(readings: Readings) -> Conflict:
+def joint_conflict(readings: PickArrays) -> Conflict:
     """The conflict of a set in which no single pair is at fault."""
     rows = np.flatnonzero(readings.usable)
     labels = [readings.label(row) for row in rows[:8]]
@@ -78,7 +78,7 @@ def joint_conflict(readings: Readings) -> Conflict:
 
 
 def find_deciders(
-    readings: Readings, inventory: Inventory, model: EarthModel, solutions: Sequence[Solution]
+    readings: PickArrays, inventory: Inventory, model: EarthModel, solutions: Sequence[Solution]
 ) -> tuple[Decider, ...]:
     """The nearest stations without a pick whose first P would tell the first solution from the others."""
     stations = inventory.stations

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from locator.location.error_model import EXPLAINED
 from locator.location.fit import Residuals
-from locator.location.identify import Identity, Source
-from locator.location.noise import EXPLAINED
+from locator.location.identification import Identity, TrialSource
 from locator.location.rays import trace
-from locator.location.readings import Readings
+from locator.location.readings import PickArrays
 from locator.model import Arrival, Pick
 from locator.traveltime import PHASES, EarthModel
 from locator.traveltime.phases import ARRIVES_AS_S, CONSTANT_SPEED, PHASE_INDEX
@@ -20,7 +20,7 @@ _GENERIC = ("", "P", "S", "PKPdf")
 
 
 def describe_arrivals(
-    readings: Readings, model: EarthModel, source: Source, identity: Identity, residuals: Residuals
+    readings: PickArrays, model: EarthModel, source: TrialSource, identity: Identity, residuals: Residuals
 ) -> tuple[Arrival, ...]:
     arrivals = list(unexplained_arrivals(readings, only_unplaced=True))
     paths, directions = residuals.paths, residuals.directions
@@ -82,7 +82,7 @@ def describe_arrivals(
     return tuple(sorted(arrivals, key=lambda arrival: arrival.pick_index))
 
 
-def unexplained_arrivals(readings: Readings, only_unplaced: bool = False) -> tuple[Arrival, ...]:
+def unexplained_arrivals(readings: PickArrays, only_unplaced: bool = False) -> tuple[Arrival, ...]:
     """Arrivals with no source to compare them with."""
     indices = readings.unplaced if only_unplaced else range(len(readings.picks))
     return tuple(
@@ -106,7 +106,12 @@ def _why_idle(pick: Pick, named: bool) -> str:
 
 
 def _time_fault(
-    readings: Readings, model: EarthModel, source: Source, identity: Identity, residuals: Residuals, row: int
+    readings: PickArrays,
+    model: EarthModel,
+    source: TrialSource,
+    identity: Identity,
+    residuals: Residuals,
+    row: int,
 ) -> str:
     residual_s, sigma_s = residuals.time_s[row], identity.sigma_s[row]
     distance_deg = residuals.paths.distance_deg[row : row + 1]
@@ -132,7 +137,7 @@ def _time_fault(
     return f"{abs(residual_s):.1f} s {sense}: a misread onset, a wrong clock or another event"
 
 
-def _direction_faults(readings: Readings, residuals: Residuals, row: int) -> list[str]:
+def _direction_faults(readings: PickArrays, residuals: Residuals, row: int) -> list[str]:
     faults = []
     if readings.use_backazimuth[row] and not residuals.backazimuth_used[row]:
         off = abs(residuals.directions.backazimuth_residual[row])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locator.geodesy import Floats
-from locator.location.noise import correlation
+from locator.location.error_model import correlation
 
 # Beyond this many rays, the closest are taken as one, which keeps the cost linear in their number.
 MOST_BUNDLES = 200

@@ -6,8 +6,8 @@ import numpy as np
 
 from locator.corrections import SlownessBias
 from locator.geodesy import Floats, wrap_degrees
-from locator.location.noise import VECTOR_ERROR_S_DEG, VECTOR_ERROR_SHARE
-from locator.location.readings import Readings
+from locator.location.error_model import VECTOR_ERROR_S_DEG, VECTOR_ERROR_SHARE
+from locator.location.readings import PickArrays
 
 
 class Directions(NamedTuple):
@@ -19,7 +19,7 @@ class Directions(NamedTuple):
     slowness_sigma: Floats
 
 
-def compare_directions(readings: Readings, backazimuth: Floats, slowness_s_deg: Floats) -> Directions:
+def compare_directions(readings: PickArrays, backazimuth: Floats, slowness_s_deg: Floats) -> Directions:
     backazimuth, slowness = backazimuth.copy(), np.maximum(slowness_s_deg, 1e-3)
     error = VECTOR_ERROR_S_DEG + VECTOR_ERROR_SHARE * slowness
     for row, bias in readings.biases.items():

@@ -8,8 +8,7 @@ import numpy as np
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, east_north
 from locator.location.covariance import PathCovariance
 from locator.location.directions import Directions, compare_directions
-from locator.location.identify import Identity, Source, identify, origin_time_s
-from locator.location.noise import (
+from locator.location.error_model import (
     BLUNDER,
     FAMILY,
     MANTLE_FAMILIES,
@@ -18,9 +17,10 @@ from locator.location.noise import (
     ray_places,
     robust_weight,
 )
+from locator.location.identification import Identity, TrialSource, identify, origin_time_s
 from locator.location.priors import DEPTH_EDGES_KM, log_depth_density
 from locator.location.rays import Paths, paths_from, trace
-from locator.location.readings import Flags, Readings
+from locator.location.readings import Flags, PickArrays
 from locator.traveltime import EarthModel
 from locator.traveltime.tables import MAX_DEPTH_KM
 
@@ -62,12 +62,12 @@ class Spread(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    source: Source
+    source: TrialSource
     identity: Identity
     residuals: Residuals
     spread: Spread
 
-    def log_fit(self, readings: Readings, sigma_s: Floats | None = None) -> float:
+    def log_fit(self, readings: PickArrays, sigma_s: Floats | None = None) -> float:
         """0 for a perfect fit. ``sigma_s`` replaces the times' own scales."""
         residuals, identity = self.residuals, self.identity
         azimuth, azimuth_sigma, slowness, slowness_sigma = residuals.directions
@@ -80,7 +80,9 @@ class Fit:
         return float(log_shape(np.concatenate(scaled)).sum())
 
 
-def residuals_at(readings: Readings, model: EarthModel, source: Source, identity: Identity) -> Residuals:
+def residuals_at(
+    readings: PickArrays, model: EarthModel, source: TrialSource, identity: Identity
+) -> Residuals:
     paths = paths_from(source.vector, readings.vector)
     rays = trace(model, paths.distance_deg, identity.table[:, None], np.array([source.depth_km]))
     travel_time_s, slowness = rays.time_s[:, 0, 0] + identity.correction_s, rays.slowness_s_deg[:, 0, 0]
@@ -100,7 +102,7 @@ def residuals_at(readings: Readings, model: EarthModel, source: Source, identity
 
 
 def refine(
-    readings: Readings,
+    readings: PickArrays,
     model: EarthModel,
     vector: Floats,
     depth_km: float,
@@ -110,7 +112,7 @@ def refine(
 
     ``depth_shares`` is the prior on depth, by band; without one the depth is held.
     """
-    source = Source(vector, depth_km, origin_time_s(readings, model, vector, depth_km))
+    source = TrialSource(vector, depth_km, origin_time_s(readings, model, vector, depth_km))
     identity = identify(readings, model, source, slack_s=1.0)
     depth_sigma_km = 5 + depth_km / 5
     for round_ in range(_ROUNDS):
@@ -135,7 +137,7 @@ class _Descent:
     """Gauss–Newton steps with the phases held. Unknowns: east, north, origin time, each region's speed."""
 
     def __init__(
-        self, readings: Readings, model: EarthModel, identity: Identity, source: Source, limit: float
+        self, readings: PickArrays, model: EarthModel, identity: Identity, source: TrialSource, limit: float
     ) -> None:
         self.readings, self.model, self.identity, self.source = readings, model, identity, source
         start = residuals_at(readings, model, source, identity)
@@ -155,7 +157,7 @@ class _Descent:
         # How far the times stay nearly linear.
         self.reach_km = float(np.clip(np.median(start.paths.distance_deg) * KM_PER_DEG / 3, 3.0, 1500.0))
 
-    def run(self, depth_shares: Floats | None, depth_sigma_km: float) -> tuple[Source, Spread, float]:
+    def run(self, depth_shares: Floats | None, depth_sigma_km: float) -> tuple[TrialSource, Spread, float]:
         source, damping, last = self.source, 1.0, np.zeros(3)
         for _ in range(_STEPS):
             depths_km = np.array([source.depth_km])
@@ -176,7 +178,7 @@ class _Descent:
             share, last = damping * min(1.0, self.reach_km / (np.hypot(east_km, north_km) + 1e-9)), step
             east, north = east_north(source.vector)
             vector = source.vector + share * (east_km * east + north_km * north) / EARTH_RADIUS_KM
-            source = Source(
+            source = TrialSource(
                 vector / np.sqrt(vector @ vector),
                 source.depth_km + share * (depth_km - source.depth_km),
                 source.time_s + share * later_s,
@@ -185,7 +187,9 @@ class _Descent:
                 break
         return source, spread, depth_sigma_km
 
-    def _solve(self, source: Source, depths_km: Floats, depth_shares: Floats | None) -> tuple[Spread, Floats]:
+    def _solve(
+        self, source: TrialSource, depths_km: Floats, depth_shares: Floats | None
+    ) -> tuple[Spread, Floats]:
         """The posterior about ``source``, and for each depth the best shift east, north and in time."""
         normal, count = self._normal_matrix(source, depths_km)
         k = self.unknowns
@@ -208,7 +212,7 @@ class _Descent:
         covariance += (about_mean * shares) @ about_mean.T / shares.sum()
         return Spread(covariance, depths_km, density / shares.sum()), shifts[:3]
 
-    def _normal_matrix(self, source: Source, depths_km: Floats) -> tuple[Floats, int]:
+    def _normal_matrix(self, source: TrialSource, depths_km: Floats) -> tuple[Floats, int]:
         """Over the unknowns and then the residuals at each depth; with the number of observations."""
         readings, identity, timed, k = self.readings, self.identity, self.timed, self.unknowns
         paths = paths_from(source.vector, readings.vector)

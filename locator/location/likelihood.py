@@ -14,7 +14,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from locator.geodesy import Floats
-from locator.location.noise import BLUNDER, FREEDOM
+from locator.location.error_model import BLUNDER, FREEDOM
 from locator.traveltime.tables import DISTANCE_STEPS, NODES_PER_ROOT_DEG, Ints
 
 # Columns of the result. LOG_DENSITY is the posterior per unit area. LOG_FIT leaves out the priors on place

@@ -7,11 +7,11 @@ import numpy as np
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG
 from locator.location import likelihood as kernel
 from locator.location.basin import Basin, map_basin
+from locator.location.error_model import correlation, ray_places
 from locator.location.fit import Fit, refine, residuals_at
-from locator.location.noise import correlation, ray_places
 from locator.location.options import Options
 from locator.location.priors import chance_of_being_read
-from locator.location.readings import CROSSING_LINES, Readings
+from locator.location.readings import CROSSING_LINES, PickArrays
 from locator.location.region import Region, basin_region, normal_region
 from locator.location.sample import choose_rows, depth_levels, observe
 from locator.location.search import search
@@ -59,7 +59,7 @@ class Mode:
         return normal_region(self.fit.source.vector, covariance + hidden_km2 * np.eye(2))
 
 
-def find_modes(readings: Readings, model: EarthModel, options: Options) -> list[tuple[Mode, float]]:
+def find_modes(readings: PickArrays, model: EarthModel, options: Options) -> list[tuple[Mode, float]]:
     """The solutions worth listing and their probabilities, most probable first."""
     rows = choose_rows(readings)
     modes = _follow_leads(readings, rows, model, options)
@@ -71,7 +71,7 @@ def find_modes(readings: Readings, model: EarthModel, options: Options) -> list[
     return _rank(readings, modes) if modes else []
 
 
-def _follow_leads(readings: Readings, rows: Ints, model: EarthModel, options: Options) -> list[Mode]:
+def _follow_leads(readings: PickArrays, rows: Ints, model: EarthModel, options: Options) -> list[Mode]:
     """Refine the most probable and the best fitting leads in turn, until basins cover them all."""
     observed = observe(readings, rows)
     leads = search(observed, model, options.depth_km)
@@ -107,7 +107,7 @@ def _follow_leads(readings: Readings, rows: Ints, model: EarthModel, options: Op
     return modes
 
 
-def _with_seismicity(readings: Readings, model: EarthModel, mode: Mode) -> Mode:
+def _with_seismicity(readings: PickArrays, model: EarthModel, mode: Mode) -> Mode:
     """The mode under the seismicity prior.
 
     Where the times give one curve at most and rough directions choose along it, the best fit is a poor
@@ -145,7 +145,7 @@ def _as_fitted(observed: kernel.Observed, rows: Ints, fit: Fit) -> kernel.Observ
     return observed._replace(values=values)
 
 
-def _rank(readings: Readings, modes: list[Mode]) -> list[tuple[Mode, float]]:
+def _rank(readings: PickArrays, modes: list[Mode]) -> list[tuple[Mode, float]]:
     modes = sorted(modes, key=lambda mode: -mode.basin.log_mass)
     masses = np.exp([mode.basin.log_mass - modes[0].basin.log_mass for mode in modes])
     listed = [
@@ -156,7 +156,7 @@ def _rank(readings: Readings, modes: list[Mode]) -> list[tuple[Mode, float]]:
     return [(mode, mass / sum(mass for _, mass in listed)) for mode, mass in listed]
 
 
-def _fits_as_well(readings: Readings, fit: Fit, first: Fit) -> bool:
+def _fits_as_well(readings: PickArrays, fit: Fit, first: Fit) -> bool:
     """Judged on one scale, since errors grow with distance, and only where the phases are read."""
     sigma_s = np.minimum(fit.identity.sigma_s, first.identity.sigma_s)
 

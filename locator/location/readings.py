@@ -29,7 +29,7 @@ _SOUND_FROM_S_DEG = 200.0
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class PickArrays:
     """One row for each pick at a known station, used or not. NaN is a missing value.
 
     ``site`` numbers the distinct station positions. ``phases`` and ``odds`` list what each name may mean;
@@ -92,7 +92,7 @@ class Readings:
         )
 
 
-def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Corrections | None) -> Readings:
+def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Corrections | None) -> PickArrays:
     """Look up each pick's station; ``unplaced`` says, by pick index, why one has none."""
     unplaced, pick_index, stations = {}, [], []
     times = sorted(pick.time for pick in picks if pick.time is not None)
@@ -137,7 +137,7 @@ def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Corrections
         .reshape(-1, 3)
         .T
     )
-    return Readings(
+    return PickArrays(
         picks=picks,
         pick_index=np.array(pick_index, dtype=int),
         stations=tuple(stations),

@@ -6,9 +6,9 @@ import numpy as np
 
 from locator.geodesy import Floats, east_north
 from locator.location import likelihood as kernel
-from locator.location.noise import VECTOR_ERROR_S_DEG, VECTOR_ERROR_SHARE, time_errors
+from locator.location.error_model import VECTOR_ERROR_S_DEG, VECTOR_ERROR_SHARE, time_errors
 from locator.location.priors import DEPTH_EDGES_KM, DEPTH_SHARES, SEARCHED_MEANINGS, chance_of_being_read
-from locator.location.readings import Readings
+from locator.location.readings import PickArrays
 from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX
 from locator.traveltime.tables import Ints
@@ -25,7 +25,7 @@ _BIAS_NODES = 161
 _NARROWEST_APERTURE_DEG = 0.1
 
 
-def choose_rows(readings: Readings) -> Ints:
+def choose_rows(readings: PickArrays) -> Ints:
     """A few readings that surround the source: early ones, far-flung ones, and later phases."""
     usable = np.flatnonzero(readings.usable)
     if len(usable) <= MOST_SEARCHED:
@@ -49,7 +49,7 @@ def choose_rows(readings: Readings) -> Ints:
     return np.sort(chosen)
 
 
-def observe(readings: Readings, rows: Ints) -> kernel.Observed:
+def observe(readings: PickArrays, rows: Ints) -> kernel.Observed:
     up = readings.vector[rows]
     directions = readings.use_time[rows].sum() < _TIMES_THAT_SUFFICE
     centre = up.mean(axis=0)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from locator.geodesy import Floats
-from locator.magnitude.scale import Amplitude, Scale
+from locator.magnitude.scale import AmplitudeAtDistance, Scale
 
 # The first P wave, and the names under which agencies report its largest swing.
 P_AMPLITUDES = frozenset({"P", "PN", "PM", "PDIF", "PDIFF", "IAMB", "AMB", "PMAX", "PMZ", "AMP"})
@@ -26,7 +26,7 @@ def gutenberg_richter_q(distance_deg: float, depth_km: float) -> float:
     return float(np.interp(depth_km, table[0, 1:], at_distance[1:]))
 
 
-def _formula(amplitude: Amplitude) -> float:
+def _formula(amplitude: AmplitudeAtDistance) -> float:
     return amplitude.log_velocity + gutenberg_richter_q(amplitude.distance_deg, amplitude.depth_km) - 3.0
 
 

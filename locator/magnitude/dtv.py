@@ -8,18 +8,18 @@ import math
 
 from locator.geodesy import KM_PER_DEG
 from locator.magnitude.body import P_AMPLITUDES
-from locator.magnitude.scale import Amplitude, Scale
+from locator.magnitude.scale import AmplitudeAtDistance, Scale
 
 MAX_PN_VELOCITY_KM_S = 8.6
 # Where the paper finds the upper-mantle refraction arriving first.
 PM_FROM_KM = 1600.0
 
 
-def _formula(amplitude: Amplitude) -> float:
+def _formula(amplitude: AmplitudeAtDistance) -> float:
     return math.log10(amplitude.amplitude_nm) + 2.4 * math.log10(amplitude.distance_km) - 3.95
 
 
-def _branch(amplitude: Amplitude) -> str:
+def _branch(amplitude: AmplitudeAtDistance) -> str:
     """Pn or Pm: by apparent velocity, failing that by the reported name, failing that by distance."""
     if amplitude.pick.slowness_s_deg:
         # Rounded, since a velocity of 8.6 km/s comes back from a bulletin's slowness a little changed.

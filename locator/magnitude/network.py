@@ -10,7 +10,7 @@ from typing import Protocol
 from locator.magnitude.body import MB
 from locator.magnitude.dtv import DTV
 from locator.magnitude.local import ML
-from locator.magnitude.scale import Amplitude, Scale, amplitude_phase
+from locator.magnitude.scale import AmplitudeAtDistance, Scale, amplitude_phase
 from locator.magnitude.surface import MS
 from locator.model import Magnitude, Origin, Pick, StationMagnitude
 
@@ -92,7 +92,7 @@ def read_amplitudes(picks: Sequence[Pick], origin: Origin) -> Iterator[Reading]:
             reason = (arrival and arrival.note) or "the station's distance is unknown"
             yield Reading(pick_index=index, station=station, reason=reason)
         else:
-            amplitude = Amplitude(
+            amplitude = AmplitudeAtDistance(
                 pick=pick,
                 phase=amplitude_phase(pick.phase or (arrival.phase if arrival else "")),
                 amplitude_nm=pick.amplitude_nm,
@@ -118,7 +118,7 @@ def median_error(values: Sequence[float]) -> float:
     return efficiency * robust_scatter(values) / math.sqrt(len(values))
 
 
-def _read(index: int, station: str, amplitude: Amplitude) -> list[Reading]:
+def _read(index: int, station: str, amplitude: AmplitudeAtDistance) -> list[Reading]:
     objections = [(scale, scale.objection(amplitude)) for scale in _scales_for(amplitude)]
     if not objections:
         phase = amplitude.pick.amplitude_scale or amplitude.pick.phase or "a pick without a phase"
@@ -139,7 +139,7 @@ def _read(index: int, station: str, amplitude: Amplitude) -> list[Reading]:
     ]
 
 
-def _scales_for(amplitude: Amplitude) -> list[Scale]:
+def _scales_for(amplitude: AmplitudeAtDistance) -> list[Scale]:
     named = SCALES.get(amplitude.pick.amplitude_scale)
     if named is MB and amplitude.distance_deg < MB.distance_deg[0]:
         return [MB, DTV]  # agencies label their regional P amplitudes mb too

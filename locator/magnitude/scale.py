@@ -14,7 +14,7 @@ _ONSET_PREFIX = re.compile(r"^[ieq]\s*(?=[PSLMR])|^[IE]\s*(?=[PSL])")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Amplitude:
+class AmplitudeAtDistance:
     """A pick's amplitude, seen from one origin. ``phase`` is in upper case, without its onset letter."""
 
     pick: Pick
@@ -40,15 +40,15 @@ class Scale:
 
     type: str
     phases: frozenset[str]
-    formula: Callable[[Amplitude], float]
+    formula: Callable[[AmplitudeAtDistance], float]
     distance_deg: tuple[float, float]
     max_depth_km: float
     period_s: tuple[float, float] = (0.0, math.inf)
     needs_period: bool = False
     vertical: bool = True
-    branch: Callable[[Amplitude], str] = lambda _: ""
+    branch: Callable[[AmplitudeAtDistance], str] = lambda _: ""
 
-    def objection(self, amplitude: Amplitude) -> str:
+    def objection(self, amplitude: AmplitudeAtDistance) -> str:
         """Why this scale cannot use the amplitude, or ``""``."""
         near, far = self.distance_deg
         if not near <= amplitude.distance_deg <= far:
@@ -96,6 +96,6 @@ def with_distances(picks: Sequence[Pick], inventory: Inventory, origin: Origin) 
     return replace(origin, arrivals=tuple(arrivals))
 
 
-def _horizontal(amplitude: Amplitude) -> bool:
+def _horizontal(amplitude: AmplitudeAtDistance) -> bool:
     channel = amplitude.pick.channel.upper()
     return amplitude.phase in {"LN", "LE"} or channel.endswith(("N", "E", "1", "2", "R", "T"))

@@ -2,10 +2,10 @@
 
 import math
 
-from locator.magnitude.scale import Amplitude, Scale
+from locator.magnitude.scale import AmplitudeAtDistance, Scale
 
 
-def _formula(amplitude: Amplitude) -> float:
+def _formula(amplitude: AmplitudeAtDistance) -> float:
     return amplitude.log_velocity + 1.66 * math.log10(amplitude.distance_deg) + 0.3
 
 

@@ -96,7 +96,7 @@ class StationDepth:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Candidate:
+class DepthCandidate:
     """A depth that fits, with the half-width of its 90% interval."""
 
     depth_km: float
@@ -113,7 +113,7 @@ class DepthResult:
     stations: tuple[StationDepth, ...]
     depth_km: float | None = None
     uncertainty_km: float | None = None
-    candidates: tuple[Candidate, ...] = ()
+    candidates: tuple[DepthCandidate, ...] = ()
     stack: Stack | None = None
 
 
@@ -247,10 +247,10 @@ def _name_echoes(onset: datetime, echoes: Echoes, pp_s: Floats, sp_s: Floats) ->
     )
 
 
-def _candidates(stack: Stack) -> tuple[Candidate, ...]:
+def _candidates(stack: Stack) -> tuple[DepthCandidate, ...]:
     """The stack's peaks, likeliest first, each with the probability within 10% of its depth (or 5 km)."""
     left = stack.probability.copy()
-    found: list[Candidate] = []
+    found: list[DepthCandidate] = []
     while len(found) < 3 and left.any():
         peak_km = stack.depths_km[left.argmax()]
         near = np.where(np.abs(stack.depths_km - peak_km) <= max(5.0, 0.1 * peak_km), left, 0.0)
@@ -260,7 +260,7 @@ def _candidates(stack: Stack) -> tuple[Candidate, ...]:
         variance = np.average((stack.depths_km - depth_km) ** 2, weights=near)
         error_km = np.sqrt(variance + _MODEL_ERROR_KM**2 + (_MODEL_ERROR_SHARE * depth_km) ** 2)
         found.append(
-            Candidate(
+            DepthCandidate(
                 depth_km=depth_km,
                 uncertainty_km=float(_SIGMAS_FOR_90 * error_km),
                 probability=float(near.sum()),

@@ -1,6 +1,7 @@
 """The figures of each report, described as data, so that a page and a file show the same thing.
 
-A figure has a ``title``, axes ``x`` and ``y``, and ``marks``; :mod:`locator.source.drawing` lists the marks.
+A figure has a ``title``, axes ``x`` and ``y``, and ``marks``, which
+:mod:`locator.source.figure_files` lists.
 """
 
 import math

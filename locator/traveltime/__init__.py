@@ -1,6 +1,6 @@
 """Travel times: tables from TauP or flat layers, their corrections, and the names of phases."""
 
-from locator.traveltime.loading import MODEL_NAMES, load_model
+from locator.traveltime.loader import MODEL_NAMES, load_model
 from locator.traveltime.phases import PHASES, canonical_phase
 from locator.traveltime.tables import EarthModel
 

@@ -2,11 +2,11 @@
 
 from locator.waveforms.files import read_records
 from locator.waveforms.filters import band_pass, counts_per_nm, displacement, resample
-from locator.waveforms.joining import from_traces, to_trace
 from locator.waveforms.quality import clipped_samples, find_faults, is_clipped, is_dead
 from locator.waveforms.record import Fault, Record, Sensor
 from locator.waveforms.response import Response, ResponseError
 from locator.waveforms.sensors import Sensors, read_sensors
+from locator.waveforms.traces import from_traces, to_trace
 
 __all__ = [
     "Fault",

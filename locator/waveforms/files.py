@@ -19,8 +19,8 @@ from typing import IO, Any
 
 from locator.errors import InputError
 from locator.times import format_time
-from locator.waveforms.joining import from_traces, is_waveform
 from locator.waveforms.record import Record
+from locator.waveforms.traces import from_traces, is_waveform
 
 MAX_UNPACKED_BYTES = 4 * 2**30
 MAX_PACKED_FILES = 100_000

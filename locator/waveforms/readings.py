@@ -24,7 +24,7 @@ _FURTHEST_PICK = timedelta(seconds=20)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Readings:
+class StationReadings:
     """``directed`` is the first P pick with its direction; ``notes`` says why anything is missing."""
 
     directed: Pick | None = None
@@ -72,10 +72,12 @@ def path_to(origin: Origin, distance_deg: float, model: EarthModel, pick: Pick |
     )
 
 
-def read_station(records: Sequence[Record], path: Path, pick: Pick | None, station: Station) -> Readings:
+def read_station(
+    records: Sequence[Record], path: Path, pick: Pick | None, station: Station
+) -> StationReadings:
     """A direction needs a pick to time it, and three components."""
     amplitudes, notes = measure_amplitudes(records, path)
-    readings = Readings(
+    readings = StationReadings(
         amplitudes=tuple(replace(one, station=station.code, network=station.network) for one in amplitudes),
         notes=tuple(notes),
     )

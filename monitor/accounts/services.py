@@ -9,23 +9,18 @@ from typing import Any
 from axes.models import AccessAttempt
 from django.contrib.auth.models import Group, User
 from django.db import transaction
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
 from locator.errors import InputError
 from monitor.accounts import digest
 from monitor.accounts.models import AuditEntry, Token
-from monitor.accounts.roles import USER_ROLES, Role, assigned_role, has_role
+from monitor.accounts.queries import author_name
+from monitor.accounts.roles import USER_ROLES, Role, assigned_role
 
 TOKEN_MARK = "sl_"  # lets a secret scanner recognise a leaked token
 # Reading must not turn into a write on every request.
 LAST_USED_RESOLUTION = timedelta(hours=1)
-
-
-def author_name(user: Any) -> str:
-    """The name that a history shows; empty for the command line and for jobs."""
-    return user.get_username() if user is not None and user.is_authenticated else ""
 
 
 def audit(user: Any, text: str) -> None:
@@ -114,12 +109,6 @@ def revoke_token(token: Token, *, by: Any = None) -> None:
         token.revoked = timezone.now()
         token.save(update_fields=["revoked"])
         audit(by, f"Revoked token “{token.name}” ({token.prefix}…) of {token.user.username}")
-
-
-def tokens_in_reach(user: Any) -> QuerySet[Token]:
-    """The tokens that a user may see and revoke: their own, and for an admin everyone's."""
-    tokens = Token.objects.select_related("user")
-    return tokens if has_role(user, Role.ADMIN) else tokens.filter(user=user.pk)
 
 
 def token_user(secret: str) -> User | None:

@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from locator.errors import InputError
-from monitor.accounts import services
+from monitor.accounts import queries, services
 from monitor.accounts.forms import TokenForm, UserForm
 from monitor.accounts.models import AuditEntry
 from monitor.accounts.roles import Role, assigned_role, requires
@@ -62,7 +62,7 @@ def tokens(request: Any) -> HttpResponse:
 @for_oneself
 @require_POST
 def revoke_token(request: Any, pk: int) -> HttpResponse:
-    token = get_object_or_404(services.tokens_in_reach(request.user), pk=pk)
+    token = get_object_or_404(queries.tokens_in_reach(request.user), pk=pk)
     services.revoke_token(token, by=request.user)
     messages.success(request, f"The token “{token.name}” no longer works.")
     return redirect("tokens") if token.user == request.user else redirect("user", token.user_id)

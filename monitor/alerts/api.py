@@ -1,7 +1,5 @@
-from typing import Any
-
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers, status, viewsets
+from rest_framework import status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -10,40 +8,8 @@ from rest_framework.routers import SimpleRouter
 from monitor.accounts.roles import Role, requires
 from monitor.alerts import services
 from monitor.alerts.filters import AlertFilter
-from monitor.alerts.models import Alert, Delivery, Rule
-
-
-class DeliverySerializer(serializers.ModelSerializer):
-    """Without its address, which is for admins."""
-
-    state = serializers.CharField(read_only=True, help_text="waiting, retrying, sent or failed")
-
-    class Meta:
-        model = Delivery
-        fields = ["channel", "state", "sent_at", "error", "job"]
-
-
-class AlertSerializer(serializers.ModelSerializer):
-    kind = serializers.CharField(read_only=True)
-    deliveries = DeliverySerializer(many=True, read_only=True)
-
-    class Meta:
-        model = Alert
-        exclude = ["subject"]
-
-
-class AlertRuleSerializer(serializers.ModelSerializer):
-    class Meta:
-        model = Rule
-        exclude = ["example"]
-
-    def create(self, validated_data: dict[str, Any]) -> Rule:
-        return self.update(Rule(), validated_data)
-
-    def update(self, instance: Rule, validated_data: dict[str, Any]) -> Rule:
-        for name, value in validated_data.items():
-            setattr(instance, name, value)
-        return services.save_rule(instance, self.context["request"].user)
+from monitor.alerts.models import Alert, Rule
+from monitor.alerts.serializers import AlertRuleSerializer, AlertSerializer
 
 
 @requires(Role.VIEWER)

@@ -10,8 +10,9 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.accounts.outgoing import AddressRefused, check_url
-from monitor.accounts.services import audit, author_name
+from monitor.accounts.address_guard import AddressRefused, check_url
+from monitor.accounts.queries import author_name
+from monitor.accounts.services import audit
 from monitor.alerts.models import Alert, Delivery, Rule
 from monitor.jobs.services import enqueue
 

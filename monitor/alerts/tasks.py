@@ -4,7 +4,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from monitor.alerts import conditions, sending
+from monitor.alerts import conditions, dispatch
 from monitor.alerts.models import Delivery, Kind
 from monitor.alerts.services import DELIVERY_JOB
 from monitor.events import signals
@@ -18,7 +18,7 @@ from monitor.jobs.runner import Run
 @job_kind(DELIVERY_JOB, "Send an alert", priority=Priority.FRESH, retries=7)
 def deliver(run: Run, delivery_id: int) -> None:
     for delivery in Delivery.objects.filter(pk=delivery_id).select_related("alert__rule"):
-        sending.deliver(delivery)
+        dispatch.deliver(delivery)
 
 
 @job_kind(

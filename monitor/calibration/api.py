@@ -13,13 +13,13 @@ from rest_framework.routers import SimpleRouter
 from rest_framework.serializers import Serializer
 
 from locator.calibration.files import EXPORT_FORMATS
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.accounts.services import author_name
 from monitor.calibration import exports, references, relocations, serializers, versions
 from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Relocation, Version
 from monitor.events.models import Event
-from monitor.jobs.api import JobSerializer
-from monitor.jobs.services import with_followers
+from monitor.jobs.queries import with_followers
+from monitor.jobs.serializers import JobSerializer
 
 ID = r"\d{1,18}"
 scientists_write = requires(Role.VIEWER, write=Role.SCIENTIST)

@@ -10,16 +10,16 @@ from locator.formats import read_array_readings
 from locator.model import ArrayReading
 from monitor.accounts.roles import Role
 from monitor.calibration import references, versions
-from monitor.events.services import count
-from monitor.imports.registry import Importer, Source, register
+from monitor.imports.registry import Importer, ImportFile, register
 from monitor.jobs.runner import Run
+from monitor.text import count
 
 
-def check_calibration(source: Source) -> str:
+def check_calibration(source: ImportFile) -> str:
     return _contents(read_calibration(source.path, **source.read_options))
 
 
-def store_calibration(source: Source, run: Run) -> dict[str, Any]:
+def store_calibration(source: ImportFile, run: Run) -> dict[str, Any]:
     calibration = read_calibration(source.path, **source.read_options)
     version, created = versions.import_calibration(calibration, source.author)
     state = "active" if version == versions.active_version() else "not active; see the Calibration page"
@@ -27,12 +27,12 @@ def store_calibration(source: Source, run: Run) -> dict[str, Any]:
     return {"summary": summary, "version": version.pk, "added": int(created)}
 
 
-def check_readings(source: Source) -> str:
+def check_readings(source: ImportFile) -> str:
     readings = _readings(source)
     return f"{count(len(readings), 'reading')} of {count(len({each.array for each in readings}), 'array')}"
 
 
-def store_readings(source: Source, run: Run) -> dict[str, Any]:
+def store_readings(source: ImportFile, run: Run) -> dict[str, Any]:
     readings = _readings(source)
     with transaction.atomic():
         table, created = references.import_readings(readings, source.name, source.author)
@@ -42,7 +42,7 @@ def store_readings(source: Source, run: Run) -> dict[str, Any]:
     return {"summary": summary, "added": table.count if created else 0}
 
 
-def _readings(source: Source) -> list[ArrayReading]:
+def _readings(source: ImportFile) -> list[ArrayReading]:
     readings = read_array_readings(source.path, **source.read_options)
     observed = [reading for reading in readings if reading.backazimuth is not None]
     if not observed:

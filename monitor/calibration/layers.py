@@ -8,14 +8,14 @@ import numpy as np
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from locator.calibration.grouping import group_indices
+from locator.calibration.reading_groups import group_indices
 from locator.calibration.rose import Petal, rose
 from locator.errors import StationLookupError
 from locator.geodesy import destination, distance_azimuth, wrap_degrees
 from locator.model import Station
 from monitor.calibration.models import Move, Version
 from monitor.events.models import Arrival, Event
-from monitor.stations.services import inventory
+from monitor.stations.queries import inventory
 
 Feature = dict[str, Any]
 

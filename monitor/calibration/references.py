@@ -13,7 +13,8 @@ from django.db.models import Q, QuerySet
 from locator import model
 from locator.errors import InputError
 from monitor import bulk
-from monitor.accounts.services import audit, author_name
+from monitor.accounts.queries import author_name
+from monitor.accounts.services import audit
 from monitor.calibration.models import Mark, Policy, ReadingTable, TableReading
 from monitor.events import convert, services
 from monitor.events.models import Event, LocationStatus, Origin, ReviewStatus

@@ -19,9 +19,9 @@ from monitor.calibration.models import Move, Outcome, Relocation, Version
 from monitor.errors import ConflictError
 from monitor.events import convert, services, setup
 from monitor.events.filters import EventFilter
+from monitor.events.job_requests import EVENTS_PER_JOB, queue_sizing
+from monitor.events.locator_start import warm_up
 from monitor.events.models import Event, LocationStatus, Origin, Pick, ReviewStatus
-from monitor.events.queueing import EVENTS_PER_JOB, queue_sizing
-from monitor.events.warming import warm_up
 from monitor.jobs.models import Priority
 from monitor.jobs.runner import Run, describe
 from monitor.jobs.services import enqueue

@@ -4,6 +4,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from monitor.bulk import MAX_ID
 from monitor.calibration import relocations
 from monitor.calibration.models import (
     Activation,
@@ -15,8 +16,6 @@ from monitor.calibration.models import (
     Residual,
     Version,
 )
-
-LARGEST_ID = 2**63 - 1
 
 
 class VersionSerializer(serializers.ModelSerializer[Version]):
@@ -102,8 +101,8 @@ class MarkSerializer(serializers.ModelSerializer[Mark]):
 class MarkRequestSerializer(serializers.Serializer[Any]):
     """One of the event's origins, a known source, or neither to leave the event out."""
 
-    event = serializers.IntegerField(min_value=1, max_value=LARGEST_ID)
-    origin = serializers.IntegerField(min_value=1, max_value=LARGEST_ID, allow_null=True, default=None)
+    event = serializers.IntegerField(min_value=1, max_value=MAX_ID)
+    origin = serializers.IntegerField(min_value=1, max_value=MAX_ID, allow_null=True, default=None)
     known_source = KnownSourceSerializer(required=False)
     time_known = serializers.BooleanField(default=True)
 
@@ -138,7 +137,7 @@ class RelocationDetailSerializer(RelocationSerializer):
 
 class RelocationRequestSerializer(serializers.Serializer[Any]):
     version = serializers.IntegerField(
-        min_value=1, max_value=LARGEST_ID, allow_null=True, help_text="Null relocates without a calibration."
+        min_value=1, max_value=MAX_ID, allow_null=True, help_text="Null relocates without a calibration."
     )
     filter = serializers.CharField(allow_blank=True, default="", help_text="A query string of events/.")
 

@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.dispatch import receiver
 
-from monitor.calibration import references, relocations, training, versions
+from monitor.calibration import references, relocations, trainer, versions
 from monitor.calibration.models import Policy, ReadingTable, Residual, Version
 from monitor.events.calibrations import ActiveCalibration, provides_calibration
 from monitor.events.models import Event
@@ -32,7 +32,7 @@ def has_references() -> bool:
     when=has_references,
 )
 def calibrate(run: Run) -> dict[str, Any]:
-    result = training.update(run)
+    result = trainer.update(run)
     run.progress(1, 1, result["summary"])
     return result
 

@@ -12,7 +12,7 @@ from locator.model import Station
 from locator.traveltime import MODEL_NAMES
 from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.stations import models
-from monitor.stations.services import inventory
+from monitor.stations.queries import inventory
 
 _DAY_S = 86_400
 _PHASE_NAMES = {"T": "T (sound in the sea)", "I": "I (sound in the air)"}

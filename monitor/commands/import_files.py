@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from locator.cli.input_options import add_reading_arguments
 from locator.cli.output import add_format_argument, print_json, warn
-from locator.cli.reading import add_reading_arguments
 from locator.errors import InputError, SeislociError
 from monitor.commands.site import add_site_arguments, site_command
 
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @site_command
 def run(arguments: argparse.Namespace) -> None:
-    from monitor.commands.following import ProgressLine, wait_for
+    from monitor.commands.progress import ProgressLine, wait_for
     from monitor.imports import services as imports
     from monitor.jobs.models import Job, JobState
     from monitor.jobs.runner import run_next
@@ -79,7 +79,7 @@ def _files(paths: list[Path]) -> Iterator[Path]:
 
 
 def _report(jobs: list["Job"], arguments: argparse.Namespace, seconds: float) -> None:
-    from monitor.jobs import services
+    from monitor.jobs import queries
 
     entries = [_entry(job) for job in jobs]
     for entry in entries:
@@ -97,13 +97,13 @@ def _report(jobs: list["Job"], arguments: argparse.Namespace, seconds: float) ->
         print(f"{entry['file']}: {entry.get('summary', 'queued')}" + (f"; {outcomes}" if outcomes else ""))
     if arguments.wait:
         print(f"Done in {seconds:.1f} s.")
-    elif services.unfinished().filter(pk__in=[job.pk for job in jobs]).exists():
+    elif queries.unfinished().filter(pk__in=[job.pk for job in jobs]).exists():
         print("Jobs are queued: `seisloci serve` runs them, and so does `seisloci import --wait`.")
 
 
 def _entry(job: "Job") -> dict[str, Any]:
-    from monitor.events.queueing import location_counts
-    from monitor.jobs import services
+    from monitor.events.job_requests import location_counts
+    from monitor.jobs import queries
     from monitor.jobs.models import JobState
 
     job.refresh_from_db()
@@ -112,6 +112,6 @@ def _entry(job: "Job") -> dict[str, Any]:
         "job": job.pk,
         **job.result,
         "locations": location_counts(job),
-        "warnings": services.warnings_of(job),
+        "warnings": queries.warnings_of(job),
         "failures": list(job.followers.filter(state=JobState.FAILED).values_list("error", flat=True)),
     }

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @site_command
 def run(arguments: argparse.Namespace) -> None:
-    from monitor.commands.following import ProgressLine
+    from monitor.commands.progress import ProgressLine
     from monitor.waveforms.folders import forget_folder, index_folder
 
     if arguments.forget:

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from locator.cli.arguments import count, number
+from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import cell, print_table
-from locator.cli.reading import add_reading_arguments, read_options
 from locator.times import format_time
 from monitor.commands.site import add_site_arguments, site_command
 
@@ -35,8 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from django.utils import timezone
 
-    from monitor.commands.following import ProgressLine, wait_for
-    from monitor.jobs import services, upkeep
+    from monitor.commands.progress import ProgressLine, wait_for
+    from monitor.jobs import queries, upkeep
     from monitor.jobs.pool import WorkerPool
     from monitor.live.replay import Recording
 
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
         played = timezone.now()
         # On a site with other feeds there is always a next job, so only those soon after the end count.
         while jobs := list(
-            services.unfinished().filter(created_at__range=(began, played + timedelta(minutes=1)))
+            queries.unfinished().filter(created_at__range=(began, played + timedelta(minutes=1)))
         ):
             wait_for(jobs, line)
     line.clear()

@@ -47,7 +47,7 @@ def _serve(arguments: argparse.Namespace) -> None:
     from django.conf import settings
     from waitress import create_server
 
-    from monitor.events.warming import warm_up
+    from monitor.events.locator_start import warm_up
     from monitor.examples.services import load_examples, site_is_empty
     from monitor.jobs.pool import WorkerPool, default_worker_count
     from monitor.wsgi import application

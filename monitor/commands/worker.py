@@ -31,7 +31,7 @@ def _work(arguments: argparse.Namespace) -> int | None:
     from celery.exceptions import SecurityWarning
 
     from monitor.celery import GENERAL_QUEUE, URGENT_QUEUE, app
-    from monitor.events.warming import warm_up
+    from monitor.events.locator_start import warm_up
 
     if arguments.urgent:
         threading.Thread(target=warm_up, daemon=True).start()

@@ -4,8 +4,8 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from monitor.events.job_requests import queue_location
 from monitor.events.models import Event
-from monitor.events.queueing import queue_location
 
 
 @admin.register(Event)

@@ -1,6 +1,5 @@
 from typing import Any
 
-import django_filters as filters
 from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 from drf_spectacular.utils import extend_schema
@@ -11,15 +10,16 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from locator import model
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.accounts.services import audit, author_name
-from monitor.events import serializers, services, storing
-from monitor.events.filters import EventFilter
+from monitor.accounts.services import audit
+from monitor.events import serializers, services
+from monitor.events.filters import EventFilter, PickFilter
+from monitor.events.job_requests import queue_location
 from monitor.events.models import Arrival, Event, Magnitude, Origin, Pick
-from monitor.events.queueing import queue_location
-from monitor.filters import IdFilter, TimeFilter
-from monitor.jobs.api import JobSerializer
+from monitor.events.services import ingest
 from monitor.jobs.models import Priority
+from monitor.jobs.serializers import JobSerializer
 
 
 @requires(Role.VIEWER)
@@ -72,9 +72,7 @@ class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event
     def picks(self, request: Request, pk: str) -> Response:
         """Add late picks to the event; a new origin follows."""
         picks = _posted_picks(request)
-        return _stored(
-            picks, storing.store_late_picks(self.get_object().pk, picks, author_name(request.user))
-        )
+        return _stored(picks, ingest.store_late_picks(self.get_object().pk, picks, author_name(request.user)))
 
 
 @requires(Role.VIEWER)
@@ -86,17 +84,6 @@ class OriginViewSet(mixins.RetrieveModelMixin, viewsets.GenericViewSet[Origin]):
     )
     serializer_class = serializers.OriginDetailSerializer
     lookup_value_regex = r"\d+"
-
-
-class PickFilter(filters.FilterSet):
-    event = IdFilter()
-    loose = filters.BooleanFilter("event", "isnull", label="Without an event")
-    start = TimeFilter("time", "gte")
-    end = TimeFilter("time", "lte")
-
-    class Meta:
-        model = Pick
-        fields = ["station", "network", "phase", "removed"]
 
 
 @requires(Role.VIEWER)
@@ -112,7 +99,7 @@ class PickViewSet(viewsets.ReadOnlyModelViewSet[Pick]):
     def create(self, request: Request) -> Response:
         """Store loose picks, for association. A bare list, or one pick, is taken too."""
         picks = _posted_picks(request)
-        return _stored(picks, storing.store_loose_picks(picks))
+        return _stored(picks, ingest.store_loose_picks(picks))
 
 
 def _posted_picks(request: Request) -> list[model.Pick]:

@@ -8,7 +8,7 @@ from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from monitor.events.models import Event, LocationStatus, Pick, ReviewStatus
-from monitor.filters import NumberFilter, PlaceFilterSet, TimeFilter
+from monitor.filters import IdFilter, NumberFilter, PlaceFilterSet, TimeFilter
 
 Events = QuerySet[Event]
 
@@ -81,3 +81,14 @@ class EventFilter(PlaceFilterSet):
         return events.filter(
             Q(region__icontains=value) | Q(public_id__icontains=value) | Q(description__icontains=value)
         )
+
+
+class PickFilter(filters.FilterSet):
+    event = IdFilter()
+    loose = filters.BooleanFilter("event", "isnull", label="Without an event")
+    start = TimeFilter("time", "gte")
+    end = TimeFilter("time", "lte")
+
+    class Meta:
+        model = Pick
+        fields = ["station", "network", "phase", "removed"]

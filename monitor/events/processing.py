@@ -5,6 +5,8 @@ from locator.location.result import Location
 from monitor import bulk
 from monitor.events import convert, services, setup, summary
 from monitor.events.calibrations import active_calibration
+from monitor.events.job_requests import queue_location
+from monitor.events.locator_start import warm_up
 from monitor.events.models import (
     AUTOMATIC_AUTHOR,
     Event,
@@ -13,8 +15,6 @@ from monitor.events.models import (
     ReviewStatus,
     StationMagnitude,
 )
-from monitor.events.queueing import queue_location
-from monitor.events.warming import warm_up
 
 
 def locate_event(event: Event) -> Location | None:

@@ -14,7 +14,7 @@ from locator.inventory import Inventory
 from locator.model import Pick
 from monitor.events import fingerprints
 from monitor.events.calibrations import ActiveCalibration, active_calibration
-from monitor.stations import services as stations
+from monitor.stations import queries as station_queries
 from monitor.stations.models import Epoch, Revision, Station
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def station_warnings(picks: Sequence[Pick]) -> list[str]:
 
 @lru_cache(maxsize=1)
 def _inventories(edition: str) -> tuple[Inventory, Inventory, set[tuple[str, str]]]:
-    everything = stations.inventory()
+    everything = station_queries.inventory()
     examples = set(Station.objects.filter(example=True).values_list("network__code", "code"))
     real = Inventory(station for station in everything if (station.network, station.code) not in examples)
     return real, everything, examples

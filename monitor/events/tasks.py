@@ -8,8 +8,8 @@ from django.dispatch import receiver
 
 from locator.errors import SeislociError
 from monitor.events import processing
+from monitor.events.job_requests import queue_location, queue_sizing
 from monitor.events.models import Event, MissingStation, Pick
-from monitor.events.queueing import queue_location, queue_sizing
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run, current_job, describe
 from monitor.stations.signals import stations_changed

@@ -12,10 +12,11 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from monitor.accounts.roles import Role, requires
+from monitor.bulk import MAX_ID
 from monitor.events.filters import EventFilter
 from monitor.events.models import Event, ReviewStatus
 from monitor.jobs.models import OPEN_STATES, Job
-from monitor.jobs.services import unfinished, with_followers
+from monitor.jobs.queries import unfinished, with_followers
 from monitor.jobs.upkeep import live_workers
 
 PAGE_SIZE = 50
@@ -41,7 +42,7 @@ MORE_FILTERS = (
 
 
 class Cursor(forms.Form):
-    before = forms.IntegerField(required=False, min_value=1, max_value=2**63 - 1)
+    before = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
 
 
 @requires(Role.VIEWER)

@@ -13,8 +13,8 @@ from locator.geodesy import KM_PER_DEG, destination, distance_azimuth
 from locator.model import Event, Origin, Pick, Station
 from locator.traveltime import load_model
 from monitor.events import models
-from monitor.events.queueing import queue_location
-from monitor.events.storing import store_events
+from monitor.events.job_requests import queue_location
+from monitor.events.services.ingest import store_events
 from monitor.jobs.models import Priority
 from monitor.stations.services import import_stations
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from locator.formats import read_events
 from locator.model import Event, Pick, Station
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from monitor.stations.services import import_stations
 
 NETWORK = "EX"

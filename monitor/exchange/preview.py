@@ -8,14 +8,15 @@ from typing import Any
 
 from locator.errors import InputError, StationLookupError
 from locator.formats import AmbiguousDateError, detect, iter_events, read_stations
-from locator.formats.reading import describe_columns, format_title
+from locator.formats.readers import describe_columns, format_title
 from locator.inventory import Inventory
 from locator.model import Event, Pick, Station
 from monitor.accounts.roles import Role
 from monitor.imports import services as imports
-from monitor.imports.registry import Source
+from monitor.imports.registry import ImportFile
 from monitor.stations.errors import Refused
-from monitor.stations.services import inventory, preview_file
+from monitor.stations.queries import inventory
+from monitor.stations.services import preview_file
 
 SAMPLE_ROWS = 8
 MAPPED_POINTS = 2000
@@ -90,7 +91,7 @@ def file_key(file: imports.Staged) -> str:
 
 
 def preview_files(files: Sequence[imports.Staged], **options: Any) -> list[Preview]:
-    """In the order in which they would be stored. ``options`` are fields of an import's ``Source``."""
+    """In the order in which they would be stored. ``options`` are fields of an import's ``ImportFile``."""
     previews = sorted((_preview(file, options) for file in files), key=lambda preview: preview.order)
     coming = Inventory(station for preview in previews if not preview.error for station in preview.stations)
     for preview in previews:
@@ -121,7 +122,7 @@ def _preview(file: imports.Staged, options: dict[str, Any]) -> Preview:
     return preview
 
 
-def _read_bulletin(preview: Preview, source: Source) -> None:
+def _read_bulletin(preview: Preview, source: ImportFile) -> None:
     bulletin = Bulletin()
     for event in iter_events(source.path, **source.read_options):
         if bulletin.counts.total() > PREVIEWED_RECORDS:
@@ -135,7 +136,7 @@ def _read_bulletin(preview: Preview, source: Source) -> None:
     preview.bulletin = bulletin
 
 
-def _read_stations(preview: Preview, source: Source) -> None:
+def _read_stations(preview: Preview, source: ImportFile) -> None:
     plan = preview_file(source.path, **source.read_options)
     if plan.refusals:
         raise Refused(plan.refusals, source.name)

@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from locator.errors import InputError, SeislociError
+from monitor.accounts.queries import author_name
 from monitor.accounts.refusals import refuse
 from monitor.accounts.roles import Role, has_role, requires
-from monitor.accounts.services import author_name
 from monitor.exchange import exports
 from monitor.exchange.bulletin import entries
 from monitor.exchange.forms import MAX_FILES, ReadingForm, UploadForm

@@ -98,7 +98,7 @@ def _miniseed(stream: str, start: datetime, end: datetime) -> Iterator[bytes]:
     # ObsPy is slow to import, and most requests to a site never need it.
     from obspy import UTCDateTime
 
-    from locator.waveforms.joining import from_trace
+    from locator.waveforms.traces import from_trace
     from monitor.waveforms import archive, sds
 
     while start < end:

@@ -8,7 +8,7 @@ from django.urls import reverse
 from monitor.health.summary import STATES, StationHealth
 
 if TYPE_CHECKING:
-    from monitor.health.planning import Plan
+    from monitor.health.capability_maps import Plan
 
 Feature = dict[str, Any]
 
@@ -39,7 +39,7 @@ def health_features(health: Sequence[StationHealth]) -> Feature:
 
 def capability_features(plan: "Plan", show_error: bool) -> Feature:
     """Nested regions, darker where the network does better, under the stations."""
-    from monitor.health.planning import ADDED
+    from monitor.health.capability_maps import ADDED
 
     groups = (
         (

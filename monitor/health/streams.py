@@ -58,10 +58,10 @@ def vertical_channels(start: datetime, end: datetime, code: str | None = None) -
 def read(channel: Channel, start: datetime, end: datetime) -> "Record":
     """With its sensor; raises :class:`InputError` where that or the samples cannot be had."""
     from locator.waveforms import from_traces
-    from monitor.waveforms import archive, services
+    from monitor.waveforms import archive, queries
 
     stream = ".".join((channel.network, channel.station, channel.location, channel.code))
-    records, faults = services.with_sensors(from_traces(archive.fetch([stream], start, end)))
+    records, faults = queries.with_sensors(from_traces(archive.fetch([stream], start, end)))
     if not records:
         raise InputError(faults[0].reason if faults else "its file cannot be read")
     return records[0]

@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from locator.errors import InputError
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.accounts.services import author_name
 from monitor.health import maps, services, summary
 from monitor.health.forms import CapabilityForm, PeriodForm
 from monitor.jobs.models import Job
@@ -83,13 +83,13 @@ def station(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_safe
 def capability(request: HttpRequest) -> HttpResponse:
-    from monitor.health import planning
+    from monitor.health import capability_maps
 
     form = CapabilityForm(request.GET)
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         try:
-            plan = planning.plan(form.cleaned_data)
+            plan = capability_maps.plan(form.cleaned_data)
         except InputError as error:
             context["problem"] = str(error)
         else:

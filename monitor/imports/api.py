@@ -1,32 +1,18 @@
-from typing import Any
-
 from drf_spectacular.utils import extend_schema
-from rest_framework import exceptions, serializers, status, viewsets
+from rest_framework import exceptions, status, viewsets
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, has_role, requires
-from monitor.accounts.services import author_name
 from monitor.imports import services
-from monitor.jobs.api import JobSerializer
+from monitor.imports.serializers import ImportSerializer
+from monitor.jobs.serializers import JobSerializer
 
 # A larger file would keep the request waiting, so its job reports what is wrong with it.
 CHECKED_AT_ONCE_BYTES = 5_000_000
-
-
-class ImportSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField(help_text="Stations, a bulletin, waveforms or a calibration.")
-    date_order = serializers.ChoiceField(
-        ["dmy", "mdy"], required=False, help_text="For dates such as 03/04/2020."
-    )
-    encoding = serializers.CharField(
-        required=False, max_length=40, help_text="Of a file that is not Unicode."
-    )
-    loose = serializers.BooleanField(
-        default=False, help_text="Store picks without their events, for association."
-    )
 
 
 @requires(Role.ANALYST)

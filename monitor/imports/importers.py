@@ -9,26 +9,26 @@ from django.contrib.auth.models import User
 from locator.formats import iter_events
 from locator.model import Event, Pick
 from monitor.accounts.roles import Role
-from monitor.events import storing
-from monitor.events.services import count
+from monitor.events.services import ingest
 from monitor.events.setup import station_warnings
-from monitor.imports.registry import Importer, Source, register
+from monitor.imports.registry import Importer, ImportFile, register
 from monitor.jobs.runner import Run
 from monitor.stations import services as stations
 from monitor.stations.errors import Refused
+from monitor.text import count
 
 # A bulletin up to this size is kept in memory between checking and storing; a larger one is read twice.
 RECORDS_KEPT = 100_000
 
 
-def check_stations(source: Source) -> str:
+def check_stations(source: ImportFile) -> str:
     plan = stations.preview_file(source.path, **source.read_options)
     if plan.refusals:
         raise Refused(plan.refusals, source.name)
     return plan.summary
 
 
-def store_stations(source: Source, run: Run) -> dict[str, Any]:
+def store_stations(source: ImportFile, run: Run) -> dict[str, Any]:
     run.progress(0, message="storing stations")
     user = User.objects.filter(username=source.author).first()
     report = stations.import_file(source.path, user=user, **source.read_options)
@@ -41,12 +41,12 @@ def store_stations(source: Source, run: Run) -> dict[str, Any]:
     }
 
 
-def check_events(source: Source) -> str:
+def check_events(source: ImportFile) -> str:
     sizes = [len(event.picks) for event in iter_events(source.path, **source.read_options)]
     return f"{count(len(sizes), 'event')} with {count(sum(sizes), 'pick')}"
 
 
-def store_events(source: Source, run: Run) -> dict[str, Any]:
+def store_events(source: ImportFile, run: Run) -> dict[str, Any]:
     kept: list[Event] = []
     total = records = 0
     first_picks: dict[tuple[str, str], Pick] = {}
@@ -63,7 +63,7 @@ def store_events(source: Source, run: Run) -> dict[str, Any]:
     run.progress(0, total, "storing")
     if source.loose:
         return _store_loose(events, source)
-    stored = storing.store_events(
+    stored = ingest.store_events(
         events,
         source=source.name,
         author=source.author,
@@ -80,12 +80,12 @@ def store_events(source: Source, run: Run) -> dict[str, Any]:
     }
 
 
-def _store_loose(events: Iterable[Event], source: Source) -> dict[str, Any]:
+def _store_loose(events: Iterable[Event], source: ImportFile) -> dict[str, Any]:
     picks, added, timeless = (pick for event in events for pick in event.picks), 0, 0
-    while group := list(islice(picks, storing.PICKS_PER_TRANSACTION)):
+    while group := list(islice(picks, ingest.PICKS_PER_TRANSACTION)):
         timed = [pick for pick in group if pick.time]
         timeless += len(group) - len(timed)
-        added += len(storing.store_loose_picks(timed))
+        added += len(ingest.store_loose_picks(timed))
     if timeless:
         source.warnings.append(f"left out {count(timeless, 'pick')} with no time, which no event could claim")
     return {"summary": f"{count(added, 'loose pick')} added", "picks": added}

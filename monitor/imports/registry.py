@@ -14,7 +14,7 @@ from monitor.jobs.runner import Run
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Source:
+class ImportFile:
     """A file to import: where it lies, the name that its user knows it by, and how to read it.
 
     ``digest`` is the SHA-256 of its content. With ``loose`` its picks are stored without their events.
@@ -50,8 +50,8 @@ class Importer:
     kind: str
     order: int
     role: Role
-    check: Callable[[Source], str]
-    store: Callable[[Source, Run], dict[str, Any]]
+    check: Callable[[ImportFile], str]
+    store: Callable[[ImportFile, Run], dict[str, Any]]
 
 
 _IMPORTERS: dict[str, Importer] = {}
@@ -61,7 +61,7 @@ def register(*importers: Importer) -> None:
     _IMPORTERS.update({importer.kind: importer for importer in importers})
 
 
-def importer_for(source: Source) -> Importer:
+def importer_for(source: ImportFile) -> Importer:
     autodiscover_modules("importers")
     kind = detect(source.path, **source.read_options).kind
     if kind not in _IMPORTERS:

@@ -13,7 +13,7 @@ from django.conf import settings
 
 from locator.errors import InputError
 from monitor.errors import StorageError, TooLargeError
-from monitor.imports.registry import Importer, Source, importer_for
+from monitor.imports.registry import Importer, ImportFile, importer_for
 from monitor.jobs.models import Job, JobState, Priority
 from monitor.jobs.services import enqueue
 
@@ -34,8 +34,8 @@ class Staged:
     def path(self) -> Path:
         return _folder() / self.token
 
-    def source(self, **options: Any) -> Source:
-        return Source(path=self.path, name=self.name, digest=self.token, **options)
+    def source(self, **options: Any) -> ImportFile:
+        return ImportFile(path=self.path, name=self.name, digest=self.token, **options)
 
 
 def stage(stream: IO[bytes], name: str) -> Staged:
@@ -76,7 +76,7 @@ def importer(file: Staged, **options: Any) -> Importer:
 
 
 def check(file: Staged, **options: Any) -> str:
-    """Read the whole file and say what it holds, storing nothing. ``options`` are fields of ``Source``."""
+    """Read the whole file and say what it holds, storing nothing. ``options`` go to ``ImportFile``."""
     source = file.source(**options)
     return importer_for(source).check(source)
 

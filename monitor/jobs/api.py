@@ -1,33 +1,17 @@
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers, status, viewsets
+from rest_framework import status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.roles import Role, requires
-from monitor.jobs import services
+from monitor.jobs import queries, services
 from monitor.jobs.filters import JobFilter
 from monitor.jobs.models import Job
-
-
-class FollowersSerializer(serializers.Serializer[Any]):
-    open = serializers.IntegerField()
-    failed = serializers.IntegerField()
-    steps_done = serializers.IntegerField()
-    steps_total = serializers.IntegerField()
-
-
-class JobSerializer(serializers.ModelSerializer[Job]):
-    url = serializers.HyperlinkedIdentityField("api:job-detail")
-    progress = serializers.FloatField(read_only=True)
-    followers = FollowersSerializer(source="following", read_only=True, help_text="The jobs that it set off.")
-
-    class Meta:
-        model = Job
-        exclude = ["arguments", "key", "worker", "heartbeat_at"]
+from monitor.jobs.serializers import JobSerializer
 
 
 @requires(Role.VIEWER)
@@ -40,10 +24,10 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
     lookup_value_regex = r"\d+"
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
-        return services.with_followers(super().paginate_queryset(queryset) or [])
+        return queries.with_followers(super().paginate_queryset(queryset) or [])
 
     def get_object(self) -> Job:
-        return services.with_followers([super().get_object()])[0]
+        return queries.with_followers([super().get_object()])[0]
 
     @extend_schema(request=None, responses={202: JobSerializer})
     @action(detail=True, methods=["post"])

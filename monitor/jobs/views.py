@@ -9,7 +9,7 @@ from django_htmx.http import trigger_client_event
 
 from monitor.accounts.roles import Role, requires
 from monitor.errors import ConflictError
-from monitor.jobs import services, upkeep
+from monitor.jobs import queries, services, upkeep
 from monitor.jobs.filters import JobFilter
 from monitor.jobs.models import Job, JobState
 
@@ -27,7 +27,7 @@ def job_list(request: HttpRequest) -> HttpResponse:
     counts = Job.objects.exclude(state=JobState.DONE).order_by().values_list("state").annotate(Count("pk"))
     context = {
         "page": page,
-        "jobs": services.with_followers(page),
+        "jobs": queries.with_followers(page),
         "counts": dict(counts),
         "workers": len(upkeep.live_workers()),
     }
@@ -40,7 +40,7 @@ def job_detail(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
     context = {
         "job": job,
-        "warnings": services.warnings_of(job),
+        "warnings": queries.warnings_of(job),
         "failures": job.followers.filter(state=JobState.FAILED)[:FAILURES_SHOWN],
     }
     return render(request, "jobs/detail.html", context)
@@ -49,7 +49,7 @@ def job_detail(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_safe
 def job_progress(request: HttpRequest, pk: int) -> HttpResponse:
-    (job,) = services.with_followers([get_object_or_404(Job, pk=pk)])
+    (job,) = queries.with_followers([get_object_or_404(Job, pk=pk)])
     response = render(request, "jobs/progress.html", {"job": job})
     return response if job.is_busy else trigger_client_event(response, "job-finished", {"job": pk})
 

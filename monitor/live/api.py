@@ -1,36 +1,16 @@
-from typing import Any
-
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers, status, viewsets
+from rest_framework import status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.accounts.services import author_name
-from monitor.jobs.api import JobSerializer
+from monitor.jobs.serializers import JobSerializer
 from monitor.live import services
 from monitor.live.models import Feed
-
-
-class FeedSerializer(serializers.ModelSerializer):
-    state = serializers.CharField(read_only=True, help_text="off, waiting, working or failing")
-
-    class Meta:
-        model = Feed
-        exclude = ["sequences", "holder", "held_until"]
-        extra_kwargs = {"token": {"write_only": True}}
-
-    def create(self, validated_data: dict[str, Any]) -> Feed:
-        return self.update(Feed(), validated_data)
-
-    def update(self, instance: Feed, validated_data: dict[str, Any]) -> Feed:
-        if validated_data.get("address", instance.address) != instance.address:
-            instance.token = ""  # one server's token is not for another
-        for name, value in validated_data.items():
-            setattr(instance, name, value)
-        return services.save_feed(instance, self.context["request"].user)
+from monitor.live.serializers import FeedSerializer
 
 
 @requires(Role.ADMIN)

@@ -15,11 +15,11 @@ from django.db.models import Q
 
 from locator import model
 from locator.association import Group, associate
-from locator.association.gathering import MIN_STATIONS
+from locator.association.associator import MIN_STATIONS
 from locator.times import EPOCH
 from monitor.events import convert, matching, services
+from monitor.events.job_requests import queue_location
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, Pick, ReviewStatus
-from monitor.events.queueing import queue_location
 from monitor.events.setup import network_inventory
 from monitor.jobs.models import Job, Priority
 from monitor.jobs.runner import Run, current_job

@@ -16,7 +16,7 @@ from locator.errors import InputError
 from locator.formats import ReadOptions, detect, read_events
 from locator.model import Pick
 from locator.waveforms.files import Warn, read_traces
-from monitor.events.storing import store_loose_picks
+from monitor.events.services.ingest import store_loose_picks
 from monitor.live import demonstration
 from monitor.stations.services import import_file
 from monitor.waveforms import archive

@@ -17,7 +17,7 @@ from obspy.clients.seedlink.slpacket import SLPacket
 
 from locator.errors import SeislociError
 from locator.waveforms.files import LIBMSEED
-from monitor.accounts import outgoing
+from monitor.accounts import address_guard
 from monitor.live.models import Feed
 
 CONNECT_TIMEOUT_S = 15.0
@@ -97,7 +97,7 @@ def _spelt_out(pattern: str, length: int) -> str:
 
 
 def _open(host: str, port: int) -> socket.socket:
-    *others, last = outgoing.resolve(host, port)
+    *others, last = address_guard.resolve(host, port)
     for address in others:
         with suppress(OSError):  # the last address reports the failure
             return socket.create_connection((address, port), CONNECT_TIMEOUT_S)

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from locator.errors import InputError
-from monitor.accounts import outgoing
+from monitor.accounts import address_guard
 from monitor.accounts.services import audit
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue
@@ -23,10 +23,10 @@ def save_feed(feed: Feed, user: Any) -> Feed:
     if feed.enabled:
         try:
             if feed.kind == Kind.SEEDLINK:
-                outgoing.resolve(*feed.server)
+                address_guard.resolve(*feed.server)
             else:
-                outgoing.check_url(feed.address)
-        except outgoing.AddressRefused as error:
+                address_guard.check_url(feed.address)
+        except address_guard.AddressRefused as error:
             raise ValidationError({"address": str(error)}) from error
     with transaction.atomic():
         before = Feed.objects.select_for_update().filter(pk=feed.pk).first()

@@ -13,7 +13,7 @@ from monitor.events.signals import loose_picks_added
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
-from monitor.live import association, folder, listening, pulling, services
+from monitor.live import association, fdsn_client, folder, listener, services
 from monitor.live.models import Feed
 from monitor.stations.signals import stations_changed
 
@@ -35,11 +35,11 @@ def watch_folder(run: Run) -> dict[str, Any]:
 
 
 @job_kind(
-    "start_pulls", "Start the pulls that are due", every=POLL, when=lambda: pulling.due_feeds().exists()
+    "start_pulls", "Start the pulls that are due", every=POLL, when=lambda: fdsn_client.due_feeds().exists()
 )
 @transaction.atomic
 def start_pulls(run: Run) -> None:
-    for feed in pulling.due_feeds():
+    for feed in fdsn_client.due_feeds():
         Feed.objects.filter(pk=feed.pk).update(
             due_at=timezone.now() + timedelta(minutes=feed.interval_minutes)
         )
@@ -49,7 +49,7 @@ def start_pulls(run: Run) -> None:
 @job_kind(services.PULL_JOB, "Pull a feed")
 def pull(run: Run, feed_id: int) -> dict[str, Any] | None:
     feed = Feed.objects.filter(pk=feed_id, enabled=True).first()
-    return pulling.pull(feed) if feed else None
+    return fdsn_client.pull(feed) if feed else None
 
 
 @receiver(loose_picks_added)
@@ -68,4 +68,4 @@ def _stations_added(added: set[str], **_: Any) -> None:
 
 @worker_ready.connect
 def _start_listening(**_: Any) -> None:
-    threading.Thread(target=listening.supervise, daemon=True).start()
+    threading.Thread(target=listener.supervise, daemon=True).start()

@@ -32,7 +32,7 @@ from locator.errors import InputError
 from locator.times import format_time
 from monitor import bulk
 from monitor.errors import SetupError
-from monitor.events.services import count
+from monitor.text import count
 
 FORMAT = 1
 ROWS_AT_A_TIME = 2000

@@ -14,8 +14,8 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.serializers import Serializer
 
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.accounts.services import author_name
 from monitor.events.models import Event
 from monitor.review import serializers, services
 from monitor.review.record import event_record

@@ -13,11 +13,11 @@ from locator.errors import InputError
 from locator.formats import parse_time
 from locator.location.classical import first_motion_backazimuths
 from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
+from monitor.bulk import MAX_ID
 from monitor.events.models import ReviewStatus
 from monitor.review.trial import OPTIONS, Place, Trial, model_choices
 from monitor.review.typed import MAX_SLOWNESS_S_DEG
 
-MAX_ID = 2**63 - 1
 MAX_PICKS = 20_000
 MAX_TYPED_CHARACTERS = 1_000_000
 YEARS = range(1000, 3000)

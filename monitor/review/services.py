@@ -11,6 +11,7 @@ from monitor.events.models import Change, Event, LocationStatus, ReviewStatus
 from monitor.review.sheet import HELD_MESSAGE
 from monitor.review.trial import Outcome, Trial, solve
 from monitor.review.typed import read_typed
+from monitor.text import count
 
 # New magnitudes follow every commit, and nothing that an analyst does can undo them.
 HARMLESS_ACTIONS = ("size",)
@@ -74,7 +75,7 @@ def enter(text: str, author: str, *, description: str = "") -> Event:
     return events.create_event(
         [replace(pick, author=pick.author or author) for pick in typed.picks],
         author,
-        summary=f"Typed in from {events.count(len(typed.picks), 'reading')}.",
+        summary=f"Typed in from {count(len(typed.picks), 'reading')}.",
         description=description or typed.description,
         type=typed.type,
     )

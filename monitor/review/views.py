@@ -13,8 +13,8 @@ from locator.errors import InputError
 from locator.formats.vocabulary import EVENT_TYPES
 from locator.magnitude import SCALES
 from locator.traveltime import PHASES
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, has_role, requires
-from monitor.accounts.services import author_name
 from monitor.events.filters import EventFilter
 from monitor.events.models import Event
 from monitor.pages.registry import EventPanel, entries

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from locator import model
 from monitor.events.models import Event
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from monitor.examples.registry import Example, register
 from monitor.stations.services import import_stations
 

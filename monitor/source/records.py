@@ -10,10 +10,10 @@ from locator.source import regional
 from locator.source.depth import MAX_DISTANCE_DEG
 from locator.traveltime import load_model
 from locator.waveforms import Record, from_traces
-from monitor.stations.services import inventory
+from monitor.stations.queries import inventory
 from monitor.waveforms import archive
 from monitor.waveforms.models import Segment
-from monitor.waveforms.services import with_sensors
+from monitor.waveforms.queries import with_sensors
 
 Warn = Callable[[str], None]
 Placed = tuple[float, str, str]  # distance in degrees, network, station

@@ -9,7 +9,8 @@ from django.db import transaction
 
 from locator import model
 from locator.errors import InputError
-from monitor.accounts.services import audit, author_name
+from monitor.accounts.queries import author_name
+from monitor.accounts.services import audit
 from monitor.events.models import Event, ReviewStatus
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue

@@ -114,7 +114,9 @@ def _add_reference(label: str, members: Sequence[Station], name: str, user: Any,
     record = StationRecord(network=network if dot else members[0].network.code, code=code, epochs=(epoch,))
     if faults := checks.station_faults(record):
         raise Refused(faults)
-    return store.write([store.Change(None, None, record)], user, "The middle of an array", example=example)[0]
+    return store.write(
+        [store.StationChange(None, None, record)], user, "The middle of an array", example=example
+    )[0]
 
 
 def _snapshot(array: Array) -> dict[str, Any]:

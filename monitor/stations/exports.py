@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from locator.formats import station_chunks
-from monitor.stations import services, stationxml
+from monitor.stations import queries, stationxml
 from monitor.stations.models import Epoch, Station
 
 # Label, file ending and media type.
@@ -28,7 +28,7 @@ def download(stations: QuerySet[Station], kind: str) -> HttpResponse:
     if kind == "stationxml":
         content = stationxml.write(Epoch.objects.filter(station__in=stations.values("pk")))
     else:
-        content = "".join(station_chunks(services.epochs_of(stations), kind)).encode()
+        content = "".join(station_chunks(queries.epochs_of(stations), kind)).encode()
     disposition = f'attachment; filename="stations.{ending}"'
     return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import OuterRef, Subquery
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth
-from monitor.accounts.services import author_name
+from monitor.accounts.queries import author_name
 from monitor.events.models import Event, Location, Origin
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from django.db import transaction
-from django.db.models import QuerySet
 
 from locator import model
 from locator.errors import InputError
 from locator.formats.document import ReadOptions, Source
-from locator.inventory import Inventory
-from monitor.stations import checks, impact, slips, store
+from monitor.stations import checks, doubts, impact, store
 from monitor.stations.arrays import (
     arrays_with,
     delete_array,
@@ -21,10 +19,11 @@ from monitor.stations.arrays import (
     save_array,
 )
 from monitor.stations.errors import Questioned, Refused
-from monitor.stations.models import Array, Epoch, Fragment, Network, Revision, Station
+from monitor.stations.file_records import Incoming, read_file
+from monitor.stations.import_plan import ImportPlan, plan_import
+from monitor.stations.models import Array, Fragment, Network, Revision, Station
 from monitor.stations.networks import delete_network, restore_network, save_network
-from monitor.stations.planning import ImportPlan, plan_import
-from monitor.stations.reading import Incoming, read_file
+from monitor.stations.queries import epochs_of, history, inventory
 from monitor.stations.records import StationRecord, wrapped
 
 __all__ = [
@@ -57,20 +56,6 @@ class ImportReport:
     warnings: list[str]
     summary: str
     revision: Revision | None
-
-
-def inventory(codes: Iterable[str] | None = None) -> Inventory:
-    """The epochs of at least these station codes, as the locator takes them. One query."""
-    return Inventory(epochs_of(store.with_codes(codes)))
-
-
-def epochs_of(stations: QuerySet[Station]) -> list[model.Station]:
-    columns = {"code": "station__code", "network": "station__network__code"}
-    columns |= {name: name for name in ("latitude", "longitude", "elevation_m", "start", "end", "name")}
-    epochs = Epoch.objects.filter(station__in=stations.values("pk")).order_by("station_id", "id")
-    return [
-        model.Station(**dict(zip(columns, row, strict=True))) for row in epochs.values_list(*columns.values())
-    ]
 
 
 def preview_file(source: Source, **options: Unpack[ReadOptions]) -> ImportPlan:
@@ -135,7 +120,7 @@ def save_station(
     store.lock()
     before = store.record_of(station_id)
     record = checked(station_id, before, record, confirmed=confirmed)
-    change = store.Change(station_id, before, record)
+    change = store.StationChange(station_id, before, record)
     if before and not change.lines:
         return Station.objects.get(pk=station_id or 0)
     return store.write([change], user, comment)[0]
@@ -167,10 +152,10 @@ def checked(
     if faults:
         raise Refused(faults)
     if not confirmed:
-        questions = slips.questions(before, record, store.neighbourhood(record.network), typed=True)
+        questions = doubts.questions(before, record, store.neighbourhood(record.network), typed=True)
         if before is None:
             others = store.load(Station.objects.filter(code__iexact=record.code, example=False))
-            questions += slips.namesake_questions(record, others.values())
+            questions += doubts.namesake_questions(record, others.values())
         if before and (count := impact.stranded_picks(before, record)):
             questions.append(f"{count:,} of its picks would be left without a station. Is that meant?")
         if questions:
@@ -218,11 +203,6 @@ def revert(revision: Revision, user: Any) -> Revision:
         record = StationRecord.from_json(revision.before)
         save_station(revision.object_id, record, user, comment=comment, confirmed=True)
     return history(revision.kind, revision.object_id)[0]
-
-
-def history(kind: str, object_id: int | None) -> QuerySet[Revision]:
-    """An object's revisions, newest first."""
-    return Revision.objects.filter(kind=kind, object_id=object_id).defer("before", "after")
 
 
 @transaction.atomic

@@ -15,8 +15,8 @@ from locator.formats import parse_time
 from locator.formats.stationxml import NAMESPACE
 from locator.times import format_time
 from monitor.stations import store
+from monitor.stations.file_records import NO_NETWORK
 from monitor.stations.models import NAME_LENGTH, Channel, Epoch, Fragment, Network
-from monitor.stations.reading import NO_NETWORK
 
 if TYPE_CHECKING:
     import obspy

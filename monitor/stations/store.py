@@ -10,12 +10,12 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Upper
 
 from monitor import bulk
-from monitor.accounts.services import author_name
+from monitor.accounts.queries import author_name
 from monitor.stations.differences import describe, shifts
+from monitor.stations.doubts import Neighbourhood
 from monitor.stations.models import NAME_LENGTH, Channel, Epoch, Network, Revision, Station
 from monitor.stations.records import ChannelRecord, EpochRecord, StationRecord
 from monitor.stations.signals import stations_changed
-from monitor.stations.slips import Neighbourhood
 
 BATCH = 900  # values in one query, below the least that SQLite allows
 _EPOCH_FIELDS = [field.name for field in fields(EpochRecord) if field.name != "channels"]
@@ -34,7 +34,7 @@ _SUMMARY_FIELDS = [
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class StationChange:
     """One station before and after. ``station_id`` is None for a station that was never stored."""
 
     station_id: int | None
@@ -105,7 +105,7 @@ def revision(kind: Revision.Kind, object_id: int | None, label: str, user: Any, 
 
 
 def write(
-    changes: Sequence[Change],
+    changes: Sequence[StationChange],
     user: Any,
     comment: str,
     *,
@@ -177,7 +177,9 @@ def _extended(before: StationRecord | None, after: StationRecord) -> bool:
     )
 
 
-def _station_row(change: Change, network: Network, imported: Revision | None, example: bool) -> Station:
+def _station_row(
+    change: StationChange, network: Network, imported: Revision | None, example: bool
+) -> Station:
     first, latest = change.after.epochs[0], change.after.epochs[-1]
     return Station(
         pk=change.station_id,
@@ -194,7 +196,7 @@ def _station_row(change: Change, network: Network, imported: Revision | None, ex
     )
 
 
-def _write_epochs(changes: Sequence[Change], stations: Sequence[Station]) -> None:
+def _write_epochs(changes: Sequence[StationChange], stations: Sequence[Station]) -> None:
     epochs, channels = [], []
     for change, station in zip(changes, stations, strict=True):
         # An epoch or channel keeps its id, and so its address, if that id is this station's own.

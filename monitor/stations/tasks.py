@@ -1,6 +1,6 @@
 from typing import Any
 
-from monitor.events.queueing import queue_location
+from monitor.events.job_requests import queue_location
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run

@@ -16,14 +16,14 @@ from rest_framework.routers import SimpleRouter
 from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.accounts.services import author_name
 from monitor.events.models import Event
-from monitor.jobs.api import JobSerializer
+from monitor.jobs.serializers import JobSerializer
 from monitor.waveforms import serializers
 from monitor.waveforms.filters import SegmentFilter
+from monitor.waveforms.job_requests import queue_measurement
 from monitor.waveforms.models import Segment
-from monitor.waveforms.queueing import queue_measurement
 
 compressed = method_decorator(gzip_page, name="dispatch")
 
@@ -79,9 +79,9 @@ class AnalysisView(APIView):
     def get(self, request: Request, pk: str) -> Response:
         """A wave's direction and speed at this array, as `seisloci array` gives. Nothing is stored."""
         from locator.arrays import Settings
-        from monitor.waveforms import arrays, services
+        from monitor.waveforms import arrays, queries
 
-        array = get_object_or_404(services.arrays(), pk=pk)
+        array = get_object_or_404(queries.arrays(), pk=pk)
         given = _read(serializers.AnalysisQuerySerializer, request.query_params)
         settings = Settings(band_hz=given["band_hz"], window_s=given.get("window_s"), method=given["method"])
         times = {name: given.get(name) for name in ("start", "end", "around", "at")}

@@ -17,7 +17,7 @@ from locator.errors import InputError
 from locator.times import format_time
 from locator.waveforms import Record, from_traces
 from locator.waveforms.files import read_headers, read_traces
-from locator.waveforms.joining import SAME_RATE, from_trace, is_waveform
+from locator.waveforms.traces import SAME_RATE, from_trace, is_waveform
 from monitor import bulk
 from monitor.errors import StorageError
 from monitor.waveforms import backlog, sds
@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
-class Stored:
+class StoredWaveforms:
     """``known`` counts the samples whose times the archive held already."""
 
     added: int = 0
@@ -36,13 +36,13 @@ class Stored:
     warnings: list[str] = field(default_factory=list)
 
 
-def store(traces: Iterable[Any], *, scan: bool = True) -> Stored:
+def store(traces: Iterable[Any], *, scan: bool = True) -> StoredWaveforms:
     """Add the samples that the archive lacks, and with ``scan`` queue the detector for them.
 
     When this returns they are on the disk and in the index. It raises ``StorageError`` if the disk is full;
     what was stored before stays, and calling it again adds only the rest.
     """
-    stored = Stored()
+    stored = StoredWaveforms()
     for trace in filter(is_waveform, traces):
         stream = sds.stream_of(trace.stats)
         stored.streams.add(stream)
@@ -122,7 +122,7 @@ def segments_of(file: File, headers: Iterable[Any], stream: str | None = None) -
 
 
 @transaction.atomic
-def _store_piece(piece: Record, stored: Stored, scan: bool) -> None:
+def _store_piece(piece: Record, stored: StoredWaveforms, scan: bool) -> None:
     """The lock makes one writer of a stream's files; the index changes only after the disk has the data."""
     bulk.lock(f"waveforms {piece.stream}")
     file = _day_file(piece)

@@ -15,7 +15,7 @@ from locator.model import Pick, Station
 from locator.times import format_time
 from locator.waveforms.readings import DIRECTION_FIELDS
 from monitor.stations.models import Array
-from monitor.waveforms import services
+from monitor.waveforms import queries
 from monitor.waveforms.section import envelope_json
 
 Json = dict[str, Any]
@@ -39,11 +39,11 @@ def analysis_json(
     at: datetime | None,
 ) -> Json:
     """Between two times, or over the array's usual span ``around`` an onset."""
-    site = services.array_site(array)
+    site = queries.array_site(array)
     first, last = start or around, end or around
     assert first and last
     reach = MARGIN if start else 2 * MARGIN
-    records, unknown = services.site_records(site, first - reach, last + reach)
+    records, unknown = queries.site_records(site, first - reach, last + reach)
     if not records and not unknown:
         raise InputError(f"the archive holds no records of {array.code}'s elements at {format_time(first)}")
     if start and end:

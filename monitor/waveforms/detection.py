@@ -18,12 +18,12 @@ from locator.errors import SeislociError
 from locator.waveforms import onsets
 from locator.waveforms.components import instruments
 from monitor import bulk
-from monitor.events import storing
 from monitor.events.models import Pick
+from monitor.events.services import ingest
 from monitor.jobs.models import Job
-from monitor.waveforms import archive, backlog, queueing, services
+from monitor.waveforms import archive, backlog, job_requests, queries
 from monitor.waveforms.models import Segment, Unscanned
-from monitor.waveforms.services import Site
+from monitor.waveforms.queries import Site
 
 # The most that is held in memory at once, whatever the length of the backlog.
 PIECE = timedelta(hours=1)
@@ -47,7 +47,7 @@ def request_scan(start: datetime, end: datetime, stations: Sequence[str] = (), a
     segments = Segment.objects.overlapping(start, end)
     if stations:
         wanted = {code.upper() for code in stations}
-        for site in map(services.array_site, services.arrays()):
+        for site in map(queries.array_site, queries.arrays()):
             wanted |= {station for _, station in site.elements if site.station in wanted}
         segments = segments.filter(station__in=wanted)
     spans = set()
@@ -71,7 +71,7 @@ def scan_backlog(budget_s: float, progress: Callable[[str], None], parent: Job |
         codes = (
             Unscanned.objects.values_list("network", "station").annotate(last=Max("end")).order_by("-last")
         )
-        sites = services.sites_of(row[:2] for row in codes)
+        sites = queries.sites_of(row[:2] for row in codes)
         busy = False
         for site in sites:
             progress(site.label)
@@ -108,13 +108,13 @@ def _scan_piece(site: Site, sites: Sequence[Site], scanned: Scanned, parent: Job
             scanned.warnings.append(f"{one.label} could not be scanned from {start:%Y-%m-%d %H:%M}: {error}")
     with transaction.atomic():
         bulk.lock("detection")
-        scanned.picks += len(storing.store_loose_picks([pick for pick in picks if not _is_known(pick)]))
+        scanned.picks += len(ingest.store_loose_picks([pick for pick in picks if not _is_known(pick)]))
         for index in range(0, len(seen), 500):
             rows = Unscanned.objects.filter(pk__in=seen[index : index + 500])
             rows.filter(end__lte=end).delete()
             rows.update(start=end)
         for one in sharing:
-            queueing.queue_for_new_data(one.network, one.station, start, end, parent)
+            job_requests.queue_for_new_data(one.network, one.station, start, end, parent)
     scanned.seconds += (end - start).total_seconds()
     return True
 
@@ -130,7 +130,7 @@ def _next_span(site: Site) -> tuple[datetime, datetime] | None:
             break
         start, arrived = min(start, first), max(arrived, created)
     if site.elements and timezone.now() - arrived < PATIENCE:
-        recent = services.segments_at(site) & Segment.objects.overlapping(end - LAGGING, end)
+        recent = queries.segments_at(site) & Segment.objects.overlapping(end - LAGGING, end)
         # Only an element whose data are still coming in is worth waiting for.
         reached = recent.values("station").annotate(last=Max("end")).aggregate(Min("last"))["last__min"]
         if reached and end - reached > SAME_ONSET:
@@ -142,8 +142,8 @@ def _detect(site: Site, start: datetime, end: datetime) -> list[model.Pick]:
     """The scan reaches back over triggers that the end of the earlier data left undecided."""
     margins = detector if site.elements else onsets
     start -= margins.TAIL
-    raw = services.raw_records(site, start - margins.LEAD, end + margins.TAIL)
-    placed, _ = services.with_sensors(raw)
+    raw = queries.raw_records(site, start - margins.LEAD, end + margins.TAIL)
+    placed, _ = queries.with_sensors(raw)
     if site.elements and len(choose_elements(placed, start, end)[0]) >= FEWEST_ELEMENTS:
         return detect_waves(placed, start, end, station=site.station, network=site.network)
     # An array that is down to one or two elements is scanned like a station.

@@ -7,7 +7,7 @@ from django.utils import timezone
 from locator import model
 from locator.geodesy import destination
 from monitor.events.models import Event
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from monitor.examples.registry import Example, register
 
 EARTHQUAKE, BLAST = "synthetic-waveforms", "synthetic-blast"
@@ -15,7 +15,7 @@ EARTHQUAKE, BLAST = "synthetic-waveforms", "synthetic-blast"
 
 def load() -> None:
     from locator.arrays.readings import analyse_around
-    from monitor.waveforms import archive, services, simulation
+    from monitor.waveforms import archive, queries, simulation
 
     if Event.objects.filter(example=True, public_id=EARTHQUAKE).exists():
         return
@@ -32,7 +32,7 @@ def load() -> None:
     picks += [simulation.exact_pick(quake, station, "S") for station in simulation.STATIONS[:2]]
     onset = simulation.arrival_time(blast, array, "P")
     margin = timedelta(seconds=simulation.BEFORE_S)
-    records, _ = services.records([one.code for one in simulation.ELEMENTS], onset - margin, onset + margin)
+    records, _ = queries.records([one.code for one in simulation.ELEMENTS], onset - margin, onset + margin)
     direction = analyse_around(records, onset).best
     events = [
         model.Event(

@@ -5,13 +5,13 @@ from typing import Any
 
 from locator.errors import InputError
 from monitor.accounts.roles import Role
-from monitor.events.services import count
-from monitor.imports.registry import Importer, Source, register
+from monitor.imports.registry import Importer, ImportFile, register
 from monitor.jobs.runner import Run
+from monitor.text import count
 from monitor.waveforms import backlog
 
 
-def check(source: Source) -> str:
+def check(source: ImportFile) -> str:
     from monitor.waveforms import sds
 
     try:
@@ -25,7 +25,7 @@ def check(source: Source) -> str:
     return f"{channels} from {first.datetime:%Y-%m-%d %H:%M:%S} to {last.datetime:%Y-%m-%d %H:%M:%S}"
 
 
-def store(source: Source, run: Run) -> dict[str, Any]:
+def store(source: ImportFile, run: Run) -> dict[str, Any]:
     from monitor.waveforms import archive
 
     held = check(source)
@@ -39,17 +39,17 @@ def store(source: Source, run: Run) -> dict[str, Any]:
     return {"summary": f"{held}: {outcome}", "added": stored.added, "unchanged": stored.known}
 
 
-def _traces(source: Source) -> Iterator[Any]:
+def _traces(source: ImportFile) -> Iterator[Any]:
     from locator.waveforms.files import read_traces
 
     return read_traces(source.path, name=source.name, follow_links=False, warn=source.warnings.append)
 
 
-def _faults(source: Source) -> Iterator[str]:
+def _faults(source: ImportFile) -> Iterator[str]:
     """What is wrong with each channel, and which lack a station or a response."""
     from locator.waveforms import find_faults, from_traces
     from locator.waveforms.quality import response_fault
-    from monitor.waveforms.services import with_sensors
+    from monitor.waveforms.queries import with_sensors
 
     records = from_traces(_traces(source))
     yield from (str(fault) for record in records for fault in find_faults(record))

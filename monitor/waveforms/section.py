@@ -18,10 +18,10 @@ from locator.waveforms.components import instruments, rotate
 from locator.waveforms.envelope import envelope
 from locator.waveforms.quality import response_fault
 from locator.waveforms.readings import predicted_times
-from monitor.stations import services as stations
-from monitor.waveforms import services
-from monitor.waveforms.queueing import EVENT_DURATION
-from monitor.waveforms.services import Site
+from monitor.stations import queries as station_queries
+from monitor.waveforms import queries
+from monitor.waveforms.job_requests import EVENT_DURATION
+from monitor.waveforms.queries import Site
 
 Json = dict[str, Any]
 
@@ -131,12 +131,12 @@ def _places(view: View, origin: Origin | None) -> list[_Place]:
     start, end = view.time, view.time + EVENT_DURATION
     if origin is None and view.from_s is not None and view.to_s is not None:
         start, end = (view.time + timedelta(seconds=seconds) for seconds in (view.from_s, view.to_s))
-    sites = services.sites_with_data(start, end)
+    sites = queries.sites_with_data(start, end)
     if view.elements:
         sites = [Site(*code) for code in dict.fromkeys(code for site in sites for code in site.codes)]
     if wanted := set(view.stations.upper().replace(",", " ").split()):
         sites = [site for site in sites if wanted & {site.station, site.label}]
-    inventory = stations.inventory([site.station for site in sites])
+    inventory = station_queries.inventory([site.station for site in sites])
     places = []
     for site in sites:
         try:
@@ -171,8 +171,8 @@ def _channels(place: _Place, view: View, zero: datetime) -> list[Json]:
     lead = timedelta(
         seconds=min(_SETTLING_PERIODS / (view.low_hz or view.high_hz or 1.0), _LONGEST_SETTLING_S)
     )
-    raw = services.raw_records(place.site, start - lead, end + timedelta(seconds=1))
-    placed, unknown = services.with_sensors(raw)
+    raw = queries.raw_records(place.site, start - lead, end + timedelta(seconds=1))
+    placed, unknown = queries.with_sensors(raw)
     known = {record.stream for record in placed}
     records = placed + [record for record in raw if record.stream not in known]
     if place.site.elements and place.station and placed:

@@ -12,7 +12,7 @@ from monitor.events.models import Event
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
-from monitor.waveforms import backlog, queueing
+from monitor.waveforms import backlog, job_requests
 from monitor.waveforms.models import Folder, Segment, Unscanned
 
 # A scan hands its worker back after this long, and queues its own continuation.
@@ -37,7 +37,7 @@ def scan(run: Run) -> dict[str, Any]:
 
 @job_kind("measure", "Measure an event's waveforms")
 def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | None:
-    from monitor.waveforms.measuring import measure_event
+    from monitor.waveforms.measurer import measure_event
 
     event = Event.objects.select_related("preferred_origin").filter(pk=event_id).first()
     if event is None:
@@ -71,10 +71,10 @@ def follow_folders(run: Run) -> dict[str, Any]:
 
 @receiver(signals.origin_preferred)
 def measure_located(event: Event, **_: Any) -> None:
-    queueing.queue_for_events([event])
+    job_requests.queue_for_events([event])
 
 
 @receiver(signals.events_imported)
 def measure_imported(event_ids: list[int], **_: Any) -> None:
     if Segment.objects.exists():
-        queueing.queue_for_events(Event.objects.filter(pk__in=event_ids))
+        job_requests.queue_for_events(Event.objects.filter(pk__in=event_ids))

@@ -12,15 +12,15 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods
 
 from locator.errors import SeislociError
+from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.accounts.services import author_name
 from monitor.events.models import Event
 from monitor.jobs.models import Job
 from monitor.stations.models import Array, Station
 from monitor.waveforms.filters import SegmentFilter
 from monitor.waveforms.forms import ScanForm, ViewerForm
+from monitor.waveforms.job_requests import EVENT_DURATION, queue_measurement
 from monitor.waveforms.models import CODES, Folder, Segment, Unscanned
-from monitor.waveforms.queueing import EVENT_DURATION, queue_measurement
 
 STREAMS_PER_PAGE = 50
 # The viewer opens on this much of a stream's latest data.
@@ -119,10 +119,10 @@ def measurements(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_GET
 def array_panel(request: HttpRequest, pk: int) -> HttpResponse:
-    from monitor.waveforms import services
+    from monitor.waveforms import queries
 
     event = get_object_or_404(Event, pk=pk)
-    sites = services.sites_with_data(event.time, event.time + EVENT_DURATION) if event.time else []
+    sites = queries.sites_with_data(event.time, event.time + EVENT_DURATION) if event.time else []
     arrays = [
         {
             "network": site.network,

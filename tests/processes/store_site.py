@@ -19,8 +19,9 @@ TARGET = Path(__file__).parent / "stored_sites" / f"{metadata.version('seisloci'
 def store(arguments):
     from monitor.accounts.roles import Role
     from monitor.accounts.services import create_token, create_user
-    from monitor.events import convert, services, storing
+    from monitor.events import convert, services
     from monitor.events.models import Event
+    from monitor.events.services import ingest
     from monitor.examples import synthetic
     from monitor.examples.registry import examples
     from monitor.jobs.runner import run_pending
@@ -44,7 +45,7 @@ def store(arguments):
     with services.changing(event.pk, "analyst", "commit") as edit:
         services.revise_picks(edit, [(rows[0], replace(picks[0], polarity="positive"))])
         services.review(edit, "confirmed", event_type="earthquake", comment="Synthetic; δt fits.")
-    storing.store_loose_picks([replace(picks[0], station="LOOSE")])
+    ingest.store_loose_picks([replace(picks[0], station="LOOSE")])
     run_pending()
     TARGET.parent.mkdir(exist_ok=True)
     write_backup(TARGET)

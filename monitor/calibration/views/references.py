@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
-from monitor.accounts.services import author_name
+from monitor.accounts.queries import author_name
 from monitor.calibration import layers, references
 from monitor.calibration.forms import KnownSourceForm, PolicyForm
 from monitor.calibration.models import Mark, Policy, ReadingTable

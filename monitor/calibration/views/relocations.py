@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods
 
 from locator.errors import InputError
-from monitor.accounts.services import author_name
+from monitor.accounts.queries import author_name
 from monitor.calibration import layers, relocations, versions
 from monitor.calibration.forms import CommitForm, RelocationForm
 from monitor.calibration.models import Outcome, Relocation

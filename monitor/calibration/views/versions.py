@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from locator.calibration.calibration import UNITS
-from monitor.accounts.services import author_name
+from monitor.accounts.queries import author_name
 from monitor.calibration import exports, references, versions
 from monitor.calibration.models import Activation, ReadingTable, Version
 from monitor.calibration.views.shared import page_of, refusal_as_message, scientists_write, to_id

@@ -1,6 +1,6 @@
 from django import template
 
-from monitor.jobs import services
+from monitor.jobs import queries
 from monitor.jobs.models import Job
 
 register = template.Library()
@@ -9,4 +9,4 @@ register = template.Library()
 @register.filter
 def with_followers(job: Job) -> Job:
     """So that any page can show a job's progress without preparing it."""
-    return job if "following" in vars(job) else services.with_followers([job])[0]
+    return job if "following" in vars(job) else queries.with_followers([job])[0]

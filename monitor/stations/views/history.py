@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from locator.errors import InputError
 from monitor.accounts.roles import Role, requires
-from monitor.stations import impact, relocation, services
+from monitor.stations import impact, queries, relocation, services
 from monitor.stations.filters import RevisionFilter
 from monitor.stations.models import Array, Revision, Station
 
@@ -34,7 +34,7 @@ def revision_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "revision": revision,
         "subject": model and model._default_manager.filter(pk=revision.object_id).first(),
-        "later": services.history(revision.kind, revision.object_id).filter(pk__gt=pk).count(),
+        "later": queries.history(revision.kind, revision.object_id).filter(pk__gt=pk).count(),
         "revisions": revision.parts.defer("before", "after")[:PAGE_SIZE],
         "page": page,
         "affected": relocation.affected_events(revision, list(page)),

@@ -12,7 +12,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.imports import services as imports
 from monitor.stations import exports, services
 from monitor.stations.forms import UploadForm
-from monitor.stations.planning import ImportPlan
+from monitor.stations.import_plan import ImportPlan
 
 SHOWN = 200
 

@@ -7,7 +7,7 @@ from scipy import ndimage, stats
 from locator.geodesy import destination, distance_azimuth, to_vector
 from locator.location import likelihood
 from locator.location.covariance import PathCovariance
-from locator.location.noise import correlation
+from locator.location.error_model import correlation
 from locator.location.rays import paths_from, trace
 from locator.location.readings import gather
 from locator.location.sample import depth_levels, observe

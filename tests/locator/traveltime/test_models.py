@@ -9,7 +9,7 @@ from obspy.taup import TauPyModel
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG
 from locator.model import LayeredModel
-from locator.traveltime import canonical_phase, load_model, loading
+from locator.traveltime import canonical_phase, load_model, loader
 from locator.traveltime.corrections import elevation_s, ellipticity_s
 from locator.traveltime.phases import PHASE_INDEX
 
@@ -86,7 +86,7 @@ def test_a_taup_velocity_file_is_tabulated_cached_and_rebuilt_when_damaged(tmp_p
     whole = cached.read_bytes()
     for content, damaged in ((whole, False), (whole[:1000], True)):
         cached.write_bytes(content)
-        loading._taup.cache_clear()
+        loader._taup.cache_clear()
         assert load_model(path).travel_time("P", 40, 50) == pytest.approx(expected, abs=0.02)
         assert ("damaged" in caplog.text) == damaged
 

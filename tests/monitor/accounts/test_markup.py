@@ -10,7 +10,7 @@ from django.urls import Resolver404, resolve
 from locator import model
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_token, create_user
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from monitor.stations import services as stations
 from tests.catalogue import LATITUDE, LONGITUDE, TIME, exact_picks, ring_of_stations
 

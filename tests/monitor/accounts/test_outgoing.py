@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from monitor.accounts.outgoing import AddressRefused, check_url, resolve, session
+from monitor.accounts.address_guard import AddressRefused, check_url, resolve, session
 
 PUBLIC = "93.184.216.34"
 

@@ -2,7 +2,7 @@
 
 from monitor.events import services
 from monitor.events.models import Event
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from monitor.stations.services import import_stations
 from tests.locator.calibration.simulation import STATIONS, shots
 

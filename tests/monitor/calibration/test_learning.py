@@ -4,8 +4,8 @@ from locator.geodesy import destination
 from monitor.calibration import references, versions
 from monitor.calibration.models import Policy, Residual, Version
 from monitor.errors import ConflictError
+from monitor.events.job_requests import queue_location
 from monitor.events.models import Event
-from monitor.events.queueing import queue_location
 from monitor.examples.registry import examples
 from monitor.jobs.models import Job
 from monitor.jobs.registry import KINDS

@@ -6,7 +6,7 @@ from locator.model import Event, Magnitude, Origin, Pick
 from locator.times import format_time
 from monitor.accounts.roles import Role
 from monitor.events import convert, models
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from tests.catalogue import TIME, exact_picks, make_event, make_network
 
 pytestmark = pytest.mark.django_db

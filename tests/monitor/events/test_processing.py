@@ -7,8 +7,9 @@ import pytest
 import locator.location
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.model import Magnitude, Origin, Pick
-from monitor.events import convert, models, services, storing
-from monitor.events.queueing import queue_location
+from monitor.events import convert, models, services
+from monitor.events.job_requests import queue_location
+from monitor.events.services import ingest
 from monitor.jobs import services as jobs
 from monitor.jobs.models import Job
 from monitor.stations.services import import_stations
@@ -119,7 +120,7 @@ def test_late_picks_give_a_new_origin_that_never_replaces_a_reviewed_one(run_job
     run_jobs()
     with services.changing(event.pk, "ana", "review") as edit:
         services.review(edit, status)
-    storing.store_late_picks(event.pk, exact_picks(stations), "feed")
+    ingest.store_late_picks(event.pk, exact_picks(stations), "feed")
     run_jobs()
     event = fresh(event)
     assert (event.origins.count(), event.pick_count) == (2, 16)
@@ -153,7 +154,7 @@ def test_a_location_whose_picks_changed_during_the_search_is_done_again(run_jobs
     stations = make_network()
     event = make_event(stations[:6])
     during_the_search(
-        monkeypatch, lambda picks: storing.store_late_picks(event.pk, exact_picks(stations), "feed")
+        monkeypatch, lambda picks: ingest.store_late_picks(event.pk, exact_picks(stations), "feed")
     )
     run_jobs()
     assert [origin.station_count for origin in event.origins.all()] == [8]

@@ -6,7 +6,8 @@ import pytest
 from locator.errors import InputError
 from locator.model import Event
 from monitor.errors import ConflictError
-from monitor.events import convert, models, services, storing
+from monitor.events import convert, models, services
+from monitor.events.services import ingest
 from tests.catalogue import TIME, exact_picks, make_event, make_network
 
 pytestmark = pytest.mark.django_db
@@ -70,7 +71,7 @@ def test_a_change_that_fails_leaves_nothing(event, stations):
 def test_a_removed_pick_does_not_come_back_with_a_revised_report(event, stations):
     with services.changing(event.pk, "ana", "edit") as edit:
         services.remove_picks(edit, convert.current_picks(event)[0][:1])
-    storing.store_events([Event(id="test", picks=tuple(exact_picks(stations)), type="earthquake")])
+    ingest.store_events([Event(id="test", picks=tuple(exact_picks(stations)), type="earthquake")])
     assert models.Event.objects.values_list("pick_count", "type").get() == (15, "earthquake")
 
 
@@ -79,11 +80,11 @@ def test_merged_events_keep_all_origins_and_are_not_parted_by_a_new_import(stati
         Event(id=name, picks=tuple(exact_picks(part)))
         for name, part in [("a", stations[:5]), ("b", stations[4:])]
     ]
-    first, second = storing.store_events(halves).added
+    first, second = ingest.store_events(halves).added
     run_jobs()
     services.merge_events(first, second, "ana")
     run_jobs()
-    assert storing.store_events(halves).unchanged == 2
+    assert ingest.store_events(halves).unchanged == 2
     event = models.Event.objects.get()
     assert (event.pk, event.pick_count, event.station_count, event.origins.count()) == (first, 16, 8, 3)
 

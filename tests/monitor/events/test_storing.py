@@ -5,8 +5,9 @@ import pytest
 
 from locator.errors import InputError
 from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick, StationMagnitude
-from monitor.events import convert, models, storing
-from monitor.events.storing import store_events, store_loose_picks
+from monitor.events import convert, models
+from monitor.events.services import ingest
+from monitor.events.services.ingest import store_events, store_loose_picks
 from monitor.jobs.models import Job, Priority
 
 pytestmark = pytest.mark.django_db
@@ -121,13 +122,13 @@ def test_neighbours_stay_apart(other):
 
 
 def test_events_that_one_file_tells_apart_stay_apart(monkeypatch):
-    monkeypatch.setattr(storing, "EVENTS_PER_TRANSACTION", 1)
+    monkeypatch.setattr(ingest, "EVENTS_PER_TRANSACTION", 1)
     store_events([report("a"), report("b", author="NEIC")])
     assert counts()[0] == 2
 
 
 def test_an_import_that_was_cut_short_is_completed_by_repeating_it(monkeypatch):
-    monkeypatch.setattr(storing, "EVENTS_PER_TRANSACTION", 2)
+    monkeypatch.setattr(ingest, "EVENTS_PER_TRANSACTION", 2)
     events = [report(str(number), late_s=3 * number) for number in range(5)]
 
     def cut_short():

@@ -7,7 +7,7 @@ import pytest
 
 from locator.formats import EVENT_FORMATS, read_events
 from monitor.events.models import Event
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from tests.locator.formats import samples
 
 (REPORTED,) = read_events(samples.ISF.encode())

@@ -6,7 +6,7 @@ import pytest
 from obspy.clients.fdsn import Client
 
 from locator.model import Arrival, Event, Magnitude, Origin, Pick, Station
-from monitor.events.storing import store_events
+from monitor.events.services.ingest import store_events
 from monitor.stations.services import import_file, import_stations
 from tests.catalogue import TIME
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 from locator.errors import InputError
 from monitor.accounts.roles import Role
 from monitor.errors import ConflictError
-from monitor.jobs import broker, registry, services, upkeep
+from monitor.jobs import broker, queries, registry, services, upkeep
 from monitor.jobs.models import Job, Priority, Schedule
 from monitor.jobs.runner import due_jobs, run_next
 from monitor.jobs.services import enqueue
@@ -167,7 +167,7 @@ def test_a_job_is_unfinished_while_any_follower_is(declare):
     enqueue("test", parent=child, steps=5)
     Job.objects.filter(pk__in=[root.pk, child.pk]).update(state="done")
     Job.objects.filter(pk=child.pk).update(steps_done=20)
-    (job,) = services.with_followers(services.unfinished())
+    (job,) = queries.with_followers(queries.unfinished())
     assert (job, job.is_busy, job.following.steps_done, job.following.steps_total) == (root, True, 20, 25)
 
 

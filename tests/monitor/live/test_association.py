@@ -9,7 +9,7 @@ from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events import services
 from monitor.events.models import Event, Pick
-from monitor.events.storing import store_loose_picks
+from monitor.events.services.ingest import store_loose_picks
 from monitor.live.models import Stretch
 from monitor.stations.services import import_stations
 from tests.catalogue import LATITUDE, LONGITUDE, TIME, exact_picks, make_event, make_network, ring_of_stations

@@ -14,7 +14,7 @@ from locator.model import Event as Report
 from locator.model import Origin
 from monitor.events.models import Event
 from monitor.jobs.services import enqueue
-from monitor.live import pulling
+from monitor.live import fdsn_client
 from monitor.live.models import Feed
 from monitor.live.services import queue_pull, save_feed
 from monitor.stations.models import Station
@@ -86,7 +86,7 @@ def test_a_second_pull_asks_only_for_changes_and_adds_nothing_twice(server, pull
         "Bearer abc",
     )
     assert "updatedafter" not in before
-    assert parse_time(after["updatedafter"]) == first.complete_until - pulling.OVERLAP
+    assert parse_time(after["updatedafter"]) == first.complete_until - fdsn_client.OVERLAP
 
 
 def test_a_server_without_arrivals_is_asked_again_without_them(pull):
@@ -124,7 +124,7 @@ def test_a_bad_answer_stores_nothing_and_keeps_the_feed_s_place(pull, answer, ca
 
 def test_waveforms_are_caught_up_an_hour_at_a_time(server, pull):
     pull(lambda _: (204, b""), kind="waveforms", streams="xx.T01..BH?", lookback_hours=3)
-    assert pulling.due_feeds().exists()
+    assert fdsn_client.due_feeds().exists()
     pull(lambda _: (204, b""))
     first, second = server.requests
     assert [first[name] for name in ("network", "station", "location", "channel")] == [
@@ -133,7 +133,7 @@ def test_waveforms_are_caught_up_an_hour_at_a_time(server, pull):
         "--",
         "BH?",
     ]
-    assert parse_time(first["endtime"]) - parse_time(second["starttime"]) == pulling.OVERLAP
+    assert parse_time(first["endtime"]) - parse_time(second["starttime"]) == fdsn_client.OVERLAP
 
 
 def test_only_feeds_that_are_on_and_due_are_pulled(server, run_jobs):

@@ -6,7 +6,7 @@ import obspy
 import pytest
 from django.utils import timezone
 
-from monitor.live import listening
+from monitor.live import listener
 from monitor.live.models import Feed
 from monitor.live.services import save_feed
 from monitor.waveforms import archive
@@ -61,8 +61,8 @@ def add_feed(server, streams="XX.T01..BH*"):
 
 def connect_once():
     Feed.objects.update(held_until=timezone.now())
-    (feed,) = listening.claim_feeds()
-    listening.listen(feed)
+    (feed,) = listener.claim_feeds()
+    listener.listen(feed)
     return Feed.objects.get()
 
 
@@ -70,7 +70,7 @@ def test_a_dropped_link_resumes_after_the_last_whole_record(server):
     add_feed(server)
     dropped = connect_once()
     assert (dropped.state, dropped.error) == ("failing", "the server hung up")
-    assert listening.claim_feeds() == []  # it pauses first
+    assert listener.claim_feeds() == []  # it pauses first
     connect_once()
     assert "SELECT BH?.D" in server.requests
     assert [command.split()[:2] for command in server.requests if "DATA" in command] == [
@@ -90,18 +90,18 @@ def test_stations_under_a_wildcard_resume_by_time(server):
 
 def test_one_listener_holds_a_feed_and_lets_go_when_it_is_changed(server, monkeypatch):
     server.stays = True
-    monkeypatch.setattr(listening, "FLUSH_S", 0)
+    monkeypatch.setattr(listener, "FLUSH_S", 0)
     add_feed(server)
-    (held,) = listening.claim_feeds()
-    assert listening.claim_feeds() == []
+    (held,) = listener.claim_feeds()
+    assert listener.claim_feeds() == []
     save_feed(Feed.objects.get(), None)
-    listening.listen(held)  # returns, although the server stays
-    assert (Feed.objects.get().error, len(listening.claim_feeds())) == ("", 1)
+    listener.listen(held)  # returns, although the server stays
+    assert (Feed.objects.get().error, len(listener.claim_feeds())) == ("", 1)
 
 
 def test_a_silent_server_is_given_up(server, monkeypatch):
     server.stays = True
-    monkeypatch.setattr(listening, "SILENCE_S", 0.4)
+    monkeypatch.setattr(listener, "SILENCE_S", 0.4)
     add_feed(server)
     feed = connect_once()
     assert "has sent nothing" in feed.error

@@ -9,9 +9,9 @@ from locator.model import Magnitude, Origin
 from locator.times import format_time
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
+from monitor.events.job_requests import queue_location
 from monitor.events.models import Change, Event, Pick
 from monitor.events.models import Origin as StoredOrigin
-from monitor.events.queueing import queue_location
 from tests.catalogue import LATITUDE, LONGITUDE, TIME, exact_picks, make_event, make_network, ring_of_stations
 from tests.monitor.review.scenes import MIRRORED_LONGITUDE, TRUE_LONGITUDE, make_mirrored_event
 

@@ -6,7 +6,7 @@ from rest_framework.test import APIClient
 
 from locator import model
 from monitor.events.models import Event, Pick
-from monitor.stations import services
+from monitor.stations import queries, services
 from monitor.stations.models import Channel, Station
 from tests.catalogue import LATITUDE, TIME, make_event, make_network, ring_of_stations
 
@@ -228,7 +228,7 @@ def test_an_array_gets_a_station_at_its_middle_even_across_the_180th_meridian(ap
     )
     array = api.post("/api/v1/arrays/", {"code": "FIJI", "elements": ["A1", "fj.a2"]}).json()
     assert array["elements"] == ["FJ.A1", "FJ.A2"]
-    assert services.inventory().find("FIJI").longitude == pytest.approx(-179.99)
+    assert queries.inventory().find("FIJI").longitude == pytest.approx(-179.99)
     assert "part of the array FIJI" in api.delete(url_of("A1")).json()["detail"]
     url = f"/api/v1/arrays/{array['id']}/"
     assert "no station A9" in api.patch(url, {"elements": ["A9"]}).json()["detail"]

@@ -5,7 +5,7 @@ import pytest
 
 from locator import model
 from locator.errors import InputError, StationLookupError
-from monitor.stations import services
+from monitor.stations import queries, services
 from monitor.stations.models import Array, Channel, Epoch, Network, Revision, Station
 from monitor.stations.signals import stations_changed
 from tests.catalogue import make_event
@@ -46,7 +46,7 @@ def test_a_second_import_adds_nothing(bavaria):
 
 def test_a_station_that_moved_is_found_where_it_stood_at_the_time():
     load("CH,AAA,46,8,0,2000-01-01,2010-01-01\nCH,AAA,46.01,8,0,2010-01-01,\n")
-    inventory = services.inventory(["aaa"])
+    inventory = queries.inventory(["aaa"])
     assert [inventory.find("AAA", year(n)).latitude for n in (2005, 2010)] == [46, 46.01]
     with pytest.raises(StationLookupError, match="no epoch"):
         inventory.find("AAA", year(1999))
@@ -55,17 +55,17 @@ def test_a_station_that_moved_is_found_where_it_stood_at_the_time():
 
 def test_one_code_in_two_networks_is_two_stations():
     load("CH,AAA,46,8,0,,\nNZ,AAA,-41,175,0,,\n")
-    assert services.inventory().find("AAA", network="NZ").latitude == -41
+    assert queries.inventory().find("AAA", network="NZ").latitude == -41
     with pytest.raises(StationLookupError, match=r"CH\.AAA or NZ\.AAA"):
-        services.inventory().find("AAA")
+        queries.inventory().find("AAA")
 
 
 def test_codes_stay_text_and_longitudes_wrap():
     load("".join(f",{code},1,200,0,,\n" for code in ("NA", "NAN", "1E3", "0012", "Åre")))
-    assert {(s.code, s.longitude) for s in services.inventory()} == {
+    assert {(s.code, s.longitude) for s in queries.inventory()} == {
         (code, -160) for code in ("NA", "NAN", "1E3", "0012", "Åre")
     }
-    assert services.inventory(["Åre"]).find("åre").code == "Åre"
+    assert queries.inventory(["Åre"]).find("åre").code == "Åre"
 
 
 def test_overlapping_epochs_refuse_the_whole_file():
@@ -74,7 +74,7 @@ def test_overlapping_epochs_refuse_the_whole_file():
         InputError, match=r"stations.csv: CH.AAA: The epoch from 2000-01-01 to 2010-01-01 overlaps"
     ):
         load("CH,NEW,46,9,0,,\nCH,AAA,46.5,8,0,2005-01-01,\n")
-    assert [station.code for station in services.inventory()] == ["AAA"]
+    assert [station.code for station in queries.inventory()] == ["AAA"]
 
 
 def test_a_file_may_close_an_epoch_and_open_the_next(announcements):
@@ -181,7 +181,7 @@ def test_the_number_of_queries_grows_only_by_batches(django_assert_max_num_queri
     with django_assert_max_num_queries(10):
         assert services.import_stations(stations).unchanged == 1000
     with django_assert_max_num_queries(1):
-        assert len(services.inventory(["S1", "s2"])) == 2
+        assert len(queries.inventory(["S1", "s2"])) == 2
 
 
 def test_the_international_registry_imports_as_it_is(data_dir):

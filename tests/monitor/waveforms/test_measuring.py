@@ -12,7 +12,7 @@ from monitor.events import services
 from monitor.events.models import Event
 from monitor.stations.services import ensure_array, import_file, import_stations
 from monitor.waveforms import archive, simulation
-from monitor.waveforms.queueing import queue_measurement
+from monitor.waveforms.job_requests import queue_measurement
 from tests.catalogue import make_event
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, picks, recorded_event, traces
 

@@ -10,7 +10,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from monitor.accounts.roles import Role, requires
-from monitor.stations import exports, impact, sections, services, store
+from monitor.stations import exports, impact, queries, sections, store
 from monitor.stations.arrays import arrays_with
 from monitor.stations.filters import StationFilter, in_use
 from monitor.stations.models import Array, Network, Revision, Station
@@ -74,7 +74,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
         "pick_count": impact.picks_at(record).filter(removed=False).count(),
         "arrays": arrays_with(station),
         "revisions": [
-            *services.history(Revision.Kind.STATION, pk)[:RECENT],
+            *queries.history(Revision.Kind.STATION, pk)[:RECENT],
             *filter(None, [station.imported]),
         ],
         "sections": sections.render(request, "station", station),
@@ -111,7 +111,7 @@ def array_page(request: HttpRequest, pk: int) -> HttpResponse:
         "array": array,
         "elements": array.elements.select_related("network"),
         "features": features,
-        "revisions": services.history(Revision.Kind.ARRAY, pk)[:RECENT],
+        "revisions": queries.history(Revision.Kind.ARRAY, pk)[:RECENT],
         "sections": sections.render(request, "array", array),
     }
     return render(request, "stations/array.html", context)

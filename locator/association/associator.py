@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from locator.association.candidate import Candidate
-from locator.association.choosing import Chooser
 from locator.association.pool import Pool, is_unnamed, phase_priors
+from locator.association.selection import Chooser
 from locator.errors import StationLookupError
 from locator.geodesy import from_vector
 from locator.inventory import Inventory

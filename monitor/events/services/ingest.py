@@ -15,6 +15,7 @@ from locator import model
 from locator.errors import InputError
 from monitor import bulk
 from monitor.events import convert, fingerprints, matching, services, signals, summary
+from monitor.events.job_requests import EVENTS_PER_JOB, queue_location
 from monitor.events.models import (
     AUTOMATIC_AUTHOR,
     Arrival,
@@ -27,8 +28,8 @@ from monitor.events.models import (
     Report,
     StationMagnitude,
 )
-from monitor.events.queueing import EVENTS_PER_JOB, queue_location
 from monitor.jobs.models import Job, Priority
+from monitor.text import count
 
 # One transaction stores about this much, so that other writers wait for a fraction of a second at most.
 PICKS_PER_TRANSACTION = 2000
@@ -52,8 +53,8 @@ class Stored:
     @property
     def summary(self) -> str:
         return (
-            f"{services.count(len(self.added), 'event')} added, {len(self.updated):,} updated, "
-            f"{self.unchanged:,} unchanged; {services.count(self.picks, 'new pick')}"
+            f"{count(len(self.added), 'event')} added, {len(self.updated):,} updated, "
+            f"{self.unchanged:,} unchanged; {count(self.picks, 'new pick')}"
         )
 
 
@@ -264,7 +265,7 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
             _add_magnitude(rows, event_id, report, magnitude, magnitude_id, origin_ids, pick_ids)
 
         counts = [(len(new_picks), "pick"), (len(rows[Origin]), "origin"), (len(magnitudes), "magnitude")]
-        news = [services.count(*count) for count in counts if count[0]]
+        news = [count(number, noun) for number, noun in counts if number]
         if report.type and not event.type:
             event.type = report.type
             news.append("its type")

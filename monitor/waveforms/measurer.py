@@ -13,16 +13,17 @@ from locator.errors import InputError, StationLookupError
 from locator.geodesy import distance_azimuth
 from locator.traveltime import load_model
 from locator.waveforms import amplitudes
-from locator.waveforms.readings import DIRECTION_FIELDS, Readings, first_p, path_to, read_station
-from monitor.events import convert, queueing
+from locator.waveforms.readings import DIRECTION_FIELDS, StationReadings, first_p, path_to, read_station
+from monitor.events import convert, job_requests
 from monitor.events import services as events
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, Pick
 from monitor.jobs.models import Job
-from monitor.stations import services as stations
-from monitor.waveforms import services
+from monitor.stations import queries as station_queries
+from monitor.text import count
+from monitor.waveforms import queries
+from monitor.waveforms.job_requests import EVENT_DURATION
 from monitor.waveforms.models import Measurement, Segment
-from monitor.waveforms.queueing import EVENT_DURATION
-from monitor.waveforms.services import Site
+from monitor.waveforms.queries import Site
 from monitor.waveforms.signals import picks_measured
 
 # A station is measured again if a new origin changes its distance by this share.
@@ -48,7 +49,7 @@ def measure_event(
     origin = convert.to_origin(event.preferred_origin)
     _, picks = convert.current_picks(event)
     earlier = {(row.network, row.station): row for row in event.measurements.all()}
-    sites = services.sites_with_data(origin.time, origin.time + EVENT_DURATION)
+    sites = queries.sites_with_data(origin.time, origin.time + EVENT_DURATION)
     sites.sort(key=lambda site: not any(site.has(pick.network, pick.station) for pick in picks))
     # Round an origin of our own making, a wave that nobody has picked may well be another event's.
     unpicked_too = again or event.preferred_origin.reported
@@ -72,12 +73,12 @@ def measure_event(
             measurement.event = edit.event
             measurement.save()
         if len(edit.notes) > 2:
-            edit.notes[:] = [f"Measured {events.count(len(changed), 'pick')} in the waveforms."]
+            edit.notes[:] = [f"Measured {count(len(changed), 'pick')} in the waveforms."]
         if changed:
             picks_measured.send(Event, event=edit.event)
         # A few directions must not unseat an agency's origin, which a calibration checks them against.
         if any(pick.backazimuth is not None for pick in changed) and not event.preferred_origin.reported:
-            queueing.queue_location([event.pk], author=author, parent=parent)
+            job_requests.queue_location([event.pk], author=author, parent=parent)
     return len(changed)
 
 
@@ -87,9 +88,9 @@ def _measure_site(
     picks: Sequence[model.Pick],
     previous: Measurement | None,
     unpicked_too: bool,
-) -> tuple[Site, Measurement, Readings] | None:
+) -> tuple[Site, Measurement, StationReadings] | None:
     try:
-        station = stations.inventory([site.station]).find(site.station, origin.time, site.network)
+        station = station_queries.inventory([site.station]).find(site.station, origin.time, site.network)
     except StationLookupError:
         return None
     distance_deg = float(
@@ -100,16 +101,16 @@ def _measure_site(
         return None
     ends = [amplitudes.needed_until(scale, path) for scale in amplitudes.scales_for(path)]
     ends.append(path.p_time + timedelta(seconds=30))
-    held = services.segments_at(site) & Segment.objects.overlapping(path.p_time, max(ends))
+    held = queries.segments_at(site) & Segment.objects.overlapping(path.p_time, max(ends))
     reached = held.aggregate(Max("end"))["end__max"] or path.p_time
     wanted = bool(picks) or unpicked_too
     if previous and abs(previous.distance_deg - distance_deg) <= MOVED_SHARE * distance_deg:
         more_data = previous.waits_until is not None and previous.waits_until <= reached
         if not more_data and not (wanted and previous.is_blank and previous.waits_until is None):
             return None
-    readings = Readings()
+    readings = StationReadings()
     if wanted and reached > path.p_time:
-        records, faults = services.site_records(
+        records, faults = queries.site_records(
             site, path.p_time - amplitudes.MARGIN, max(ends) + amplitudes.MARGIN
         )
         read = read_array if site.elements else read_station
@@ -120,7 +121,7 @@ def _measure_site(
     return site, measurement, readings
 
 
-def _describe(site: Site, distance_deg: float, readings: Readings) -> Measurement:
+def _describe(site: Site, distance_deg: float, readings: StationReadings) -> Measurement:
     measurement = Measurement(
         network=site.network,
         station=site.station,
@@ -145,7 +146,9 @@ def _describe(site: Site, distance_deg: float, readings: Readings) -> Measuremen
     return measurement
 
 
-def _apply(edit: events.Edit, rows: Sequence[Pick], readings: Readings, again: bool) -> list[model.Pick]:
+def _apply(
+    edit: events.Edit, rows: Sequence[Pick], readings: StationReadings, again: bool
+) -> list[model.Pick]:
     """Write one site's readings beside its picks, as they stand now that the event is locked."""
     standing = {row: convert.to_pick(row) for row in rows if not row.removed}
     replaced = {row.replaces_id for row in rows}

@@ -8,7 +8,7 @@ from functools import lru_cache
 from django.db.models import Q, QuerySet
 
 from locator.waveforms import Fault, Record, Sensors, from_traces
-from monitor.stations import services as stations
+from monitor.stations import queries as station_queries
 from monitor.stations import stationxml
 from monitor.stations.models import Array, Revision
 from monitor.waveforms import archive
@@ -106,5 +106,5 @@ def _same(a: Code, b: Code) -> bool:
 @lru_cache(maxsize=512)
 def _sensors(code: str, edition: str) -> Sensors:
     """Parsing responses is slow, so each station's are kept until any station changes."""
-    epochs = list(stations.inventory([code]))
+    epochs = list(station_queries.inventory([code]))
     return Sensors(epochs, [stationxml.obspy_inventory([code])] if epochs else [])

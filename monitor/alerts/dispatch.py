@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from locator.errors import SeislociError
 from locator.times import format_time
-from monitor.accounts.outgoing import AddressRefused, session
+from monitor.accounts.address_guard import AddressRefused, session
 from monitor.alerts.models import Alert, Delivery
 
 WEBHOOK_TIMEOUT_S = 10.0

@@ -11,12 +11,12 @@ from locator.geodesy import azimuthal_gaps, from_vector, to_vector
 from locator.inventory import Inventory
 from locator.location.advice import find_deciders, impossible_pairs, joint_conflict
 from locator.location.arrivals import describe_arrivals, unexplained_arrivals
+from locator.location.error_model import robust_weight
 from locator.location.fit import Fit, Residuals, residuals_at
-from locator.location.identify import Source, identify, origin_time_s
+from locator.location.identification import TrialSource, identify, origin_time_s
 from locator.location.modes import Mode, find_modes
-from locator.location.noise import robust_weight
 from locator.location.options import Options
-from locator.location.readings import CHECKABLE_TIMES, CROSSING_LINES, Readings, gather
+from locator.location.readings import CHECKABLE_TIMES, CROSSING_LINES, PickArrays, gather
 from locator.location.result import Conflict, Location, Solution, Status
 from locator.model import Origin, Pick
 from locator.traveltime import EarthModel, load_model
@@ -84,9 +84,9 @@ def evaluate(
     readings = gather(picks, inventory, options.corrections)
     vector, depth_km = to_vector(latitude, longitude), float(depth_km)
     if time is not None:
-        source = Source(vector, depth_km, (time - readings.reference).total_seconds())
+        source = TrialSource(vector, depth_km, (time - readings.reference).total_seconds())
     elif readings.use_time.any():
-        source = _at_best_time(readings, model, Source(vector, depth_km, 0.0))
+        source = _at_best_time(readings, model, TrialSource(vector, depth_km, 0.0))
     else:
         raise InputError("no pick at a known station has a time to use; give the origin time")
     identity = identify(readings, model, source)
@@ -108,7 +108,7 @@ def evaluate(
     )
 
 
-def _at_best_time(readings: Readings, model: EarthModel, source: Source) -> Source:
+def _at_best_time(readings: PickArrays, model: EarthModel, source: TrialSource) -> TrialSource:
     time_s = origin_time_s(readings, model, source.vector, source.depth_km)
     identity = identify(readings, model, source._replace(time_s=time_s))
     implied_s = residuals_at(readings, model, source, identity).time_s[readings.use_time] + source.time_s
@@ -120,12 +120,12 @@ def _at_best_time(readings: Readings, model: EarthModel, source: Source) -> Sour
     return source._replace(time_s=time_s)
 
 
-def _spare(readings: Readings, fit: Fit) -> int:
+def _spare(readings: PickArrays, fit: Fit) -> int:
     used = fit.residuals
     return readings.constraints(used.time_used, used.backazimuth_used, used.slowness_used) - CROSSING_LINES
 
 
-def _consistent(readings: Readings, fit: Fit) -> bool:
+def _consistent(readings: PickArrays, fit: Fit) -> bool:
     """Whether the picks fit, but for blunders that the remaining picks are numerous enough to convict."""
     used = fit.residuals.time_used
     rejected = int((readings.claimed & ~used).sum())
@@ -138,7 +138,7 @@ def _consistent(readings: Readings, fit: Fit) -> bool:
 
 
 def _solution(
-    readings: Readings, model: EarthModel, options: Options, mode: Mode, probability: float
+    readings: PickArrays, model: EarthModel, options: Options, mode: Mode, probability: float
 ) -> Solution:
     source, spread, residuals = mode.fit.source, mode.fit.spread, mode.fit.residuals
     fixed = options.depth_km is not None
@@ -172,7 +172,7 @@ def _solution(
     )
 
 
-def _time_of(readings: Readings, source: Source) -> datetime:
+def _time_of(readings: PickArrays, source: TrialSource) -> datetime:
     time = readings.reference + timedelta(seconds=source.time_s + 0.0005)
     return time.replace(microsecond=time.microsecond // 1000 * 1000)
 
@@ -181,7 +181,7 @@ def _rms_s(residuals: Residuals) -> float:
     return float(np.sqrt(np.mean(residuals.time_s[residuals.time_used] ** 2)))
 
 
-def _coverage(readings: Readings, residuals: Residuals) -> tuple[int, float, float]:
+def _coverage(readings: PickArrays, residuals: Residuals) -> tuple[int, float, float]:
     """The number of stations used, their gap and their secondary gap."""
     used = residuals.time_used | residuals.backazimuth_used | residuals.slowness_used
     first_of_site = np.unique(readings.site[used], return_index=True)[1]
@@ -199,7 +199,7 @@ def _summary(solution: Solution) -> str:
 
 
 def _answer(
-    readings: Readings, status: Status, message: str, solutions: tuple[Solution, ...] = ()
+    readings: PickArrays, status: Status, message: str, solutions: tuple[Solution, ...] = ()
 ) -> Location:
     return Location(
         status=status,
@@ -210,7 +210,9 @@ def _answer(
     )
 
 
-def _inconsistent(readings: Readings, conflicts: list[Conflict], solutions: tuple[Solution, ...]) -> Location:
+def _inconsistent(
+    readings: PickArrays, conflicts: list[Conflict], solutions: tuple[Solution, ...]
+) -> Location:
     message = " ".join(conflict.message for conflict in conflicts[:2])
     if solutions:
         message += " The solutions are the nearest fits; check the readings before trusting them."
@@ -226,7 +228,7 @@ def _inconsistent(readings: Readings, conflicts: list[Conflict], solutions: tupl
 
 
 def _underdetermined(
-    readings: Readings, inventory: Inventory, model: EarthModel, options: Options, lines: int
+    readings: PickArrays, inventory: Inventory, model: EarthModel, options: Options, lines: int
 ) -> Location:
     from locator.location.curves import event_curves
 

@@ -31,7 +31,7 @@ _COHERENT_BETWEEN = (0.3, 0.9)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
-class Fit:
+class SteeredFit:
     """``spread`` is the slowness covariance, scaled so that its square roots are 90% half-widths.
 
     The matrices are those of the steered window; ``lags_s`` has the steering added back.
@@ -66,7 +66,7 @@ def refine(gather: Gather, first: int, length: int, slowness: Floats) -> Floats:
     return slowness
 
 
-def assess(gather: Gather, first: int, length: int, slowness: Floats) -> Fit:
+def assess(gather: Gather, first: int, length: int, slowness: Floats) -> SteeredFit:
     """How well a plane wave fits, and how well it is known.
 
     There are two estimates of the elements' timing errors. The noise that is left when the beam is taken
@@ -90,7 +90,7 @@ def assess(gather: Gather, first: int, length: int, slowness: Floats) -> Fit:
             variances = variances + scatter * quantile**2 - variances.mean()
     coherence = float(correlations.at(np.zeros_like(left_s)).mean())
     time_bandwidth = length / gather.rate_hz * _bandwidth_hz(windows, gather.rate_hz)
-    return Fit(
+    return SteeredFit(
         first=first,
         length=length,
         slowness=slowness,

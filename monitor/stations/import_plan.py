@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from locator.inventory import SAME_SITE_KM
-from monitor.stations import checks, slips, store
+from monitor.stations import checks, doubts, store
+from monitor.stations.file_records import Incoming
 from monitor.stations.models import Network
-from monitor.stations.reading import Incoming
 from monitor.stations.records import EARLIEST, LATEST, ChannelRecord, EpochRecord, StationRecord
-from monitor.stations.store import Change
+from monitor.stations.store import StationChange
 
 _RESPONSE_FIELDS = (
     "fragment_id",
@@ -25,10 +25,10 @@ class ImportPlan:
     """With any refusal nothing is stored. Questions are asked in a preview, and are warnings otherwise."""
 
     incoming: Incoming
-    added: list[Change] = field(default_factory=list)
-    changed: list[Change] = field(default_factory=list)
+    added: list[StationChange] = field(default_factory=list)
+    changed: list[StationChange] = field(default_factory=list)
     networks: dict[str, Network] = field(default_factory=dict)
-    same: list[Change] = field(default_factory=list)
+    same: list[StationChange] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
 
@@ -61,7 +61,7 @@ def plan_import(incoming: Incoming, *, only_new: bool = False) -> ImportPlan:
         pk, before = stored.get(key, (None, None))
         epochs = _without_repeats(entry.epochs[0] for entry in group)
         after = _merged(before, epochs) if before else group[0].with_epochs(epochs)
-        change = Change(pk, before, after)
+        change = StationChange(pk, before, after)
         if pk and (only_new or before == after):
             plan.same.append(change)
             continue
@@ -69,13 +69,13 @@ def plan_import(incoming: Incoming, *, only_new: bool = False) -> ImportPlan:
         faults = checks.station_faults(after)
         plan.refusals += [f"{after.label}: {fault}" for fault in faults]
         if not faults:
-            asked = slips.questions(before, after, around[key[0]], typed=False)
-            asked += [] if before else slips.namesake_questions(after, namesakes[key[1]])
+            asked = doubts.questions(before, after, around[key[0]], typed=False)
+            asked += [] if before else doubts.namesake_questions(after, namesakes[key[1]])
             plan.questions += [
                 f"{after.label}: {text}" for text in asked + checks.new_channel_faults(before, after)
             ]
     elevations_m = [entry.epochs[0].elevation_m for entry in incoming.entries]
-    if (plan.added or plan.changed) and slips.all_in_kilometres(elevations_m):
+    if (plan.added or plan.changed) and doubts.all_in_kilometres(elevations_m):
         plan.questions.append(
             "Every elevation in the file is under 9 m. Are they in kilometres? Give metres."
         )
@@ -166,12 +166,12 @@ def _merged_channels(
     return tuple(channels)
 
 
-def _neighbourhoods(entries: list[StationRecord]) -> dict[str, slips.Neighbourhood | None]:
+def _neighbourhoods(entries: list[StationRecord]) -> dict[str, doubts.Neighbourhood | None]:
     """By network: of the file's stations if they are enough to outvote a slip, else of the stored ones."""
     positions = defaultdict(list)
     for entry in entries:
         positions[entry.key[0]].append(entry.epochs[0].position)
     return {
-        code: slips.Neighbourhood.of(listed) if len(listed) > 2 else store.neighbourhood(code)
+        code: doubts.Neighbourhood.of(listed) if len(listed) > 2 else store.neighbourhood(code)
         for code, listed in positions.items()
     }

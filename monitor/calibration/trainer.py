@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db import transaction
 
 from locator.calibration import Readings, Reference, Residual, error_left, learn, observe
-from locator.calibration.learning import residuals_under
+from locator.calibration.learner import residuals_under
 from locator.calibration.references import reference_magnitudes
 from locator.traveltime import load_model
 from monitor import bulk
@@ -18,9 +18,9 @@ from monitor.calibration import references, versions
 from monitor.calibration.models import Policy, ReadingTable, Version
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Event
-from monitor.events.services import count
 from monitor.jobs.runner import Run
-from monitor.stations import services as stations
+from monitor.stations import queries as station_queries
+from monitor.text import count
 
 # The newest reference events are taken until they hold this many picks.
 MAX_PICKS = 200_000
@@ -97,7 +97,7 @@ def _gather(run: Run) -> _Material:
             break
         chosen.append(event)
         picks += event.pick_count
-    inventory = stations.inventory()
+    inventory = station_queries.inventory()
     readings = observe(_references(run, chosen, policy), inventory, settings.LOCATOR_MODEL, run.warn)
     arrays = [*readings.arrays, *references.table_readings(list(tables))]
     synthetic = "synthetic " if any(event.synthetic for event in chosen) else ""

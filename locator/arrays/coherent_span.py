@@ -13,7 +13,7 @@ from scipy import signal
 
 from locator.arrays.gather import Gather
 from locator.arrays.lags import taper
-from locator.arrays.sliding import WEAKEST_SHARE
+from locator.arrays.window_fits import WEAKEST_SHARE
 from locator.geodesy import Floats
 
 # The shares of the window that are tried, down to this many periods of the band's low corner.

@@ -11,8 +11,8 @@ import numpy as np
 
 from locator.calibration import arrays, magnitudes, times
 from locator.calibration.calibration import Calibration, Step, stale_stations
-from locator.calibration.grouping import group_indices
 from locator.calibration.magnitudes import MagnitudeReading
+from locator.calibration.reading_groups import group_indices
 from locator.calibration.steps import find_steps
 from locator.calibration.times import TimeReading
 from locator.calibration.validation import FOLDS, Mask, Residual, folds, score

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locator.geodesy import Floats, from_vector
-from locator.location.noise import BLUNDER, EXPLAINED, FREEDOM, time_errors
+from locator.location.error_model import BLUNDER, EXPLAINED, FREEDOM, time_errors
 from locator.location.priors import chance_of_being_read
 from locator.location.rays import Paths, paths_from, trace
-from locator.location.readings import Flags, Readings
+from locator.location.readings import Flags, PickArrays
 from locator.traveltime import PHASES, EarthModel
 from locator.traveltime.corrections import elevation_s, ellipticity_s
 from locator.traveltime.phases import PHASE_INDEX
@@ -27,7 +27,7 @@ _FAR_FETCHED_ODDS = 0.1
 _DEEPEST_LID_SOURCE_KM = 120.0
 
 
-class Source(NamedTuple):
+class TrialSource(NamedTuple):
     """A trial hypocentre: a unit vector, a depth, and seconds after the readings' reference time."""
 
     vector: Floats
@@ -54,7 +54,7 @@ class Identity:
     sigma_s: Floats
 
 
-def identify(readings: Readings, model: EarthModel, source: Source, slack_s: float = 0.0) -> Identity:
+def identify(readings: PickArrays, model: EarthModel, source: TrialSource, slack_s: float = 0.0) -> Identity:
     """The most probable meaning of each name. ``slack_s`` allows for a source that is only roughly known."""
     paths, depth_km = paths_from(source.vector, readings.vector), np.array([source.depth_km])
     rays = trace(model, paths.distance_deg, readings.phases, depth_km)
@@ -102,7 +102,7 @@ def identify(readings: Readings, model: EarthModel, source: Source, slack_s: flo
     )
 
 
-def origin_time_s(readings: Readings, model: EarthModel, vector: Floats, depth_km: float) -> float:
+def origin_time_s(readings: PickArrays, model: EarthModel, vector: Floats, depth_km: float) -> float:
     """The origin time on which most readings agree, whichever of its meanings each has."""
     timed = readings.use_time
     paths = paths_from(vector, readings.vector[timed])
@@ -119,7 +119,7 @@ def origin_time_s(readings: Readings, model: EarthModel, vector: Floats, depth_k
 
 
 def _full_names(
-    readings: Readings, model: EarthModel, paths: Paths, table: Ints, time_s: Floats, depth_km: Floats
+    readings: PickArrays, model: EarthModel, paths: Paths, table: Ints, time_s: Floats, depth_km: Floats
 ) -> Ints:
     """Name each first arrival by its branch, keeping the reported name where that is the same wave."""
     reported = [

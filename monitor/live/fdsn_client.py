@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from locator.errors import SeislociError
 from locator.times import format_time
-from monitor.accounts import outgoing
+from monitor.accounts import address_guard
 from monitor.imports import services as imports
 from monitor.live.models import Feed, Kind
 
@@ -48,7 +48,7 @@ def pull(feed: Feed) -> dict[str, Any]:
     # An admin's change in the meantime keeps this pull from moving the place.
     row = Feed.objects.filter(pk=feed.pk, address=feed.address, streams=feed.streams, query=feed.query)
     try:
-        with outgoing.session() as http:
+        with address_guard.session() as http:
             client = _Client(feed, http)
             if feed.kind == Kind.EVENTS:
                 jobs = client.events(min(oldest, since or oldest), now, since)

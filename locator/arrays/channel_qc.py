@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from locator.arrays import lags
-from locator.arrays.focusing import focus
+from locator.arrays.coherent_span import focus
 from locator.arrays.gather import Gather
 from locator.arrays.geometry import FEWEST_ELEMENTS
-from locator.arrays.sliding import best_windows, correlation_track, lag_limits_s
-from locator.arrays.steering import dominant_period_s, refine
+from locator.arrays.steered_fit import dominant_period_s, refine
+from locator.arrays.window_fits import best_windows, correlation_track, lag_limits_s
 from locator.geodesy import Floats
 from locator.waveforms.record import Fault
 

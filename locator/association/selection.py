@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from locator.association.candidate import Candidate, Grower, Source
+from locator.association.candidate import Candidate, Grower, Hypocentre
 from locator.association.pool import FREE, Pool
 from locator.association.search import WINDOW_S, search
 from locator.traveltime import EarthModel
@@ -73,7 +73,7 @@ class Chooser:
             lead = search(pool, anchor, self.model, self.min_stations)
             if lead is None or lead.evidence < _MIN_LEAD_EVIDENCE:
                 continue
-            if candidate := self._grow(Source(lead.position, lead.depth_km, lead.time_s), lead.picks):
+            if candidate := self._grow(Hypocentre(lead.position, lead.depth_km, lead.time_s), lead.picks):
                 candidates.append(candidate)
                 wanted[candidate.picks] = True
                 self._rate_searched[anchor] = np.inf
@@ -123,7 +123,7 @@ class Chooser:
                 for n, event in before.items():
                     self._take(n, event)
 
-    def _deal(self, template: Source, picks: Ints, most: int) -> list[int]:
+    def _deal(self, template: Hypocentre, picks: Ints, most: int) -> list[int]:
         numbers = []
         origins_s = self.grower.origin_times(template, picks)
         for _ in range(most):
@@ -176,7 +176,7 @@ class Chooser:
                 return True
         return False
 
-    def _grow(self, source: Source, seeds: Ints) -> Candidate | None:
+    def _grow(self, source: Hypocentre, seeds: Ints) -> Candidate | None:
         if len(seeds) < self.min_stations:
             return None
         candidate = self.grower.grow(source, seeds, self._index["position"])

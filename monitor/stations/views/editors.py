@@ -13,7 +13,7 @@ from django.urls import reverse
 from locator.errors import InputError
 from monitor import spatial
 from monitor.accounts.roles import Role, requires
-from monitor.stations import exports, forms, impact, services
+from monitor.stations import exports, forms, impact, queries, services
 from monitor.stations.errors import Questioned, Refused
 from monitor.stations.filters import in_use
 from monitor.stations.models import Array, Channel, Epoch, Network, Revision, Station
@@ -112,7 +112,7 @@ def edit_channel(request: HttpRequest, pk: int) -> HttpResponse:
 def delete_station(request: HttpRequest, pk: int) -> HttpResponse:
     def save(values: dict[str, Any], comment: str, **_: Any) -> Revision:
         services.delete_station(station, request.user, comment=comment, **values)
-        return services.history(Revision.Kind.STATION, pk)[0]
+        return queries.history(Revision.Kind.STATION, pk)[0]
 
     station = get_object_or_404(Station, pk=pk)
     count = impact.picks_at(StationRecord(network=station.network.code, code=station.code)).count()
@@ -187,7 +187,7 @@ def _edit_page(
     """A form that changes a station. After a move it leads on to the events that were affected."""
 
     def save(values: dict[str, Any], **options: Any) -> Station | Revision:
-        history = services.history(Revision.Kind.STATION, station.pk)
+        history = queries.history(Revision.Kind.STATION, station.pk)
         previous = history.first()
         services.edit_station(station, lambda record: edit(record, values), request.user, **options)
         latest = history.first()

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 
 from monitor.errors import SetupError
-from monitor.jobs import services, upkeep
+from monitor.jobs import queries, upkeep
 from monitor.jobs.models import Job
 from monitor.jobs.pool import WorkerPool, default_worker_count
 from monitor.jobs.runner import due_jobs
@@ -46,9 +46,7 @@ def wait_for(jobs: Sequence[Job], line: ProgressLine) -> None:
     """Return when the jobs and their followers have ended. If the site has no workers, bring some."""
     deaths = 0
     with WorkerPool() as pool:
-        while waiting := services.with_followers(
-            services.unfinished().filter(pk__in=[job.pk for job in jobs])
-        ):
+        while waiting := queries.with_followers(queries.unfinished().filter(pk__in=[job.pk for job in jobs])):
             done = sum(job.following.steps_done for job in waiting)
             total = sum(job.following.steps_total for job in waiting)
             line.show(f"Working: {done:,} of {total:,} steps done")

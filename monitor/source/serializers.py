@@ -1,0 +1,67 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from monitor.bulk import MAX_ID
+from monitor.events.models import Event
+from monitor.source import services
+from monitor.source.models import Analysis, KnownSite, Method, SiteRelation
+
+
+class AnalysisSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Analysis
+        exclude = ["curves"]
+
+
+class AnalysisOrderSerializer(serializers.Serializer):
+    event = serializers.PrimaryKeyRelatedField(
+        queryset=Event.objects.all(), pk_field=serializers.IntegerField(min_value=1, max_value=MAX_ID)
+    )
+    method = serializers.ChoiceField(Method.choices)
+    settings = serializers.DictField(default=dict, help_text="Any of those that a stored analysis shows.")
+
+
+class AcceptanceSerializer(serializers.Serializer):
+    revision = serializers.IntegerField(
+        min_value=0, max_value=2**31 - 1, help_text="The event's, as last seen."
+    )
+
+
+class SiteRelationSerializer(serializers.ModelSerializer):
+    shots = serializers.ListField(
+        child=serializers.ListField(
+            child=serializers.FloatField(min_value=-3, max_value=1e6), min_length=2, max_length=2
+        ),
+        max_length=10_000,
+        help_text="Pairs of mb and yield in kt.",
+    )
+    intercept = serializers.FloatField(source="fit.intercept", read_only=True)
+    slope = serializers.FloatField(source="fit.slope", read_only=True)
+    sigma = serializers.FloatField(source="fit.sigma", read_only=True)
+
+    class Meta:
+        model = SiteRelation
+        fields = "__all__"
+
+    def create(self, validated_data: dict[str, Any]) -> SiteRelation:
+        return self.update(SiteRelation(), validated_data)
+
+    def update(self, instance: SiteRelation, validated_data: dict[str, Any]) -> SiteRelation:
+        for name, value in validated_data.items():
+            setattr(instance, name, value)
+        return services.save_relation(instance, self.context["request"].user)
+
+
+class KnownSiteSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = KnownSite
+        fields = "__all__"
+
+    def create(self, validated_data: dict[str, Any]) -> KnownSite:
+        return self.update(KnownSite(), validated_data)
+
+    def update(self, instance: KnownSite, validated_data: dict[str, Any]) -> KnownSite:
+        for name, value in validated_data.items():
+            setattr(instance, name, value)
+        return services.save_site(instance, self.context["request"].user)
