@@ -3,6 +3,8 @@
 Every function takes and returns geographic degrees, and broadcasts over arrays.
 """
 
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,6 +14,16 @@ EARTH_RADIUS_KM = 6371.0
 KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180.0
 FLATTENING = 1 / 298.257223563  # WGS 84
 _AXIS_RATIO_SQUARED = (1 - FLATTENING) ** 2
+
+
+class Place(Protocol):
+    """Anything that lies somewhere: a station, an origin, a solution."""
+
+    @property
+    def latitude(self) -> float: ...
+
+    @property
+    def longitude(self) -> float: ...
 
 
 def wrap_degrees(angle: ArrayLike) -> Floats:
@@ -51,6 +63,11 @@ def distance_azimuth(
     distance_deg = np.degrees(np.arctan2(np.hypot(east_a, north_a), (a * b).sum(axis=-1)))
     azimuth = np.degrees(np.arctan2(east_a, north_a)) % 360.0
     return distance_deg, azimuth, np.degrees(np.arctan2(*_components(b, a))) % 360.0
+
+
+def distance_km(a: Place, b: Place) -> float:
+    """Along the surface."""
+    return float(distance_azimuth(a.latitude, a.longitude, b.latitude, b.longitude)[0]) * KM_PER_DEG
 
 
 def destination(

@@ -6,8 +6,8 @@ from datetime import datetime
 from functools import cached_property
 
 from locator.errors import StationLookupError
-from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth, to_vector
-from locator.model import Station
+from locator.geodesy import Floats, distance_km, to_vector
+from locator.model import Pick, Station, station_label
 
 # Entries of one code that lie this close are one site, as when a registry and a network both list it.
 SAME_SITE_KM = 0.5
@@ -38,7 +38,7 @@ class Inventory:
 
         A station listed without a network answers to any network that has no station of that code.
         """
-        label = f"{network}.{code}" if network else code
+        label = station_label(network, code)
         matches = self._by_code.get(code.upper(), [])
         if network:
             named = [station for station in matches if station.network.upper() == network.upper()]
@@ -57,7 +57,16 @@ class Inventory:
             raise StationLookupError(f"station {label} may be {' or '.join(labels)}; give its network")
         raise StationLookupError(f"station {label} has several positions; give each a start and an end")
 
+    def get(self, code: str, time: datetime | None = None, network: str = "") -> Station | None:
+        """As :meth:`find`, with ``None`` where that raises."""
+        try:
+            return self.find(code, time, network)
+        except StationLookupError:
+            return None
+
+    def of(self, pick: Pick) -> Station | None:
+        return self.get(pick.station, pick.time, pick.network)
+
 
 def _same_site(a: Station, b: Station) -> bool:
-    distance_deg, _, _ = distance_azimuth(a.latitude, a.longitude, b.latitude, b.longitude)
-    return bool(distance_deg * KM_PER_DEG <= SAME_SITE_KM)
+    return distance_km(a, b) <= SAME_SITE_KM

@@ -7,6 +7,17 @@ points from the station to the source. ``None`` is a missing number, ``""`` a mi
 from dataclasses import dataclass
 from datetime import datetime
 
+# Depths below sea level: from the highest summit to the deepest earthquake.
+MIN_DEPTH_KM = -9.0
+MAX_DEPTH_KM = 700.0
+MAX_LAYERS = 200
+_MAX_SPEED_KM_S = 15
+
+
+def station_label(network: str, code: str) -> str:
+    """``NET.STA``, or the code alone where there is no network."""
+    return f"{network}.{code}" if network else code
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Station:
@@ -23,10 +34,22 @@ class Station:
 
     @property
     def label(self) -> str:
-        return f"{self.network}.{self.code}" if self.network else self.code
+        return station_label(self.network, self.code)
 
     def covers(self, time: datetime) -> bool:
         return (self.start is None or self.start <= time) and (self.end is None or time < self.end)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Amplitude:
+    """An amplitude as its author gave it. ``unit`` is ``""`` where that is not known.
+
+    ``kind`` says what was measured, such as ``displacement``, ``velocity`` or ``wood-anderson``.
+    """
+
+    value: float
+    unit: str = ""
+    kind: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -37,6 +60,10 @@ class Pick:
     gain 1. ``amplitude_scale`` names the magnitude scale that it was read for (``mb_DTV``, ``mb``, ``ML``,
     ``Ms``) where the source says so. The ``use_*`` switches keep an observation out of a location, and
     ``phase_fixed`` stops the locator from taking the pick for another phase.
+
+    ``amplitude_value``, ``amplitude_unit`` and ``amplitude_kind`` keep an amplitude that was given in other
+    terms. ``duration_s`` runs from the P onset to the end of the coda. ``method`` names the picker that
+    made the pick, and ``probability`` is its belief that this is an onset of the phase named.
     """
 
     station: str
@@ -62,6 +89,26 @@ class Pick:
     use_backazimuth: bool = True
     use_slowness: bool = True
     phase_fixed: bool = False
+    probability: float | None = None
+    method: str = ""
+    duration_s: float | None = None
+    amplitude_value: float | None = None
+    amplitude_unit: str = ""
+    amplitude_kind: str = ""
+    use_amplitude: bool = True
+
+    @property
+    def label(self) -> str:
+        return station_label(self.network, self.station)
+
+    @property
+    def amplitude(self) -> Amplitude | None:
+        """The amplitude in its author's terms, or else as displacement."""
+        if self.amplitude_value is not None:
+            return Amplitude(value=self.amplitude_value, unit=self.amplitude_unit, kind=self.amplitude_kind)
+        if self.amplitude_nm is not None:
+            return Amplitude(value=self.amplitude_nm, unit="nm", kind=self.amplitude_kind or "displacement")
+        return None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -71,7 +118,7 @@ class Arrival:
     ``pick_index`` counts into the event's picks, ``phase`` is the phase taken, and ``azimuth`` points from
     the source to the station. ``correction_s`` is all that was added to the model's time (ellipticity,
     elevation and calibration); ``calibration_s`` is the calibration's share of it. ``note`` says why a
-    pick is suspect or was not used.
+    pick is suspect or was not used. ``takeoff_angle`` is the ray's at the source, from straight down.
     """
 
     pick_index: int
@@ -92,6 +139,7 @@ class Arrival:
     slowness_used: bool = False
     suspect: bool = False
     note: str = ""
+    takeoff_angle: float | None = None
 
     @property
     def used(self) -> bool:
@@ -110,7 +158,11 @@ class Ellipse:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Origin:
-    """One hypocentre, ours or an agency's. Depth is below sea level, so it may be negative."""
+    """One hypocentre, ours or an agency's. Depth is below sea level, so it may be negative.
+
+    ``depth_uncertainty_km`` is half of an interval that holds ``depth_confidence`` of the probability; where
+    that is ``None``, its author did not say. ``agency`` is the code of the network that ``author`` works for.
+    """
 
     time: datetime
     latitude: float
@@ -129,6 +181,8 @@ class Origin:
     model: str = ""
     public_id: str = ""
     arrivals: tuple[Arrival, ...] = ()
+    depth_confidence: float | None = None
+    agency: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -154,11 +208,15 @@ class Magnitude:
     origin_index: int | None = None
     public_id: str = ""
     station_magnitudes: tuple[StationMagnitude, ...] = ()
+    agency: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Event:
-    """An event as a file holds it. Any part may be missing; ``type`` is kept as it was written."""
+    """An event as a file holds it. Any part may be missing; ``type`` is kept as it was written.
+
+    ``agency`` is the code of the network whose catalogue it is in.
+    """
 
     id: str
     picks: tuple[Pick, ...] = ()
@@ -169,6 +227,7 @@ class Event:
     type: str = ""
     description: str = ""
     comments: tuple[str, ...] = ()
+    agency: str = ""
 
     @property
     def origin(self) -> Origin | None:
@@ -212,3 +271,16 @@ class LayeredModel:
     vs_km_s: tuple[float, ...]
     moho_km: float | None = None
     conrad_km: float | None = None
+
+    def fault(self) -> tuple[int | None, str] | None:
+        """Why these are no layers of the Earth, with the faulty layer's index; ``None`` if they are."""
+        if not 0 < len(self.tops_km) == len(self.vp_km_s) == len(self.vs_km_s) <= MAX_LAYERS:
+            return None, f"a model needs from 1 to {MAX_LAYERS} layers, each with a top, a P and an S speed"
+        for index, (top_km, vp, vs) in enumerate(zip(self.tops_km, self.vp_km_s, self.vs_km_s, strict=True)):
+            if not 0 < vs < vp < _MAX_SPEED_KM_S:
+                return index, f"velocities must be in km/s, with S ({vs:g}) below P ({vp:g})"
+            if not -10 <= top_km < 1000:
+                return index, f"a layer's top must be in km, which {top_km:g} is not"
+            if index and top_km <= self.tops_km[index - 1]:
+                return index, "each layer's top must lie deeper than the one before"
+        return None

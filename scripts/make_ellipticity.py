@@ -9,9 +9,9 @@ from ellipticipy.tools import ellipticity_coefficients
 from obspy.taup import TauPyModel
 
 from locator.geodesy import Floats
+from locator.model import MAX_DEPTH_KM
 from locator.traveltime.corrections import ELLIPTICITY_FILE, ELLIPTICITY_STEP_DEG, ELLIPTICITY_STEP_KM
 from locator.traveltime.phases import PHASE_INDEX, PHASES
-from locator.traveltime.tables import MAX_DEPTH_KM
 from locator.traveltime.taup import TAUP_NAMES
 
 DISTANCES_DEG = np.arange(0, 181, ELLIPTICITY_STEP_DEG)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from locator import origin_methods
 from locator.association.candidate import Candidate
 from locator.association.pool import Pool, is_unnamed, phase_priors
 from locator.association.selection import Chooser
@@ -14,7 +15,6 @@ from locator.model import Origin, Pick, Station
 from locator.times import from_seconds, to_seconds
 from locator.traveltime import PHASES, EarthModel, load_model
 
-METHOD = "seisloci association"
 MIN_STATIONS = 3
 MIN_EVIDENCE = 4.0
 
@@ -119,7 +119,7 @@ def _group(event: Candidate, phases: dict[int, str]) -> Group:
         latitude=float(latitude),
         longitude=float(longitude),
         depth_km=event.source.depth_km,
-        method=METHOD,
+        method=origin_methods.ASSOCIATION,
     )
     indices = tuple(sorted(phases))
     return Group(

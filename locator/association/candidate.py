@@ -11,10 +11,11 @@ import numpy as np
 from locator.association import noise
 from locator.association.pool import Pool
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, east_north, wrap_degrees
+from locator.model import MAX_DEPTH_KM
 from locator.traveltime import EarthModel
 from locator.traveltime.corrections import elevation_s
 from locator.traveltime.phases import PHASE_INDEX
-from locator.traveltime.tables import MAX_DEPTH_KM, Ints
+from locator.traveltime.tables import Ints
 
 _LONGEST_TRAVEL_S = 1800.0
 _ROUNDS, _STEPS = 3, 4

@@ -13,9 +13,8 @@ from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.inventory import Inventory
 from locator.magnitude import compute_magnitudes, with_distances
 from locator.magnitude.network import WELL_MEASURED_STATIONS, read_amplitudes
-from locator.model import ArrayReading, Event, Magnitude, Origin, Pick, Station
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, ArrayReading, Event, Magnitude, Origin, Pick, Station
 from locator.traveltime import canonical_phase
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 DEFAULT_DEPTH_KM = 10.0
 # What makes a located origin well constrained, unless the user says otherwise.

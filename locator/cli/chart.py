@@ -12,7 +12,7 @@ from locator.errors import InputError
 from locator.formats import parse_time, read_stations
 from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 _DAY_S = 86_400
 

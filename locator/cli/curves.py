@@ -10,9 +10,8 @@ from locator.formats import parse_time, read_events, read_stations
 from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.location.curves import event_curves
-from locator.model import Event
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Event
 from locator.traveltime import load_model
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 _IDS_NAMED = 8
 

@@ -22,9 +22,8 @@ from locator.errors import InputError
 from locator.formats import read_events, read_stations
 from locator.inventory import Inventory
 from locator.location import Options, locate
-from locator.model import Event
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Event
 from locator.traveltime import load_model
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 # What a worker process does with an event's index, set when the worker starts.
 _work: Callable[[int], tuple[Any, tuple[str, ...]]]

@@ -1,7 +1,6 @@
 """A network's flat-layer model, as a table: ``top_km, vp_km_s`` and perhaps ``vs_km_s, interface``."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -11,8 +10,6 @@ from locator.formats.table import Column, Layout, Row, Table
 from locator.model import LayeredModel
 
 DEFAULT_VP_VS = 3**0.5  # of a Poisson solid
-MAX_LAYERS = 200
-_MAX_VELOCITY_KM_S = 15
 
 _SPEED = {"kms": 1, "ms": 1e-3}
 LAYOUT = Layout(
@@ -40,19 +37,8 @@ def read_model(table: Table) -> LayeredModel:
 
 
 def build_model(document: Document, layers: Sequence[Layer]) -> LayeredModel:
-    if not 0 < len(layers) <= MAX_LAYERS:
-        raise document.error(f"a model needs from 1 to {MAX_LAYERS} layers")
-    for layer in layers:
-        if not 0 < layer.vs_km_s < layer.vp_km_s < _MAX_VELOCITY_KM_S:
-            cause = f"velocities must be in km/s, with S ({layer.vs_km_s:g}) below P ({layer.vp_km_s:g})"
-            raise document.error(cause, layer.line)
-        if not -10 <= layer.top_km < 1000:
-            raise document.error(f"a layer's top must be in km, which {layer.top_km:g} is not", layer.line)
-    for upper, lower in pairwise(layers):
-        if lower.top_km <= upper.top_km:
-            raise document.error("each layer's top must lie deeper than the one before", lower.line)
     interfaces = {layer.interface: layer.top_km for layer in layers}
-    return LayeredModel(
+    model = LayeredModel(
         name=PurePath(document.name).stem,
         tops_km=tuple(layer.top_km for layer in layers),
         vp_km_s=tuple(layer.vp_km_s for layer in layers),
@@ -60,6 +46,10 @@ def build_model(document: Document, layers: Sequence[Layer]) -> LayeredModel:
         moho_km=interfaces.get("moho"),
         conrad_km=interfaces.get("conrad"),
     )
+    if fault := model.fault():
+        index, cause = fault
+        raise document.error(cause, None if index is None else layers[index].line)
+    return model
 
 
 def _layer(row: Row) -> Layer:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
+from locator.event_types import listed_event_type
 from locator.formats import resource_ids
 from locator.formats.quakeml import TYPE_COMMENT
 from locator.formats.values import scaled
-from locator.formats.vocabulary import listed_event_type
 from locator.formats.xmlstream import DECLARATION, branch, leaf
 from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
 

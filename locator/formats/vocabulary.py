@@ -20,18 +20,6 @@ _SCALES = {
     "ms20": "Ms",
 }
 
-# QuakeML 1.2's EventType.
-EVENT_TYPES = (
-    "not existing", "not reported", "earthquake", "anthropogenic event", "collapse", "cavity collapse",
-    "mine collapse", "building collapse", "explosion", "accidental explosion", "chemical explosion",
-    "controlled explosion", "experimental explosion", "industrial explosion", "mining explosion",
-    "quarry blast", "road cut", "blasting levee", "nuclear explosion", "induced or triggered event",
-    "rock burst", "reservoir loading", "fluid injection", "fluid extraction", "crash", "plane crash",
-    "train crash", "boat crash", "other event", "atmospheric event", "sonic boom", "sonic blast",
-    "acoustic noise", "thunder", "avalanche", "snow avalanche", "debris avalanche", "hydroacoustic event",
-    "ice quake", "slide", "landslide", "rockslide", "meteorite", "volcanic eruption",
-)  # fmt: skip
-
 # The codes of IMS1.0, ISF and GSE2: known or suspected, then the kind.
 _KINDS = {
     "e": "earthquake",
@@ -85,9 +73,3 @@ def reported_amplitude(pick: Pick) -> float | None:
     if pick.amplitude_nm is not None and pick.period_s and is_velocity_reading(pick.phase):
         return pick.amplitude_nm * math.tau / pick.period_s
     return pick.amplitude_nm
-
-
-def listed_event_type(written: str) -> str:
-    """The QuakeML type that stands for a type as it was written."""
-    words = written.lower().replace("_", " ").strip()
-    return words if words in EVENT_TYPES or not words else "other event"

@@ -21,8 +21,8 @@ from locator.location.identification import Identity, TrialSource, identify, ori
 from locator.location.priors import DEPTH_EDGES_KM, log_depth_density
 from locator.location.rays import Paths, paths_from, trace
 from locator.location.readings import Flags, PickArrays
+from locator.model import MAX_DEPTH_KM
 from locator.traveltime import EarthModel
-from locator.traveltime.tables import MAX_DEPTH_KM
 
 _ROUNDS = 4
 _STEPS = 8

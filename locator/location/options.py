@@ -1,26 +1,45 @@
 """What a user may choose about a location."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, Self
 
 from locator.corrections import Corrections
 from locator.errors import InputError
-from locator.model import LayeredModel
+from locator.event_types import is_man_made
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, LayeredModel
+from locator.profile import ErrorScales, Profile, Region
 from locator.traveltime import EarthModel
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Options:
     """``model`` is anything that ``load_model`` takes; ``depth_km`` fixes the depth.
 
-    Switch ``seismicity_prior`` off for explosions, which happen where earthquakes do not.
+    Switch ``seismicity_prior`` off for explosions, which happen where earthquakes do not. A free depth
+    stays within ``depth_range_km``. Where a place inside ``region`` fits, none outside it is offered.
     """
 
     model: str | Path | LayeredModel | EarthModel = "ak135"
     depth_km: float | None = None
     seismicity_prior: bool = True
     corrections: Corrections | None = None
+    depth_range_km: tuple[float, float] = (MIN_DEPTH_KM, MAX_DEPTH_KM)
+    region: Region | None = None
+    errors: ErrorScales = field(default_factory=ErrorScales)
+
+    @classmethod
+    def of(cls, profile: Profile, event_type: str = "", **choices: Any) -> Self:
+        """A profile's options for an event of this type. ``choices`` are options that overrule it."""
+        search = profile.search
+        usual: dict[str, Any] = {
+            "model": profile.model,
+            "seismicity_prior": search.seismicity_prior and not is_man_made(event_type),
+            "depth_range_km": (search.min_depth_km, search.max_depth_km),
+            "region": profile.region if search.confine else None,
+            "errors": profile.errors,
+        }
+        return cls(**(usual | choices))
 
     def __post_init__(self) -> None:
         if self.depth_km is not None and not MIN_DEPTH_KM <= self.depth_km <= MAX_DEPTH_KM:

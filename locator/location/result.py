@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
+from locator import origin_methods
 from locator.model import Arrival, Ellipse, Origin, Station
+from locator.statistics import CONFIDENCE
 
 Status = Literal["located", "ambiguous", "inconsistent", "underdetermined"]
-
-METHOD = "seisloci global search"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,7 +56,8 @@ class Solution:
             secondary_gap=self.secondary_gap,
             station_count=self.station_count,
             author=author,
-            method=METHOD,
+            method=origin_methods.SEARCH,
+            depth_confidence=None if self.depth_fixed else CONFIDENCE,
             model=self.model,
             arrivals=self.arrivals,
         )

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from locator import origin_methods
 from locator.errors import InputError
 from locator.geodesy import azimuthal_gaps, from_vector, to_vector
 from locator.inventory import Inventory
@@ -102,7 +103,7 @@ def evaluate(
         gap=gap,
         secondary_gap=secondary_gap,
         station_count=station_count,
-        method="given hypocentre",
+        method=origin_methods.GIVEN,
         model=model.name,
         arrivals=describe_arrivals(readings, model, source, identity, residuals),
     )

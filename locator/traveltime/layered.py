@@ -6,17 +6,10 @@ import numpy as np
 
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats
-from locator.model import LayeredModel
+from locator.model import MAX_DEPTH_KM, LayeredModel
 from locator.traveltime.phases import PHASE_INDEX, PHASES
 from locator.traveltime.regional import MANTLE_LID_LIMIT_DEG, guided_waves, name_regional_waves
-from locator.traveltime.tables import (
-    DEPTHS_KM,
-    DISTANCES_DEG,
-    MAX_DEPTH_KM,
-    Branch,
-    EarthModel,
-    stack_branches,
-)
+from locator.traveltime.tables import DEPTHS_KM, DISTANCES_DEG, Branch, EarthModel, stack_branches
 
 # The first P and S pass from the flat layers to the global model between these distances.
 BLEND_DEG = (8.0, 15.0)
@@ -28,7 +21,8 @@ _RAY_TANGENTS = np.concatenate([[0.0], np.geomspace(0.02, 1e7, 140)])
 
 def build_from_layers(layers: LayeredModel, beyond: EarthModel) -> EarthModel:
     """Tabulate flat layers. Teleseismic phases and distances come from ``beyond``."""
-    _check(layers)
+    if fault := layers.fault():
+        raise InputError(fault[1], layers.name)
     tops_km = np.array([min(layers.tops_km[0], 0.0), *layers.tops_km[1:]])
     moho_km = layers.moho_km
     if moho_km is None:
@@ -62,15 +56,6 @@ def build_from_layers(layers: LayeredModel, beyond: EarthModel) -> EarthModel:
         exists[index] = beyond.interpolate(beyond.exists, *place) >= 0.5
     speeds_km_s = layers.vp_km_s[0], layers.vs_km_s[0]
     return EarthModel(layers.name, depths_km, times, slownesses, exists, *speeds_km_s, local=True)
-
-
-def _check(layers: LayeredModel) -> None:
-    if not len(layers.tops_km) == len(layers.vp_km_s) == len(layers.vs_km_s) > 0:
-        raise InputError("give a top, a P speed and an S speed for each layer", layers.name)
-    if not (np.diff(layers.tops_km) > 0).all():
-        raise InputError("each layer's top must lie deeper than the one before", layers.name)
-    if not all(0 < vs < vp for vp, vs in zip(layers.vp_km_s, layers.vs_km_s, strict=True)):
-        raise InputError("each layer's S speed must lie between 0 and its P speed", layers.name)
 
 
 def _thickness_above(tops_km: Floats, depth_km: float) -> Floats:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.traveltime.phases import PHASE_INDEX, PHASES, canonical_phase
 
 Ints = NDArray[np.int64]
@@ -16,8 +17,6 @@ DISTANCE_STEPS = 720
 NODES_PER_ROOT_DEG = DISTANCE_STEPS / np.sqrt(180.0)
 DISTANCES_DEG = (np.arange(DISTANCE_STEPS + 1) / NODES_PER_ROOT_DEG) ** 2
 
-MIN_DEPTH_KM = -9.0
-MAX_DEPTH_KM = 700.0
 DEPTHS_KM = np.concatenate(
     [
         np.arange(0.0, 6),

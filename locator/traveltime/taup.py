@@ -14,8 +14,9 @@ from obspy.taup.taup_create import build_taup_model
 
 from locator.errors import InputError
 from locator.geodesy import Floats
+from locator.model import MAX_DEPTH_KM
 from locator.traveltime.regional import guided_waves, name_regional_waves
-from locator.traveltime.tables import DEPTHS_KM, MAX_DEPTH_KM, Branch, EarthModel, stack_branches
+from locator.traveltime.tables import DEPTHS_KM, Branch, EarthModel, stack_branches
 
 # Our name: the TauP phases whose earliest arrival it is.
 TAUP_NAMES = {

@@ -8,9 +8,8 @@ from locator.charts.chart import find_station
 from locator.errors import SeislociError
 from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM
-from locator.model import Station
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
 from locator.traveltime import MODEL_NAMES
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.stations import models
 from monitor.stations.queries import inventory
 

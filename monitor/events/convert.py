@@ -19,7 +19,7 @@ def _names(dataclass: type, *left_out: str) -> tuple[str, ...]:
 
 
 PICK_FIELDS = _names(model.Pick)
-SWITCH_FIELDS = ("use_time", "use_backazimuth", "use_slowness", "phase_fixed")
+SWITCH_FIELDS = ("use_time", "use_backazimuth", "use_slowness", "use_amplitude", "phase_fixed")
 ARRIVAL_FIELDS = _names(model.Arrival, "pick_index")
 ORIGIN_FIELDS = _names(model.Origin, "ellipse", "arrivals")
 MAGNITUDE_FIELDS = _names(model.Magnitude, "origin_index", "station_magnitudes")

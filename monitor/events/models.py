@@ -153,12 +153,19 @@ class Pick(models.Model):
     author = models.TextField(blank=True)
     automatic = models.BooleanField(default=False)
     public_id = models.TextField(blank=True)
+    probability = _number()
+    method = models.TextField(blank=True)
+    duration_s = _number()
+    amplitude_value = _number()
+    amplitude_unit = models.TextField(blank=True)
+    amplitude_kind = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 
     use_time = models.BooleanField(default=True)
     use_backazimuth = models.BooleanField(default=True)
     use_slowness = models.BooleanField(default=True)
     phase_fixed = models.BooleanField(default=False)
+    use_amplitude = models.BooleanField(default=True)
 
     class Meta:
         indexes = [
@@ -217,6 +224,7 @@ class Origin(Immutable):
     depth_fixed = models.BooleanField(default=False)
     depth_resolved = models.BooleanField(null=True, blank=True)
     depth_uncertainty_km = _number()
+    depth_confidence = _number()
     time_uncertainty_s = _number()
     major_km = _number()
     minor_km = _number()
@@ -230,6 +238,7 @@ class Origin(Immutable):
     station_count = models.PositiveIntegerField(null=True, blank=True)
 
     author = models.TextField(blank=True)
+    agency = models.TextField(blank=True, help_text="Of a reported origin. The site's own have its code.")
     method = models.TextField(blank=True)
     model = models.TextField(blank=True)
     calibration = models.TextField(blank=True, help_text="The version of the calibration that was applied.")
@@ -255,6 +264,7 @@ class Arrival(Immutable):
     predicted_slowness_s_deg = _number()
     backazimuth_residual = _number()
     slowness_residual_s_deg = _number()
+    takeoff_angle = _number()
     time_used = models.BooleanField(default=False)
     backazimuth_used = models.BooleanField(default=False)
     slowness_used = models.BooleanField(default=False)
@@ -280,6 +290,7 @@ class Magnitude(Immutable):
     uncertainty = _number()
     station_count = models.PositiveIntegerField(null=True, blank=True)
     author = models.TextField(blank=True)
+    agency = models.TextField(blank=True, help_text="Of a reported magnitude. The site's own have its code.")
     calibration = models.TextField(blank=True)
     public_id = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)

@@ -10,6 +10,7 @@ from django.db.models import Count, Max
 
 from locator import model
 from locator.errors import StationLookupError
+from locator.event_types import is_man_made
 from locator.inventory import Inventory
 from locator.model import Pick
 from monitor.events import fingerprints
@@ -19,9 +20,6 @@ from monitor.stations.models import Epoch, Revision, Station
 
 if TYPE_CHECKING:
     from locator.location import Options
-
-# Words of the event types that occur where earthquakes need not.
-MAN_MADE = ("explosion", "blast", "nuclear", "anthropogenic")
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,8 +49,7 @@ def prepare(
 
     inventory = network_inventory(picks) if inventory is None else inventory
     calibration = calibration or active_calibration()
-    man_made = any(word in event_type.lower() for word in MAN_MADE)
-    prior = settings.LOCATOR_SEISMICITY_PRIOR and not man_made
+    prior = settings.LOCATOR_SEISMICITY_PRIOR and not is_man_made(event_type)
     chosen = Options(
         **({"model": settings.LOCATOR_MODEL, "seismicity_prior": prior} | options),
         corrections=calibration.corrections,
@@ -105,5 +102,5 @@ def _station(inventory: Inventory, pick: Pick) -> model.Station | None:
 
 
 def _plain_options(options: "Options") -> dict[str, Any]:
-    values = {field.name: getattr(options, field.name) for field in fields(options)}
+    values = {field.name: getattr(options, field.name) for field in fields(options)[:4]}
     return {name: value for name, value in values.items() if isinstance(value, str | int | float | None)}

@@ -9,8 +9,8 @@ from django.http import HttpResponseBase
 
 from locator import model
 from locator.errors import InputError
+from locator.event_types import EVENT_TYPES, listed_event_type
 from locator.formats import EVENT_FORMATS, event_chunks
-from locator.formats.vocabulary import EVENT_TYPES, listed_event_type
 from monitor.errors import TooLargeError
 from monitor.events.models import Event, Magnitude, ReviewStatus
 from monitor.exchange.catalogue import REJECTED_TYPE, exported, named

@@ -12,7 +12,7 @@ from locator import model
 from locator.errors import InputError
 from locator.formats import parse_time
 from locator.location.classical import first_motion_backazimuths
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.bulk import MAX_ID
 from monitor.events.models import ReviewStatus
 from monitor.review.trial import OPTIONS, Place, Trial, model_choices

@@ -6,19 +6,18 @@ from typing import Any
 
 from django.conf import settings
 
-from locator import model
+from locator import model, origin_methods
 from locator.errors import InputError
 from locator.geodesy import distance_azimuth
 from locator.location import evaluate, locate
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.location.result import Location
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.traveltime import MODEL_NAMES
-from locator.traveltime.tables import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.events import convert, setup
 from monitor.events.models import Event, Pick
 
 OPTIONS = ("model", "depth_km", "seismicity_prior")
-HELD_METHOD = "epicentre set by an analyst"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -103,7 +102,7 @@ def solve(event: Event, trial: Trial, author: str) -> Outcome:
         origin = evaluate(
             draft.picks, prepared.inventory, held.latitude, held.longitude, depth_km, time, prepared.options
         )
-        origin = replace(origin, author=author, method=HELD_METHOD, depth_fixed=True)
+        origin = replace(origin, author=author, method=origin_methods.HELD, depth_fixed=True)
         return Outcome(draft=draft, setup=prepared, location=None, chosen=0, origin=origin)
     location = locate(draft.picks, prepared.inventory, prepared.options)
     chosen = _nearest(location, trial.near or _settled_place(event))

@@ -10,7 +10,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods, require_safe
 
 from locator.errors import InputError
-from locator.formats.vocabulary import EVENT_TYPES
+from locator.event_types import EVENT_TYPES
 from locator.magnitude import SCALES
 from locator.traveltime import PHASES
 from monitor.accounts.queries import author_name

@@ -9,6 +9,7 @@ from django.conf import settings as site
 from django.db.models import Max
 
 from locator import model, source
+from locator.event_types import is_explosion
 from locator.geodesy import KM_PER_DEG
 from locator.source import reports
 from locator.source.screening import first_of_type
@@ -16,7 +17,7 @@ from locator.traveltime import MODEL_NAMES
 from monitor import spatial
 from monitor.events import convert
 from monitor.events.models import Event, Magnitude, Origin
-from monitor.source.models import Analysis, KnownSite, Method, is_explosion
+from monitor.source.models import Analysis, KnownSite, Method
 from monitor.source.records import regional_records, teleseismic_records
 
 Settings = Mapping[str, Any]

@@ -91,8 +91,3 @@ class KnownSite(models.Model):
 
     def __str__(self) -> str:
         return self.name
-
-
-def is_explosion(event_type: str) -> bool:
-    """Whether a type, QuakeML's or an agency's own, names one."""
-    return any(word in event_type.lower() for word in ("explosion", "blast", "road cut"))

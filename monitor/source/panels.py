@@ -10,11 +10,12 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods, require_safe
 
 from locator.errors import InputError
+from locator.event_types import is_explosion
 from monitor.accounts.roles import Role, requires
 from monitor.events.models import Event
 from monitor.source import services
 from monitor.source.forms import SETTINGS_FORMS
-from monitor.source.models import Analysis, Method, is_explosion
+from monitor.source.models import Analysis, Method
 
 HISTORY_LENGTH = 30
 

@@ -9,13 +9,14 @@ from django.db import transaction
 
 from locator import model
 from locator.errors import InputError
+from locator.event_types import is_explosion
 from monitor.accounts.queries import author_name
 from monitor.accounts.services import audit
 from monitor.events.models import Event, ReviewStatus
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue
 from monitor.source.forms import SETTINGS_FORMS
-from monitor.source.models import Analysis, KnownSite, Method, SiteRelation, is_explosion
+from monitor.source.models import Analysis, KnownSite, Method, SiteRelation
 
 if TYPE_CHECKING:
     from locator.source import Relation

@@ -1,0 +1,82 @@
+"""How a setting is declared: its default, label, help and limits, in one place."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self, TypeVar
+
+from locator.errors import InputError
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Setting:
+    """``kind`` is ``bool``, ``int``, ``float``, ``str`` (one of ``choices``) or ``tuple`` (some of them).
+
+    A setting whose default is ``None`` may be left open, and is then chosen from the data.
+    """
+
+    label: str
+    help: str
+    kind: type
+    default: Any
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value in its proper type; raises :class:`InputError` with what is allowed."""
+        if value is None and self.default is None:
+            return None
+        if self.kind is bool:
+            if isinstance(value, bool):
+                return value
+            allowed = "true or false"
+        elif self.kind is str:
+            if value in self.choices:
+                return value
+            allowed = f"one of {', '.join(self.choices)}"
+        elif self.kind is tuple:
+            if isinstance(value, list | tuple) and all(item in self.choices for item in value):
+                return tuple(dict.fromkeys(value))
+            allowed = f"a list of some of {', '.join(self.choices)}"
+        else:
+            is_number = isinstance(value, int | float) and not isinstance(value, bool)
+            if is_number and self.low <= value <= self.high and self.kind(value) == value:
+                return self.kind(value)
+            allowed = f"a {'whole ' * (self.kind is int)}number from {self.low:g} to {self.high:g}"
+        raise InputError(f"{name} must be {allowed}, not {value!r:.40}")
+
+
+def setting(default: Value, label: str, help: str, *, kind: type | None = None, **limits: Any) -> Value:
+    """A field of a :class:`Group`. ``kind`` is needed where the default is ``None``."""
+    declared = Setting(label=label, help=help, kind=kind or type(default), default=default, **limits)
+    return field(default=default, metadata={"setting": declared})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """Settings that belong together. They are checked when the group is made."""
+
+    title: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for name, declared in self.settings().items():
+            object.__setattr__(self, name, declared.checked(name, getattr(self, name)))
+
+    @classmethod
+    def settings(cls) -> dict[str, Setting]:
+        return {each.name: each.metadata["setting"] for each in fields(cls)}
+
+    @classmethod
+    def from_values(cls, values: Any) -> Self:
+        if not isinstance(values, dict):
+            raise InputError("give names and values")
+        if unknown := sorted(set(values) - set(cls.settings())):
+            raise InputError(f"there is no setting {unknown[0]!r:.40}; use {', '.join(cls.settings())}")
+        return cls(**values)
+
+    def chosen(self) -> dict[str, Any]:
+        """The settings that depart from their defaults."""
+        values = ((name, getattr(self, name), each.default) for name, each in self.settings().items())
+        return {name: value for name, value, default in values if value != default}

@@ -1,0 +1,99 @@
+"""A profile, and the choice of one by place."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from locator.errors import InputError
+from locator.model import LayeredModel, Station
+from locator.profile.declaration import Group
+from locator.profile.region import Region
+from locator.profile.settings import (
+    AssociationSettings,
+    ErrorScales,
+    MagnitudeSettings,
+    PickerSettings,
+    SearchSettings,
+)
+
+DEFAULT_NAME = "Default"
+# The fields of a profile that hold a group of settings.
+GROUPS: dict[str, type[Group]] = {
+    "search": SearchSettings,
+    "errors": ErrorScales,
+    "magnitudes": MagnitudeSettings,
+    "picker": PickerSettings,
+    "association": AssociationSettings,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """``model`` is a standard model's name, a model's file, or layers. Without a region it serves anywhere.
+
+    ``picker_overrides`` gives, for ``NET``, ``NET.STA`` or ``.STA``, the picker's settings that differ there.
+    """
+
+    name: str = DEFAULT_NAME
+    region: Region | None = None
+    model: str | Path | LayeredModel = "ak135"
+    search: SearchSettings = field(default_factory=SearchSettings)
+    errors: ErrorScales = field(default_factory=ErrorScales)
+    magnitudes: MagnitudeSettings = field(default_factory=MagnitudeSettings)
+    picker: PickerSettings = field(default_factory=PickerSettings)
+    picker_overrides: tuple[tuple[str, tuple[tuple[str, object], ...]], ...] = ()
+    association: AssociationSettings = field(default_factory=AssociationSettings)
+
+    def __post_init__(self) -> None:
+        for code, _ in self.picker_overrides:
+            network, _dot, station = code.partition(".")
+            try:
+                self.picker_for(network, station)
+            except InputError as error:
+                raise InputError(f"the picker at {code}: {error}") from error
+
+    def picker_for(self, network: str, station: str) -> PickerSettings:
+        """The picker's settings at a station: the profile's, then its network's, then its own."""
+        overrides = {code.upper(): dict(values) for code, values in self.picker_overrides}
+        chosen = self.picker.chosen()
+        for code in (network, f".{station}", f"{network}.{station}"):
+            chosen |= overrides.get(code.upper(), {})
+        return PickerSettings.from_values(chosen)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profiles:
+    """Regional profiles over a default for the rest of the Earth. ``agency`` is the network's code."""
+
+    default: Profile = field(default_factory=Profile)
+    regional: tuple[Profile, ...] = ()
+    agency: str = ""
+
+    def __post_init__(self) -> None:
+        if self.default.region:
+            raise InputError("the default profile serves the rest of the Earth, and has no region")
+        for profile in self.regional:
+            if not profile.region:
+                raise InputError(f"the profile {profile.name!r} needs a region")
+
+    @property
+    def all(self) -> tuple[Profile, ...]:
+        return (self.default, *self.regional)
+
+    def at(self, latitude: float | None, longitude: float | None) -> Profile:
+        """The profile of the smallest region that holds the place; the default if none does."""
+        if latitude is None or longitude is None:
+            return self.default
+        holding = [
+            (profile.region.area_km2, index)
+            for index, profile in enumerate(self.regional)
+            if profile.region and profile.region.contains(latitude, longitude)
+        ]
+        return self.regional[min(holding)[1]] if holding else self.default
+
+    def picker_at(self, station: Station) -> PickerSettings:
+        return self.at(station.latitude, station.longitude).picker_for(station.network, station.code)
+
+    def with_model(self, model: str | Path | LayeredModel) -> "Profiles":
+        """The same, with one model everywhere."""
+        regional = tuple(replace(profile, model=model) for profile in self.regional)
+        return replace(self, default=replace(self.default, model=model), regional=regional)

@@ -1,0 +1,123 @@
+"""The settings of a profile, in groups."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from locator.errors import InputError
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.profile.declaration import Group, setting
+
+SCALE_NAMES = ("mb", "ML", "mb_DTV", "Ms")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchSettings(Group):
+    """Where the locator looks for a source, and what it expects."""
+
+    title: ClassVar[str] = "Search"
+
+    min_depth_km: float = setting(
+        MIN_DEPTH_KM,
+        "Minimum depth (km)",
+        "Below sea level. No free depth is shallower.",
+        low=MIN_DEPTH_KM,
+        high=MAX_DEPTH_KM,
+    )
+    max_depth_km: float = setting(
+        MAX_DEPTH_KM, "Maximum depth (km)", "No free depth is deeper.", low=MIN_DEPTH_KM, high=MAX_DEPTH_KM
+    )
+    confine: bool = setting(
+        False,
+        "Keep to the region",
+        "Where a place inside the region fits the picks, places outside it are not offered.",
+    )
+    seismicity_prior: bool = setting(
+        True,
+        "Seismicity prior",
+        "Known seismicity helps to rank the places that fit. It never does for a man-made event.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min_depth_km >= self.max_depth_km:
+            raise InputError("the minimum depth must be less than the maximum")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ErrorScales(Group):
+    """Multiples of the usual errors."""
+
+    title: ClassVar[str] = "Errors"
+
+    reading: float = setting(
+        1.0, "Reading error", "Times the usual error of a pick that states none.", low=0.001, high=100
+    )
+    model: float = setting(
+        1.0, "Model error", "Times the usual error of a predicted travel time.", low=0.001, high=100
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MagnitudeSettings(Group):
+    """Which scales are computed, and the curve ML = log A + a log R + b R + c, with A in nm and R in km.
+
+    The curve's defaults are IASPEI's, after Hutton and Boore (1987).
+    """
+
+    title: ClassVar[str] = "Magnitudes"
+
+    scales: tuple[str, ...] = setting(
+        SCALE_NAMES, "Scales", "Those that are computed, in order of preference.", choices=SCALE_NAMES
+    )
+    ml_spreading: float = setting(
+        1.11, "ML: a", "In ML = log A + a log R + b R + c, with A in nm and R in km.", low=0, high=5
+    )
+    ml_attenuation_per_km: float = setting(0.00189, "ML: b (per km)", "Attenuation.", low=-0.1, high=1)
+    ml_constant: float = setting(-2.09, "ML: c", "For a Wood-Anderson of gain 1.", low=-10, high=10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PickerSettings(Group):
+    """How records are picked. What is left open is chosen from the spacing of the stations."""
+
+    title: ClassVar[str] = "Picker"
+
+    enabled: bool = setting(True, "Pick automatically", "New waveforms are scanned for onsets.")
+    low_hz: float | None = setting(
+        None, "Low corner (Hz)", "Of the trigger's band.", kind=float, low=0.001, high=10_000
+    )
+    high_hz: float | None = setting(
+        None, "High corner (Hz)", "Of the trigger's band.", kind=float, low=0.001, high=10_000
+    )
+    short_s: float | None = setting(
+        None, "Short window (s)", "Of the STA/LTA trigger.", kind=float, low=0.001, high=10
+    )
+    long_s: float | None = setting(
+        None, "Long window (s)", "Of the STA/LTA trigger.", kind=float, low=0.001, high=90
+    )
+    ratio: float | None = setting(
+        None, "Trigger ratio", "Of the mean powers in the two windows.", kind=float, low=1.001, high=1e6
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.low_hz and self.high_hz and self.low_hz >= self.high_hz:
+            raise InputError("the band's low corner must be below its high corner")
+        if self.short_s and self.long_s and self.short_s > self.long_s:
+            raise InputError("the short window must not be longer than the long one")
+
+
+@dataclass(frozen=True, kw_only=True)
+class AssociationSettings(Group):
+    """What a group of picks needs to become an event."""
+
+    title: ClassVar[str] = "Association"
+
+    min_stations: int = setting(3, "Minimum stations", "That picked an event.", low=1, high=1000)
+    min_evidence: float = setting(
+        4.0,
+        "Minimum evidence",
+        "The natural logarithm of the odds against the picks' fitting by chance.",
+        low=-100,
+        high=1000,
+    )

@@ -1,0 +1,30 @@
+"""Robust spreads, and the factors between standard errors and confidence intervals."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# The confidence of every region and interval that Seisloci states.
+CONFIDENCE = 0.9
+# That of one standard error, which is what a file means where it states none.
+ONE_SIGMA = 2 * NormalDist().cdf(1) - 1
+# For normal errors: the standard deviation over the median absolute deviation, and the standard error of a
+# median over that of a mean.
+MAD_TO_SIGMA = 1 / NormalDist().inv_cdf(0.75)
+MEDIAN_TO_MEAN_ERROR = math.sqrt(math.pi / 2)
+
+
+def sigmas_for(confidence: float) -> float:
+    """The half-width, in standard errors, of the normal interval with this confidence."""
+    return NormalDist().inv_cdf((1 + confidence) / 2)
+
+
+SIGMAS_FOR_90 = sigmas_for(CONFIDENCE)
+
+
+def robust_sigma(values: ArrayLike) -> float:
+    """The standard deviation that the values' median absolute deviation stands for."""
+    values = np.asarray(values, dtype=float)
+    return MAD_TO_SIGMA * float(np.median(np.abs(values - np.median(values))))
