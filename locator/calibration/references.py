@@ -12,7 +12,8 @@ from locator.errors import InputError, StationLookupError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.inventory import Inventory
 from locator.magnitude import compute_magnitudes, with_distances
-from locator.magnitude.network import WELL_MEASURED_STATIONS, read_amplitudes
+from locator.magnitude.network import read_amplitudes
+from locator.magnitude.preference import WELL_MEASURED_STATIONS
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, ArrayReading, Event, Magnitude, Origin, Pick, Station
 from locator.traveltime import canonical_phase
 

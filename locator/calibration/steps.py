@@ -8,7 +8,7 @@ import numpy as np
 
 from locator.calibration.calibration import Kind, Step
 from locator.geodesy import Floats, wrap_degrees
-from locator.magnitude.network import MAD_TO_SIGMA
+from locator.statistics import MAD_TO_SIGMA
 
 # Smaller jumps are within what a change of picker or of source region causes.
 SMALLEST: dict[Kind, float] = {"array": 8.0, "time": 0.4, "magnitude": 0.25}

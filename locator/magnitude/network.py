@@ -1,30 +1,39 @@
-"""Station magnitudes, their network value, and the choice of the preferred scale."""
+"""Station magnitudes and their network value."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import lru_cache
 from statistics import median
 from typing import Protocol
 
+from locator.inventory import Inventory
 from locator.magnitude.body import MB
 from locator.magnitude.dtv import DTV
-from locator.magnitude.local import ML
-from locator.magnitude.scale import AmplitudeAtDistance, Scale, amplitude_phase
+from locator.magnitude.local import local_scale
+from locator.magnitude.preference import DEFAULTS, ranked
+from locator.magnitude.scale import AmplitudeAtDistance, Scale, amplitude_phase, with_distances
 from locator.magnitude.surface import MS
 from locator.model import Magnitude, Origin, Pick, StationMagnitude
+from locator.profile import MagnitudeSettings
+from locator.statistics import MEDIAN_TO_MEAN_ERROR, robust_sigma
 
-# In order of preference.
-SCALES = {scale.type: scale for scale in (MB, ML, DTV, MS)}
-
-WELL_MEASURED_STATIONS = 3
-MB_SATURATES_FROM = 6.0
 # The usual scatter of one station's magnitude. It counts as two more stations, so that a few that happen
 # to agree do not claim a tiny error.
 STATION_SCATTER = 0.3
 _SCATTER_WEIGHT = 2
-MAD_TO_SIGMA = 1.4826
-_MEDIAN_TO_MEAN_ERROR = math.sqrt(math.pi / 2)
+_SWITCHED_OFF = "the amplitude is switched off"
+
+
+@lru_cache(maxsize=16)
+def _scales(settings: MagnitudeSettings) -> Mapping[str, Scale]:
+    return {scale.type: scale for scale in (MB, local_scale(settings), DTV, MS)}
+
+
+# Every scale, with its published curve.
+SCALES = _scales(DEFAULTS)
 
 
 class MagnitudeTerms(Protocol):
@@ -32,9 +41,17 @@ class MagnitudeTerms(Protocol):
         """What to add to a magnitude of this station (``NET.STA`` or ``STA``); zero where unknown."""
 
 
+class DatedTerms(Protocol):
+    def at(self, time: datetime) -> MagnitudeTerms:
+        """The terms that hold for an event at this time."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reading:
-    """One amplitude on one scale, uncorrected: a ``value``, or the ``reason`` why there is none."""
+    """One amplitude on one scale, uncorrected: a ``value``, or the ``reason`` why there is none.
+
+    ``withheld`` is the value that an amplitude would give if it were not switched off.
+    """
 
     pick_index: int
     station: str
@@ -42,50 +59,69 @@ class Reading:
     phase: str = ""
     value: float | None = None
     reason: str = ""
+    withheld: float | None = None
+
+
+def event_magnitudes(
+    picks: Sequence[Pick],
+    inventory: Inventory,
+    origin: Origin,
+    calibration: DatedTerms | None = None,
+    settings: MagnitudeSettings = DEFAULTS,
+) -> tuple[Magnitude, ...]:
+    """An origin's magnitudes, the preferred one first, with the station terms that hold at its time."""
+    terms = None if calibration is None else calibration.at(origin.time)
+    return compute_magnitudes(picks, with_distances(picks, inventory, origin), terms, settings)
 
 
 def compute_magnitudes(
-    picks: Sequence[Pick], origin: Origin, terms: MagnitudeTerms | None = None
+    picks: Sequence[Pick],
+    origin: Origin,
+    terms: MagnitudeTerms | None = None,
+    settings: MagnitudeSettings = DEFAULTS,
 ) -> tuple[Magnitude, ...]:
-    """Every scale that the amplitudes allow, the preferred one first.
+    """Each of the settings' scales that the amplitudes allow, the preferred one first.
 
     Distances come from ``origin.arrivals``. The network value is the median over stations, each of which
-    counts once. Preferred is Ms where three stations put it at 6 or more; else the first of mb, ML, mb_DTV
-    and Ms that has three stations; else the scale with the most.
+    counts once.
     """
     by_scale = defaultdict(list)
-    for reading in read_amplitudes(picks, origin):
+    for reading in read_amplitudes(picks, origin, settings):
         by_scale[reading.scale].append(reading)
     magnitudes = [
-        _network_magnitude(scale, by_scale[scale], terms)
-        for scale in SCALES
-        if any(reading.value is not None for reading in by_scale[scale])
+        _network_magnitude(scale, readings, terms)
+        for scale, readings in by_scale.items()
+        if any(reading.value is not None for reading in readings)
     ]
-    return tuple(sorted(magnitudes, key=_preference, reverse=True))
+    return tuple(ranked(magnitudes, settings))
 
 
-def unused_amplitudes(picks: Sequence[Pick], origin: Origin) -> dict[int, str]:
+def unused_amplitudes(
+    picks: Sequence[Pick], origin: Origin, settings: MagnitudeSettings = DEFAULTS
+) -> dict[int, str]:
     """For each pick whose amplitude enters no magnitude, by its index, the reason."""
     reasons = defaultdict(list)
-    for reading in read_amplitudes(picks, origin):
+    for reading in read_amplitudes(picks, origin, settings):
         if reading.reason:
             reasons[reading.pick_index].append(reading.reason)
-    return {index: "; ".join(texts) for index, texts in reasons.items()}
+    return {index: "; ".join(dict.fromkeys(texts)) for index, texts in reasons.items()}
 
 
-def read_amplitudes(picks: Sequence[Pick], origin: Origin) -> Iterator[Reading]:
+def read_amplitudes(
+    picks: Sequence[Pick], origin: Origin, settings: MagnitudeSettings = DEFAULTS
+) -> Iterator[Reading]:
     """Each amplitude on the scales that use it or, where none does, on those that turned it down."""
     arrivals = {arrival.pick_index: arrival for arrival in origin.arrivals}
     # Amplitude lines often have no time, and so no arrival, of their own.
     distances_deg = {
-        _label(picks[index]): arrival.distance_deg
+        picks[index].label: arrival.distance_deg
         for index, arrival in arrivals.items()
         if arrival.distance_deg is not None
     }
     for index, pick in enumerate(picks):
         if pick.amplitude_nm is None:
             continue
-        station, arrival = _label(pick), arrivals.get(index)
+        station, arrival = pick.label, arrivals.get(index)
         if not 0 < pick.amplitude_nm < math.inf:
             yield Reading(pick_index=index, station=station, reason="the amplitude is not above zero")
         elif station not in distances_deg:
@@ -99,13 +135,16 @@ def read_amplitudes(picks: Sequence[Pick], origin: Origin) -> Iterator[Reading]:
                 distance_deg=distances_deg[station],
                 depth_km=origin.depth_km or 0.0,
             )
-            yield from _read(index, station, amplitude)
+            for reading in _read(index, amplitude, settings):
+                if reading.value is not None and not pick.use_amplitude:
+                    yield replace(reading, value=None, withheld=reading.value, reason=_SWITCHED_OFF)
+                else:
+                    yield reading
 
 
 def robust_scatter(values: Sequence[float]) -> float:
     """The standard deviation of one value, from the median deviation, drawn towards the usual scatter."""
-    centre = median(values)
-    observed = MAD_TO_SIGMA * median(abs(value - centre) for value in values)
+    observed = robust_sigma(values)
     freedom = len(values) - 1
     return math.sqrt(
         (freedom * observed**2 + _SCATTER_WEIGHT * STATION_SCATTER**2) / (freedom + _SCATTER_WEIGHT)
@@ -114,15 +153,19 @@ def robust_scatter(values: Sequence[float]) -> float:
 
 def median_error(values: Sequence[float]) -> float:
     """The standard error of the values' median."""
-    efficiency = _MEDIAN_TO_MEAN_ERROR if len(values) > 2 else 1.0
+    efficiency = MEDIAN_TO_MEAN_ERROR if len(values) > 2 else 1.0
     return efficiency * robust_scatter(values) / math.sqrt(len(values))
 
 
-def _read(index: int, station: str, amplitude: AmplitudeAtDistance) -> list[Reading]:
-    objections = [(scale, scale.objection(amplitude)) for scale in _scales_for(amplitude)]
+def _read(index: int, amplitude: AmplitudeAtDistance, settings: MagnitudeSettings) -> list[Reading]:
+    station, fitting = amplitude.pick.label, _scales_for(amplitude, _scales(settings))
+    objections = [(scale, scale.objection(amplitude)) for scale in fitting if scale.type in settings.scales]
     if not objections:
         phase = amplitude.pick.amplitude_scale or amplitude.pick.phase or "a pick without a phase"
-        return [Reading(pick_index=index, station=station, reason=f"no scale uses the amplitude of {phase}")]
+        reason = f"no scale uses the amplitude of {phase}"
+        if fitting:
+            reason = f"the profile does not compute {' or '.join(scale.type for scale in fitting)}"
+        return [Reading(pick_index=index, station=station, reason=reason)]
     return [
         Reading(
             pick_index=index,
@@ -139,28 +182,35 @@ def _read(index: int, station: str, amplitude: AmplitudeAtDistance) -> list[Read
     ]
 
 
-def _scales_for(amplitude: AmplitudeAtDistance) -> list[Scale]:
-    named = SCALES.get(amplitude.pick.amplitude_scale)
+def _scales_for(amplitude: AmplitudeAtDistance, scales: Mapping[str, Scale]) -> list[Scale]:
+    named = scales.get(amplitude.pick.amplitude_scale)
     if named is MB and amplitude.distance_deg < MB.distance_deg[0]:
         return [MB, DTV]  # agencies label their regional P amplitudes mb too
     if amplitude.pick.amplitude_scale:
         return [named] if named else []
-    return [scale for scale in SCALES.values() if amplitude.phase in scale.phases]
+    return [scale for scale in scales.values() if amplitude.phase in scale.phases]
 
 
 def _network_magnitude(scale: str, readings: list[Reading], terms: MagnitudeTerms | None) -> Magnitude:
     by_station = defaultdict(list)
     station_magnitudes = []
     for reading in readings:
-        if reading.value is None:
-            entry = StationMagnitude(pick_index=reading.pick_index, used=False, reason=reading.reason)
-        else:
+        value = reading.withheld if reading.value is None else reading.value
+        term = 0.0
+        if value is not None:
             term = terms.magnitude_term(reading.station, scale, reading.phase) if terms else 0.0
-            entry = StationMagnitude(
-                pick_index=reading.pick_index, value=reading.value + term, correction=term
+            value += term
+            if not reading.reason:
+                by_station[reading.station].append(value)
+        station_magnitudes.append(
+            StationMagnitude(
+                pick_index=reading.pick_index,
+                value=value,
+                correction=term,
+                used=not reading.reason,
+                reason=reading.reason,
             )
-            by_station[reading.station].append(reading.value + term)
-        station_magnitudes.append(entry)
+        )
     values = [median(repeats) for repeats in by_station.values()]
     return Magnitude(
         type=scale,
@@ -170,13 +220,3 @@ def _network_magnitude(scale: str, readings: list[Reading], terms: MagnitudeTerm
         author="seisloci",
         station_magnitudes=tuple(station_magnitudes),
     )
-
-
-def _preference(magnitude: Magnitude) -> tuple[bool, int]:
-    stations = min(magnitude.station_count or 0, WELL_MEASURED_STATIONS)
-    large = magnitude.type == MS.type and magnitude.value >= MB_SATURATES_FROM
-    return large and stations == WELL_MEASURED_STATIONS, stations
-
-
-def _label(pick: Pick) -> str:
-    return f"{pick.network}.{pick.station}" if pick.network else pick.station

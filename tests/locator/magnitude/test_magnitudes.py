@@ -7,9 +7,10 @@ import pytest
 from locator.formats import read_events, read_stations
 from locator.geodesy import KM_PER_DEG
 from locator.inventory import Inventory
-from locator.magnitude import compute_magnitudes, unused_amplitudes, with_distances
+from locator.magnitude import compute_magnitudes, event_magnitudes, unused_amplitudes, with_distances
 from locator.magnitude.body import gutenberg_richter_q
 from locator.model import Arrival, Origin, Pick, Station
+from locator.profile import MagnitudeSettings
 
 TIME = datetime(1995, 1, 1, tzinfo=UTC)
 
@@ -143,3 +144,51 @@ def test_mb_agrees_with_the_iscs(data_dir):
         ]
     assert len(differences) == 73
     assert median(differences) <= 0.05
+
+
+def test_a_network_s_own_curve_gives_ml():
+    # By hand: 2 + 0.91 × 2 + 0.087 − 1.67.
+    own = MagnitudeSettings(ml_spreading=0.91, ml_attenuation_per_km=0.00087, ml_constant=-1.67)
+    [magnitude] = compute_magnitudes(*event(reading(100 / KM_PER_DEG, "IAML", 100)), settings=own)
+    assert magnitude.value == pytest.approx(2.237)
+
+
+@pytest.mark.parametrize("scales", [("ML", "mb_DTV"), ("mb_DTV", "ML"), ("ML",), ()])
+def test_the_settings_choose_the_scales_and_their_order(scales):
+    picks, origin = event(reading(3, "Pn", 100), reading(3, "Sg", 100))
+    settings = MagnitudeSettings(scales=scales)
+    assert tuple(each.type for each in compute_magnitudes(picks, origin, settings=settings)) == scales
+    assert (0 in unused_amplitudes(picks, origin, settings)) == ("mb_DTV" not in scales)
+
+
+def test_an_amplitude_of_a_scale_that_is_not_computed_says_so():
+    unused = unused_amplitudes(*event(reading(3, "Sg", 100)), MagnitudeSettings(scales=("mb",)))
+    assert unused == {0: "the profile does not compute ML"}
+
+
+def test_an_amplitude_that_is_switched_off_is_shown_and_not_used():
+    picks, origin = event(reading(50, "P", 100, 1), reading(50, "P", 1e4, 1, use_amplitude=False))
+    [magnitude] = compute_magnitudes(picks, origin)
+    assert (magnitude.value, magnitude.station_count) == (pytest.approx(5.7), 1)
+    off = magnitude.station_magnitudes[1]
+    assert (off.value, off.used) == (pytest.approx(7.7), False)
+    assert unused_amplitudes(picks, origin) == {1: "the amplitude is switched off"}
+    assert compute_magnitudes(*event(reading(50, "P", 100, 1, use_amplitude=False))) == ()
+
+
+@pytest.mark.parametrize(("year", "expected"), [(1994, 6.2), (1996, 5.7)])
+def test_an_event_gets_the_terms_that_hold_at_its_time(year, expected):
+    class GainStep:
+        def __init__(self, term=0.5):
+            self.term = term
+
+        def at(self, time):
+            return self if time < TIME else GainStep(0.0)
+
+        def magnitude_term(self, station, scale, phase):
+            return self.term
+
+    picks, _ = event(reading(0, "P", 100, 1))
+    inventory = Inventory([Station(code="S0", latitude=0, longitude=50)])
+    origin = Origin(time=TIME.replace(year=year), latitude=0, longitude=0)
+    assert event_magnitudes(picks, inventory, origin, GainStep())[0].value == pytest.approx(expected)
