@@ -10,6 +10,8 @@ from datetime import datetime
 # Depths below sea level: from the highest summit to the deepest earthquake.
 MIN_DEPTH_KM = -9.0
 MAX_DEPTH_KM = 700.0
+# The Earth models that ObsPy ships.
+MODEL_NAMES = ("ak135", "iasp91", "prem", "sp6", "jb", "herrin", "pwdk", "1066a", "1066b", "ak135f_no_mud")
 MAX_LAYERS = 200
 _MAX_SPEED_KM_S = 15
 

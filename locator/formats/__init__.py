@@ -7,6 +7,7 @@ A reader takes a path or bytes, tells the format from the content, and raises
 from locator.formats.dates import AmbiguousDateError, parse_time
 from locator.formats.detection import Detected
 from locator.formats.document import ReadOptions
+from locator.formats.profiles import write_profiles
 from locator.formats.readers import (
     detect,
     iter_events,
@@ -14,6 +15,7 @@ from locator.formats.readers import (
     read_events,
     read_layered_model,
     read_origins,
+    read_profiles,
     read_stations,
 )
 from locator.formats.table_writer import table_lines, write_table
@@ -40,10 +42,12 @@ __all__ = [
     "read_events",
     "read_layered_model",
     "read_origins",
+    "read_profiles",
     "read_stations",
     "station_chunks",
     "table_lines",
     "write_events",
+    "write_profiles",
     "write_stations",
     "write_table",
 ]

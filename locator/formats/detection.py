@@ -16,6 +16,7 @@ _STRAY_CONTROLS = 2  # so few mark a damaged line of a text, not a binary file
 _SIGNATURES = {
     name: re.compile(pattern, re.MULTILINE | re.IGNORECASE)
     for name, pattern in {
+        "profiles": r'\A\s*\{[^\0]*"format"\s*:\s*"seisloci profiles"',
         "gse2": r"^DATA_TYPE +BULLETIN +GSE2\.0|^ *Date +Time +Latitude +Longitude +Depth +Ndef",
         "isf": r"^DATA_TYPE +(BULLETIN|EVENT)|^ *Date +Time +Err +RMS +Latitude|^Sta +Dist +EvAz +Phase",
         "nordic": r"^ STAT (SP IPHAS|COM NTLO)|^ [ \d]{2}\d\d [ \d]{4}.[ \d]{4} [ \d.]{4}.[LRD].{57}1 *$",
@@ -35,8 +36,8 @@ _WAVEFORM_PROBE_BYTES = 64 * 1024**2
 class Detected(NamedTuple):
     """What a file holds, and the name of its format.
 
-    The kinds are ``stations``, ``events``, ``array_readings``, ``layered_model``, ``calibration`` and
-    ``waveforms``.
+    The kinds are ``stations``, ``events``, ``array_readings``, ``layered_model``, ``calibration``,
+    ``profiles`` and ``waveforms``.
     """
 
     kind: str

@@ -271,6 +271,11 @@ class _Unpacked(io.RawIOBase):
         return len(data)
 
 
+def visible(text: str) -> str:
+    """The text without zero-width marks, and with plain spaces for no-break ones."""
+    return text.translate(_INVISIBLE)
+
+
 def _allowance(packed_bytes: int) -> int:
     return min(limits.MAX_BYTES, max(limits.FREELY_UNPACKED_BYTES, packed_bytes * limits.MAX_PACKING_RATIO))
 

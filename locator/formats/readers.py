@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import Any, Unpack
 
 from locator.errors import InputError
-from locator.formats import css, layers, layouts, table_records
+from locator.formats import css, layers, layouts, profiles, table_records
 from locator.formats.detection import Detected, format_of, waveform_format
 from locator.formats.document import Document, ReadOptions, Source
 from locator.formats.table import Table
 from locator.model import ArrayReading, Event, LayeredModel, Origin, Station
+from locator.profile import Profiles
 
 # format: (what it holds, its name for people). Those that hold stations or events have a module of the
 # same name with a ``read(document)``, imported when a file needs it.
@@ -25,12 +26,13 @@ FORMATS = {
     "css": ("events", "CSS3.0 tables"),
     "sasc": ("calibration", "an IDC SASC table"),
     "json": ("calibration", "a calibration"),
+    "profiles": ("profiles", "a file of profiles"),
     "mseed": ("waveforms", "miniSEED"),
     "waveforms": ("waveforms", "a waveform file"),
 }
 _UNKNOWN = {
     "binary": "this is binary data of no format that can be read here; save a workbook as .xlsx or CSV",
-    "other_json": "this is JSON, but no calibration; events and stations are not read from JSON",
+    "other_json": "this is JSON, but no calibration or profiles; events and stations are not read from JSON",
     "other_xml": "this is XML or a web page, but neither QuakeML nor StationXML",
 }
 # In the order in which a table is tried when nobody says what it holds.
@@ -95,6 +97,19 @@ def read_layered_model(source: Source, **options: Unpack[ReadOptions]) -> Layere
         return model
     _expect(document, name, "layers")
     return layers.read_model(Table(document, layers.LAYOUT))
+
+
+def read_profiles(source: Source, *, model_files: bool = True, **options: Unpack[ReadOptions]) -> Profiles:
+    """A network's profiles. A model given as a path is found from the folder of this file.
+
+    With ``model_files`` false, as for a file that a site's user sent, such a model is refused.
+    """
+    document = Document(source, **options)
+    name = format_of(document)
+    if name not in ("profiles", "other_json"):
+        title = FORMATS[name][1] if name in FORMATS else "no JSON object"
+        raise document.error(f"this is {title}, but a file of profiles is needed here")
+    return profiles.read(document, model_files)
 
 
 def detect(source: Source, **options: Unpack[ReadOptions]) -> Detected:

@@ -9,6 +9,18 @@ from locator.errors import InputError
 Value = TypeVar("Value")
 
 
+class PartError(InputError):
+    """A fault in one part of a profile. ``path`` holds the keys and list indices that lead to it."""
+
+    path: tuple[str | int, ...] = ()
+
+    @classmethod
+    def at(cls, cause: str, *path: str | int) -> Self:
+        error = cls(cause)
+        error.path = path
+        return error
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Setting:
     """``kind`` is ``bool``, ``int``, ``float``, ``str`` (one of ``choices``) or ``tuple`` (some of them).
@@ -42,10 +54,14 @@ class Setting:
             allowed = f"a list of some of {', '.join(self.choices)}"
         else:
             is_number = isinstance(value, int | float) and not isinstance(value, bool)
-            if is_number and self.low <= value <= self.high and self.kind(value) == value:
+            if is_number and self.low <= value <= self.high and _is_exactly(self.kind, value):
                 return self.kind(value)
             allowed = f"a {'whole ' * (self.kind is int)}number from {self.low:g} to {self.high:g}"
-        raise InputError(f"{name} must be {allowed}, not {value!r:.40}")
+        raise PartError.at(f"{name} must be {allowed}, not {value!r:.40}", name)
+
+
+def _is_exactly(kind: type, value: float) -> bool:
+    return abs(value) < 2**53 and kind(value) == value
 
 
 def setting(default: Value, label: str, help: str, *, kind: type | None = None, **limits: Any) -> Value:
@@ -72,8 +88,10 @@ class Group:
     def from_values(cls, values: Any) -> Self:
         if not isinstance(values, dict):
             raise InputError("give names and values")
-        if unknown := sorted(set(values) - set(cls.settings())):
-            raise InputError(f"there is no setting {unknown[0]!r:.40}; use {', '.join(cls.settings())}")
+        known = cls.settings()
+        for name in values:
+            if name not in known:
+                raise PartError.at(f"there is no setting {name!r:.40}; use {', '.join(known)}", name)
         return cls(**values)
 
     def chosen(self) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """A profile, and the choice of one by place."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from locator.errors import InputError
 from locator.model import LayeredModel, Station
-from locator.profile.declaration import Group
+from locator.profile.declaration import Group, PartError
 from locator.profile.region import Region
 from locator.profile.settings import (
     AssociationSettings,
@@ -16,6 +17,7 @@ from locator.profile.settings import (
 )
 
 DEFAULT_NAME = "Default"
+MAX_PICKER_OVERRIDES = 2000
 # The fields of a profile that hold a group of settings.
 GROUPS: dict[str, type[Group]] = {
     "search": SearchSettings,
@@ -44,20 +46,28 @@ class Profile:
     association: AssociationSettings = field(default_factory=AssociationSettings)
 
     def __post_init__(self) -> None:
-        for code, _ in self.picker_overrides:
+        codes = [code for code, _ in self.picker_overrides]
+        # A station that is named without its network may be in any.
+        pairs = [net + each for net in codes if "." not in net for each in codes if each.startswith(".")]
+        if len(codes) + len(pairs) > MAX_PICKER_OVERRIDES:
+            raise InputError("too many stations have a picker of their own; give settings by network")
+        for code in (*codes, *pairs):
             network, _dot, station = code.partition(".")
             try:
                 self.picker_for(network, station)
             except InputError as error:
-                raise InputError(f"the picker at {code}: {error}") from error
+                raise PartError.at(f"the picker at {code}: {error}", code) from error
 
     def picker_for(self, network: str, station: str) -> PickerSettings:
         """The picker's settings at a station: the profile's, then its network's, then its own."""
-        overrides = {code.upper(): dict(values) for code, values in self.picker_overrides}
         chosen = self.picker.chosen()
         for code in (network, f".{station}", f"{network}.{station}"):
-            chosen |= overrides.get(code.upper(), {})
+            chosen |= self._overrides.get(code.upper(), {})
         return PickerSettings.from_values(chosen)
+
+    @cached_property
+    def _overrides(self) -> dict[str, dict[str, object]]:
+        return {code.upper(): dict(values) for code, values in self.picker_overrides}
 
 
 @dataclass(frozen=True, kw_only=True)

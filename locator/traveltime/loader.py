@@ -13,12 +13,10 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from locator.errors import InputError
-from locator.model import LayeredModel
+from locator.model import MODEL_NAMES, LayeredModel
 from locator.traveltime.layered import build_from_layers
 from locator.traveltime.tables import EarthModel
 
-# The models that ObsPy ships.
-MODEL_NAMES = ("ak135", "iasp91", "prem", "sp6", "jb", "herrin", "pwdk", "1066a", "1066b", "ak135f_no_mud")
 TAUP_SUFFIXES = (".npz", ".nd", ".tvel")
 # Raise this when the tables' layout or content changes, so that old caches are passed over.
 CACHE_VERSION = 1
