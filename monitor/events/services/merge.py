@@ -1,10 +1,14 @@
 """Merging two events, and splitting one."""
 
+import json
+from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
+from typing import Any
 
-from django.db import IntegrityError, transaction
-from django.db.models import ManyToOneRel
+from django.contrib.admin.utils import NestedObjects
+from django.core import serializers
+from django.db import DEFAULT_DB_ALIAS, IntegrityError, transaction
+from django.db.models import ManyToOneRel, Model, QuerySet
 
 from locator.errors import InputError
 from monitor.events import convert
@@ -12,7 +16,7 @@ from monitor.events.job_requests import queue_location
 from monitor.events.models import (
     Event,
 )
-from monitor.events.services.edit import changing, create_event, pick_identity, remove_picks
+from monitor.events.services.edit import Edit, changing, create_event, pick_identity, remove_picks
 from monitor.text import count
 
 
@@ -30,11 +34,11 @@ def merge_events(target_id: int, other_id: int, author: str, *, revision: int | 
         doubles = [pick.pk for pick in other.picks.all() if pick_identity(pick) in known]
         other.picks.filter(pk__in=doubles).update(removed=True)
         other.changes.update(revision=event.revision)
-        _hand_over(other, event)
+        edit.notes.append(f"Merged with {other}.")
+        _hand_over(other, edit)
         event.preferred_origin_id = event.preferred_origin_id or other.preferred_origin_id
         event.preferred_magnitude_id = event.preferred_magnitude_id or other.preferred_magnitude_id
         event.type, event.comments = event.type or other.type, [*event.comments, *other.comments]
-        edit.notes.append(f"Merged with {other}.")
         edit.details["merged"] = other_id
         other.delete()
     queue_location([target_id], author=author)
@@ -60,10 +64,36 @@ def split_event(event_id: int, pick_ids: Iterable[int], author: str, *, revision
     return new
 
 
-def _hand_over(giver: Event, taker: Event) -> None:
-    """Move every row of any app that refers to one event to another. What the taker has one of stays."""
-    for relation in Event._meta.get_fields():
+def _hand_over(giver: Event, edit: Edit) -> None:
+    """Move every row of any app that refers to the giver to the edited event.
+
+    Where a table allows an event one such row and both events have one, the edited event's stays in force,
+    and the giver's is kept whole in the details of the merge.
+    """
+    set_aside: list[Model] = []
+    for relation in Event._meta.get_fields(include_hidden=True):
+        # This takes in one-to-one relations, and the tables behind many-to-many ones.
         if isinstance(relation, ManyToOneRel):
-            rows = relation.field.model._default_manager.filter(**{relation.field.name: giver})
-            with suppress(IntegrityError), transaction.atomic():
-                rows.update(**{relation.field.name: taker})
+            name = relation.field.name
+            rows = relation.field.model._base_manager.filter(**{name: giver})
+            if not _moved(rows, name, edit.event):
+                set_aside += [row for row in rows if not _moved(rows.filter(pk=row.pk), name, edit.event)]
+    if set_aside:
+        dependents = NestedObjects(using=DEFAULT_DB_ALIAS)
+        for row in set_aside:
+            dependents.collect([row])
+        kept = [row for rows_of_table in dependents.data.values() for row in rows_of_table]
+        edit.details["set_aside"] = json.loads(serializers.serialize("json", kept))
+        kinds = Counter(str(row._meta.verbose_name) for row in set_aside)
+        listed = ", ".join(count(number, kind) for kind, number in kinds.items())
+        edit.notes.append(f"Where both had one, this event's stands; the other's is kept here: {listed}.")
+
+
+def _moved(rows: QuerySet[Any], field: str, event: Event) -> bool:
+    """Move all of the rows, or none if that would break a rule of uniqueness."""
+    try:
+        with transaction.atomic():
+            rows.update(**{field: event})
+    except IntegrityError:
+        return False
+    return True
