@@ -1,5 +1,6 @@
 """A calibration: every correction of a network, with what it was learnt from and how well it did."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ import numpy as np
 
 from locator.calibration.slowness import ArrayBias
 from locator.calibration.terms import MagnitudeTerm, TimeTerm, best_delays
-from locator.corrections import SlownessBias
+from locator.corrections import ModelId, SlownessBias
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.model import Station
@@ -23,6 +24,8 @@ UNITS: dict[Kind, str] = {"array": "deg", "time": "s", "magnitude": "mag"}
 SAME_SITE_KM = 2.0
 # The FDSN's code for synthetic stations, whose corrections must never reach a real one of the same name.
 SYNTHETIC_NETWORK = "SY"
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,8 +72,8 @@ class Score:
 class Calibration:
     """Corrections for the locator and for the magnitudes. Stations are named ``NET.STA`` or ``STA``.
 
-    ``model`` is the travel-time model that the time terms belong to, and ``events`` names the training
-    events. An empty calibration corrects nothing.
+    ``model`` and ``model_key`` are the name and the content key of the travel-time model that the time terms
+    belong to, and ``events`` names the training events. An empty calibration corrects nothing.
     """
 
     arrays: tuple[ArrayBias, ...] = ()
@@ -82,6 +85,11 @@ class Calibration:
     model: str = ""
     source: str = ""
     created: datetime | None = None
+    model_key: str = ""
+
+    @property
+    def learnt_in(self) -> ModelId:
+        return ModelId(self.model, self.model_key) if self.times else ModelId()
 
     def at(self, time: datetime) -> "Calibration":
         """The corrections that hold for an event at this time."""
@@ -106,8 +114,14 @@ class Calibration:
         return array.grid if array else None
 
     def time_terms(
-        self, stations: Sequence[Station], phases: Sequence[str], latitude: float, longitude: float
+        self,
+        stations: Sequence[Station],
+        phases: Sequence[str],
+        latitude: float,
+        longitude: float,
+        depth_km: float | None = None,
     ) -> tuple[Floats, Floats]:
+        """See :class:`~locator.corrections.Corrections`. These terms vary with the epicentre alone."""
         delays_s, shares = np.zeros(len(stations)), np.ones(len(stations))
         found = [
             (index, terms) for index, each in enumerate(stations) if (terms := self._times.find(each.label))
@@ -130,8 +144,17 @@ class Calibration:
         return next((term.value for term in terms if (term.scale, term.phase) == (scale, phase)), 0.0)
 
     def updated(self, newer: "Calibration") -> "Calibration":
-        """Both together. Where both know a station's corrections of one kind, the newer one holds."""
+        """Both together. Where both know a station's corrections of one kind, the newer one holds.
+
+        Time terms of two models cannot be mixed, so the newer one's then replace them all.
+        """
         kept = self._without(lambda kind, station: bool(newer._index(kind).find(station)))
+        if not kept.learnt_in.admits(newer.learnt_in):
+            logger.warning(
+                "the time terms learnt against %s are left out, since newer ones are of another model",
+                self.model or self.model_key,
+            )
+            kept = kept._without(lambda kind, _: kind == "time")
         return Calibration(
             arrays=kept.arrays + newer.arrays,
             times=kept.times + newer.times,
@@ -139,7 +162,8 @@ class Calibration:
             steps=kept.steps + newer.steps,
             scores=kept.scores + newer.scores,
             events=tuple(dict.fromkeys(self.events + newer.events)),
-            model=newer.model or self.model,
+            model=newer.learnt_in.name or kept.learnt_in.name,
+            model_key=newer.learnt_in.key or kept.learnt_in.key,
             source="; ".join(filter(None, (self.source, newer.source))),
             created=newer.created or self.created,
         )

@@ -16,6 +16,8 @@ from locator.calibration.reading_groups import group_indices
 from locator.calibration.steps import find_steps
 from locator.calibration.times import TimeReading
 from locator.calibration.validation import FOLDS, Mask, Residual, folds, score
+from locator.corrections import ModelId
+from locator.errors import InputError
 from locator.geodesy import Floats
 from locator.model import ArrayReading
 
@@ -55,8 +57,14 @@ def learn(
 ) -> tuple[Calibration, list[Residual]]:
     """A calibration, and each reading's residual under one learnt without that reading's event.
 
-    ``model`` and ``source`` are kept as provenance. ``progress`` hears how many parts of how many are done.
+    The time terms belong to the model that the readings were observed in; ``model`` gives it another name.
+    ``source`` is kept as provenance. ``progress`` hears how many parts of how many are done.
     """
+    models = {reading.model.key: reading.model for reading in readings.times if reading.model.key}
+    if len(models) > 1:
+        names = " and ".join(each.name for each in models.values())
+        raise InputError(f"the times were observed in several models ({names}); learn from each apart")
+    learnt_in = next(iter(models.values()), ModelId())
     calibration, residuals = Calibration(), []
     batches = list(_batches(readings))
     for done, batch in enumerate(batches, start=1):
@@ -69,7 +77,8 @@ def learn(
         calibration,
         scores=score(residuals),
         events=tuple(dict.fromkeys(each.event for each in residuals if each.event)),
-        model=model if calibration.times else "",
+        model=(model or learnt_in.name) if calibration.times else "",
+        model_key=learnt_in.key,
         source=source,
         created=datetime.now(UTC),
     ), residuals

@@ -8,6 +8,7 @@ from locator.calibration.calibration import SAME_SITE_KM
 from locator.calibration.learner import Readings
 from locator.calibration.magnitudes import MagnitudeReading
 from locator.calibration.times import TimeReading
+from locator.corrections import ModelId
 from locator.errors import InputError, StationLookupError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.inventory import Inventory
@@ -15,7 +16,8 @@ from locator.magnitude import compute_magnitudes, with_distances
 from locator.magnitude.network import read_amplitudes
 from locator.magnitude.preference import WELL_MEASURED_STATIONS
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, ArrayReading, Event, Magnitude, Origin, Pick, Station
-from locator.traveltime import canonical_phase
+from locator.traveltime import EarthModel, canonical_phase, load_model
+from locator.traveltime.loader import ModelChoice
 
 DEFAULT_DEPTH_KM = 10.0
 # What makes a located origin well constrained, unless the user says otherwise.
@@ -54,15 +56,16 @@ class Reference:
 def observe(
     references: Iterable[Reference],
     inventory: Inventory,
-    model: str = "ak135",
+    model: ModelChoice = "ak135",
     warn: Callable[[str], object] = lambda _: None,
 ) -> Readings:
     """Compare each pick with what ``model`` predicts, uncalibrated, from the reference origin."""
     arrays: list[ArrayReading] = []
     times: list[TimeReading] = []
     magnitudes: list[MagnitudeReading] = []
+    loaded = load_model(model)
     for reference in references:
-        event = _Event(reference, inventory, model, warn)
+        event = _Event(reference, inventory, loaded, warn)
         arrays += event.array_readings()
         times += event.time_readings()
         magnitudes += event.magnitude_readings()
@@ -82,13 +85,14 @@ def reference_magnitudes(event: Event) -> list[Magnitude]:
 
 class _Event:
     def __init__(
-        self, reference: Reference, inventory: Inventory, model: str, warn: Callable[[str], object]
+        self, reference: Reference, inventory: Inventory, model: EarthModel, warn: Callable[[str], object]
     ) -> None:
         from locator.location import (
             Options,
         )  # compiles on import, which applying a calibration must not wait for
 
         self.reference, self.inventory = reference, inventory
+        self.model = ModelId(model.name, model.key)
         depth_km = DEFAULT_DEPTH_KM if reference.origin.depth_km is None else reference.origin.depth_km
         self.options = Options(model=model, depth_km=min(max(depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM))
         self.stations: dict[int, Station] = {}
@@ -127,6 +131,7 @@ class _Event:
                 residual_s=arrival.residual_s + (shift_s if known else 0.0),
                 sigma_s=arrival.sigma_s,
                 origin_time_known=known,
+                model=self.model,
             )
 
     def array_readings(self) -> Iterator[ArrayReading]:

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from locator.calibration.field import Field
 from locator.geodesy import KM_PER_DEG, Floats, destination, distance_azimuth
+from locator.traveltime.phases import BRANCHES, CRUSTAL_P, CRUSTAL_S, DIFFRACTED, MANTLE_P, MANTLE_S
 
 # Nearer than about a crust's thickness, rays from all sides share the rock under the station.
 NEAR_FIELD_KM = 30.0
 # The share of a delay's variance that a kindred branch's term leaves unknown.
 KIN_UNKNOWN = 0.25
-_KIN = (("Pg", "Pb"), ("Sg", "Sb"), ("Pn", "P", "Pdiff"), ("Sn", "S", "Sdiff"))
-_FIRST_ARRIVALS = {"P": ("Pg", "Pb", "Pn", "P"), "S": ("Sg", "Sb", "Sn", "S")}
+_KIN = (CRUSTAL_P, CRUSTAL_S, MANTLE_P, MANTLE_S)
+_FIRST_ARRIVALS = {wave: {wave, *branches} - DIFFRACTED for wave, branches in BRANCHES.items()}
 
 
 def ray_points(distance_deg: ArrayLike, backazimuth: ArrayLike) -> Floats:
@@ -68,7 +69,7 @@ class TimeTerm:
 
     def serves(self, phase: str) -> bool:
         """Whether one pick may be taken for this term's phase or for ``phase``, as the depth varies."""
-        first_arrivals = _FIRST_ARRIVALS.get(self.reported_as, ())
+        first_arrivals = _FIRST_ARRIVALS.get(self.reported_as, set())
         return any(self.phase in kin and phase in kin for kin in (*_KIN, first_arrivals))
 
     def sources(self) -> tuple[Floats, Floats]:

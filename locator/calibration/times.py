@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -11,6 +11,7 @@ from locator.calibration.calibration import Calibration
 from locator.calibration.reading_groups import group_indices
 from locator.calibration.regression import ROUNDS, Series, Variances, improve, start
 from locator.calibration.terms import NEAR_FIELD_KM, TimeTerm, ray_points
+from locator.corrections import ModelId
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.model import Station
 
@@ -36,6 +37,7 @@ class TimeReading:
     """An uncalibrated residual, with the error that the locator assumes for it.
 
     Where the origin time is not known, only the differences within the event mean anything.
+    ``model`` is the one that the residual is against.
     """
 
     event: str
@@ -48,6 +50,8 @@ class TimeReading:
     residual_s: float
     sigma_s: float
     origin_time_known: bool = True
+    # Not in the repr, by whose hash a site knows the readings that it has learnt from.
+    model: ModelId = field(default=ModelId(), repr=False)
 
 
 def fit(readings: Sequence[TimeReading]) -> Calibration:

@@ -7,11 +7,12 @@ import numpy as np
 from locator.location.error_model import EXPLAINED
 from locator.location.fit import Residuals
 from locator.location.identification import Identity, TrialSource
-from locator.location.rays import trace
 from locator.location.readings import PickArrays
 from locator.model import Arrival, Pick
 from locator.traveltime import PHASES, EarthModel
 from locator.traveltime.phases import ARRIVES_AS_S, CONSTANT_SPEED, PHASE_INDEX
+from locator.traveltime.prediction import takeoff_angles
+from locator.traveltime.rays import trace
 
 _SLIPS_S = (("day", 86400.0, 366), ("hour", 3600.0, 23), ("minute", 60.0, 10))
 _BODY_WAVES = np.array([[PHASE_INDEX[phase] for phase in PHASES if phase not in CONSTANT_SPEED]])
@@ -34,6 +35,7 @@ def describe_arrivals(
             identity.calibration_s,
             residuals.slowness_s_deg,
             directions.slowness_residual,
+            takeoff_angles(model, identity.phase, paths.distance_deg, source.depth_km),
         ],
         np.nan,
     )
@@ -47,7 +49,7 @@ def describe_arrivals(
     renamed = (renamed > EXPLAINED * identity.sigma_s) & residuals.time_used
     for row, index in enumerate(readings.pick_index.tolist()):
         distance, azimuth, backazimuth, turn, travel, residual, sigma, correction, term, slowness, excess = (
-            numbers[row]
+            numbers[row][:-1]
         )
         pick = readings.picks[index]
         phase = PHASES[identity.phase[row]] if identity.arrives[row] else readings.names[row] or pick.phase
@@ -72,6 +74,7 @@ def describe_arrivals(
                 predicted_slowness_s_deg=slowness,
                 backazimuth_residual=turn,
                 slowness_residual_s_deg=excess,
+                takeoff_angle=numbers[row][-1],
                 time_used=bool(used[0]),
                 backazimuth_used=bool(used[1]),
                 slowness_used=bool(used[2]),

@@ -19,16 +19,14 @@ from locator.location.pairs import telling_pairs
 from locator.model import Arrival, Origin, Pick, Station
 from locator.times import to_seconds
 from locator.traveltime import EarthModel, canonical_phase, load_model
-from locator.traveltime.phases import PHASE_INDEX
+from locator.traveltime.phases import BRANCHES, FIRST_P, FIRST_S, PHASE_INDEX
 
 __all__ = ["delta_t_curve", "event_curves"]
 
 Feature = dict[str, Any]
 
-FIRST_P = frozenset({"P", "Pg", "Pb", "Pn", "Pdiff"})
-FIRST_S = frozenset({"S", "Sg", "Sb", "Sn", "Sdiff", "Lg"})
 # Bulletins give these names to first arrivals at distances where the model has no such branch.
-_AS_FIRST = {"Pb": "P", "Pn": "P", "Pdiff": "P", "Sb": "S", "Sn": "S", "Sdiff": "S"}
+_AS_FIRST = {branch: wave for wave, branches in BRANCHES.items() for branch in branches[1:]}
 _SAME_WAVE_S = 0.05
 _USUAL_SIGMA_S = 1.0
 _RAY_DEG = 170.0

@@ -12,12 +12,11 @@ import numpy as np
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, destination, to_vector
 from locator.location.classical import cross_circles
-from locator.location.curves import FIRST_P, FIRST_S
 from locator.location.lines import to_geometry
 from locator.model import Arrival, Origin, Pick, Station
 from locator.times import from_seconds, to_seconds
 from locator.traveltime import EarthModel, canonical_phase
-from locator.traveltime.phases import PHASES
+from locator.traveltime.phases import FIRST_P, FIRST_S, PHASES
 
 CURVE_POINTS = 80
 # Every pair of the smallest circles is crossed; more would bury the picture.

@@ -9,7 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from locator.geodesy import KM_PER_DEG, Floats
-from locator.traveltime.phases import CONSTANT_SPEED, PHASE_INDEX, PHASES
+from locator.traveltime.phases import (
+    CONSTANT_SPEED,
+    CORE_P,
+    CRUSTAL_P,
+    CRUSTAL_S,
+    DEPTH_P,
+    DEPTH_S,
+    FIRST_P,
+    MANTLE_P,
+    MANTLE_S,
+    PHASE_INDEX,
+    PHASES,
+)
 from locator.traveltime.tables import DISTANCES_DEG, Ints, along_distance
 
 FREEDOM = 5.0
@@ -32,11 +44,11 @@ _CRUSTAL = (
 )
 # Each phase's errors, as a multiple of one of the two patterns.
 _FACTORS = {
-    **dict.fromkeys(("P", "Pn", "Pg", "Pb", "Pdiff", "PKPdf"), 1.0),
-    **dict.fromkeys(("PKPbc", "PKPab", "PKiKP", "PcP", "pP", "sP", "pPKPdf"), 1.5),
-    **dict.fromkeys(("Sg", "Sb", "Lg"), 1.8),
+    **dict.fromkeys((*FIRST_P, "PKPdf"), 1.0),
+    **dict.fromkeys(("PKPbc", "PKPab", "PKiKP", "PcP", *DEPTH_P), 1.5),
+    **dict.fromkeys((*CRUSTAL_S, "Lg"), 1.8),
     **dict.fromkeys(("PP", "ScP", "PcS"), 3.0),
-    **dict.fromkeys(("Sdiff", "SKS", "ScS", "pS", "sS"), 4.0),
+    **dict.fromkeys(("Sdiff", "SKS", "ScS", *DEPTH_S), 4.0),
     "SS": 7.0,
 }
 _SHEAR_FACTOR = ((0, 1.7), (10, 1.8), (30, 2.2))
@@ -47,11 +59,11 @@ _LOCAL_SHARE = ((8, 0.5), (15, 1.0))
 
 # Phases whose rays share their errors; the first few also share a regional speed, the first two the mantle's.
 _FAMILIES = (
-    ("P", "Pn", "Pdiff", "pP", "sP", "PKPdf", "PKPbc", "PKPab", "PKiKP", "pPKPdf"),
-    ("S", "Sn", "Sdiff", "pS", "sS", "SKS"),
-    ("Pg", "Pb"),
-    ("Sg", "Sb", "Lg"),
-    *((phase,) for phase in ("Rg", "T", "I", "PP", "PcP", "ScP", "SS", "ScS", "PcS")),
+    MANTLE_P | DEPTH_P | CORE_P,
+    MANTLE_S | DEPTH_S | {"SKS"},
+    CRUSTAL_P,
+    CRUSTAL_S | {"Lg"},
+    *({phase} for phase in ("Rg", "T", "I", "PP", "PcP", "ScP", "SS", "ScS", "PcS")),
 )
 REGIONAL_FAMILIES = 7
 MANTLE_FAMILIES = 2

@@ -19,10 +19,10 @@ from locator.location.error_model import (
 )
 from locator.location.identification import Identity, TrialSource, identify, origin_time_s
 from locator.location.priors import DEPTH_EDGES_KM, log_depth_density
-from locator.location.rays import Paths, paths_from, trace
 from locator.location.readings import Flags, PickArrays
 from locator.model import MAX_DEPTH_KM
 from locator.traveltime import EarthModel
+from locator.traveltime.rays import Paths, paths_from, trace
 
 _ROUNDS = 4
 _STEPS = 8

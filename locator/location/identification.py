@@ -8,23 +8,14 @@ import numpy as np
 from locator.geodesy import Floats, from_vector
 from locator.location.error_model import BLUNDER, EXPLAINED, FREEDOM, time_errors
 from locator.location.priors import chance_of_being_read
-from locator.location.rays import Paths, paths_from, trace
 from locator.location.readings import Flags, PickArrays
-from locator.traveltime import PHASES, EarthModel
-from locator.traveltime.corrections import elevation_s, ellipticity_s
+from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX
+from locator.traveltime.prediction import correct, name_branches
+from locator.traveltime.rays import paths_from, trace
 from locator.traveltime.tables import Ints
 
-# The names that a first arrival takes where it is one of these waves, in order of preference.
-_BRANCHES = np.tile(np.arange(len(PHASES))[:, None], 4)
-_FIRST = np.arange(len(PHASES))
-for _wave in "PS":
-    _BRANCHES[PHASE_INDEX[_wave]] = [PHASE_INDEX[_wave + branch] for branch in ("diff", "n", "b", "g")]
-    _FIRST[_BRANCHES[PHASE_INDEX[_wave], 1:]] = PHASE_INDEX[_wave]
-_SAME_WAVE_S = 0.08
 _FAR_FETCHED_ODDS = 0.1
-# From deeper than this, the first arrival is P or S at any distance.
-_DEEPEST_LID_SOURCE_KM = 120.0
 
 
 class TrialSource(NamedTuple):
@@ -72,16 +63,25 @@ def identify(readings: PickArrays, model: EarthModel, source: TrialSource, slack
     choice = np.where(density.any(axis=1), density.argmax(axis=1), odds.argmax(axis=1))
     chosen = np.arange(len(readings)), choice
     table, time_s = readings.phases[chosen], rays.time_s[..., 0][chosen]
-    phase = _full_names(readings, model, paths, table, time_s, depth_km)
+    reported = np.array(
+        [PHASE_INDEX.get(name, index) for name, index in zip(readings.names, table.tolist(), strict=True)],
+        dtype=int,
+    )
+    phase = name_branches(model, table, reported, paths.distance_deg, time_s, source.depth_km)
 
     latitude, longitude = from_vector(source.vector)
-    correction_s = elevation_s(model, table, rays.slowness_s_deg[..., 0][chosen], readings.elevation_m)
-    correction_s += ellipticity_s(table, paths.distance_deg, paths.azimuth, float(latitude), source.depth_km)
-    calibration_s, model_share = np.zeros(len(readings)), np.ones(len(readings))
-    if readings.corrections is not None:
-        names = [PHASES[index] for index in phase]
-        terms = readings.corrections.time_terms(readings.stations, names, float(latitude), float(longitude))
-        calibration_s, model_share = terms
+    delays = correct(
+        model,
+        readings.corrections,
+        (float(latitude), float(longitude), float(source.depth_km)),
+        readings.stations,
+        table,
+        phase,
+        paths.distance_deg,
+        paths.azimuth,
+        rays.slowness_s_deg[..., 0][chosen],
+    )
+    model_share = delays.model_share
     # The usual reading error is mostly the ground under the station, which a calibration learns too.
     onset_s = errors.reading[table, 0]
     usual_s = np.sqrt(onset_s**2 + (errors.reading[table, paths.node] ** 2 - onset_s**2) * model_share)
@@ -92,8 +92,8 @@ def identify(readings: PickArrays, model: EarthModel, source: TrialSource, slack
         table=table,
         phase=phase,
         arrives=readings.named & (odds[chosen] > 0),
-        correction_s=correction_s + calibration_s,
-        calibration_s=calibration_s,
+        correction_s=delays.total_s,
+        calibration_s=delays.calibration_s,
         model_share=model_share,
         reading_error_s=reading_error_s,
         path_error_s=path_error_s,
@@ -116,19 +116,3 @@ def origin_time_s(readings: PickArrays, model: EarthModel, vector: Floats, depth
     sigma_s = np.fmax(2 * errors.path[where] + errors.reading[where], readings.time_error_s[timed, None])
     scaled = (implied_s - trials_s[:, None, None]) / sigma_s
     return float(trials_s[(np.sqrt(odds) / (1 + scaled**2)).max(axis=2).sum(axis=1).argmax()])
-
-
-def _full_names(
-    readings: PickArrays, model: EarthModel, paths: Paths, table: Ints, time_s: Floats, depth_km: Floats
-) -> Ints:
-    """Name each first arrival by its branch, keeping the reported name where that is the same wave."""
-    reported = [
-        PHASE_INDEX.get(name, index) for name, index in zip(readings.names, table.tolist(), strict=True)
-    ]
-    candidates = np.column_stack([_BRANCHES[table], np.array(reported, dtype=int)])
-    rays = trace(model, paths.distance_deg, candidates, depth_km)
-    same = (rays.exists[..., 0] >= 0.5) & (np.abs(rays.time_s[..., 0] - time_s[:, None]) < _SAME_WAVE_S)
-    same[:, 1] &= depth_km[0] <= _DEEPEST_LID_SOURCE_KM
-    branch = np.where(same[:, :4].any(axis=1), candidates[np.arange(len(table)), same.argmax(axis=1)], table)
-    keeps_name = same[:, 4] & (candidates[:, 4] != table) & (_FIRST[candidates[:, 4]] == table)
-    return np.where(keeps_name, candidates[:, 4], branch)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from locator.corrections import Corrections
+from locator.corrections import AnyCorrections
 from locator.errors import InputError
 from locator.event_types import is_man_made
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, LayeredModel
@@ -23,7 +23,7 @@ class Options:
     model: str | Path | LayeredModel | EarthModel = "ak135"
     depth_km: float | None = None
     seismicity_prior: bool = True
-    corrections: Corrections | None = None
+    corrections: AnyCorrections | None = None
     depth_range_km: tuple[float, float] = (MIN_DEPTH_KM, MAX_DEPTH_KM)
     region: Region | None = None
     errors: ErrorScales = field(default_factory=ErrorScales)

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from locator.geodesy import Floats
-from locator.traveltime.phases import PHASE_INDEX, PHASES
+from locator.traveltime.phases import CRUSTAL_P, CRUSTAL_S, PHASE_INDEX, PHASES, wave_type
 from locator.traveltime.tables import DISTANCES_DEG, Ints, along_distance
 
 # The share of sources in each band of depth: seven in ten in the crust, a few in deep slabs.
@@ -50,11 +50,6 @@ def log_depth_density(depth_km: Floats, shares: Floats) -> Floats:
     return np.interp(depth_km, _DEPTH_CENTRES_KM, np.log(shares / _THICKNESS_KM))
 
 
-def wave_type(name: str) -> str:
-    """P or S for the direct waves, which analysts mistake for one another; otherwise nothing."""
-    return name[0] if name[:1] in ("P", "S") and name[1:] in ("", "g", "b", "n") else ""
-
-
 @cache
 def meanings(name: str, fixed: bool, checkable: bool, swappable: bool) -> tuple[Ints, Floats]:
     """Phase indices that a name may mean, and their odds, padded with odds of 0.
@@ -78,6 +73,6 @@ def chance_of_being_read() -> Floats:
     """By phase and distance node, against a first arrival at a usual distance."""
     chance = np.ones((len(PHASES), len(DISTANCES_DEG)))
     chance[[PHASE_INDEX["P"], PHASE_INDEX["S"]]] = along_distance(_SEEN)
-    crustal = [PHASE_INDEX[phase] for phase in ("Pg", "Pb", "Sg", "Sb")]
+    crustal = [PHASE_INDEX[phase] for phase in CRUSTAL_P | CRUSTAL_S]
     chance[crustal] = along_distance(_SEEN_IN_THE_CRUST)
     return chance

@@ -8,14 +8,15 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from locator.corrections import Corrections, SlownessBias
+from locator.corrections import Applied, SlownessBias
 from locator.errors import StationLookupError
 from locator.geodesy import Floats, to_vector
 from locator.inventory import Inventory
-from locator.location.priors import MOST_MEANINGS, meanings, wave_type
+from locator.location.priors import MOST_MEANINGS, meanings
 from locator.model import Pick, Station
 from locator.times import EPOCH
 from locator.traveltime import canonical_phase
+from locator.traveltime.phases import wave_type
 from locator.traveltime.tables import Ints
 
 Flags = NDArray[np.bool_]
@@ -42,7 +43,6 @@ class PickArrays:
     names: tuple[str, ...]
     site: Ints
     vector: Floats
-    elevation_m: Floats
     phases: Ints
     odds: Floats
     named: Flags
@@ -56,7 +56,7 @@ class PickArrays:
     use_time: Flags
     use_backazimuth: Flags
     use_slowness: Flags
-    corrections: Corrections | None
+    corrections: Applied
     biases: dict[int, SlownessBias]
     unplaced: dict[int, str]
 
@@ -92,7 +92,7 @@ class PickArrays:
         )
 
 
-def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Corrections | None) -> PickArrays:
+def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Applied) -> PickArrays:
     """Look up each pick's station; ``unplaced`` says, by pick index, why one has none."""
     unplaced, pick_index, stations = {}, [], []
     times = sorted(pick.time for pick in picks if pick.time is not None)
@@ -127,24 +127,16 @@ def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Corrections
     for pick, name, at in zip(placed, names, site, strict=True):
         swappable = pick.use_time and bool(wave_type(name)) and not {(at, "P"), (at, "S")} <= waves
         meant.append(meanings(name, pick.phase_fixed, checkable, swappable))
-    biases = {}
-    if corrections is not None:
-        corrections = corrections.at(reference)
-        directed = np.flatnonzero(np.isfinite(values[1:3]).any(axis=0)).tolist()
-        biases = {row: bias for row in directed if (bias := corrections.slowness_bias(stations[row]))}
-    latitude, longitude, elevation_m = (
-        np.array([(station.latitude, station.longitude, station.elevation_m) for station in stations])
-        .reshape(-1, 3)
-        .T
-    )
+    corrections = corrections.at(reference)
+    directed = np.flatnonzero(np.isfinite(values[1:3]).any(axis=0)).tolist()
+    biases = {row: bias for row in directed if (bias := corrections.slowness_bias(stations[row]))}
     return PickArrays(
         picks=picks,
         pick_index=np.array(pick_index, dtype=int),
         stations=tuple(stations),
         names=names,
         site=np.array(site, dtype=int),
-        vector=to_vector(latitude, longitude),
-        elevation_m=elevation_m,
+        vector=to_vector([each.latitude for each in stations], [each.longitude for each in stations]),
         phases=np.array([phases for phases, _ in meant], dtype=int).reshape(-1, MOST_MEANINGS),
         odds=np.array([odds for _, odds in meant]).reshape(-1, MOST_MEANINGS),
         named=named,

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from locator import origin_methods
+from locator.corrections import applicable
 from locator.errors import InputError
 from locator.geodesy import azimuthal_gaps, from_vector, to_vector
 from locator.inventory import Inventory
@@ -40,7 +41,7 @@ _NUMBERS = {2: "Two", 3: "Three", 4: "Four"}
 def locate(picks: Sequence[Pick], inventory: Inventory, options: Options = _DEFAULTS) -> Location:
     """Search the whole Earth for every place that fits the picks. The same input gives the same answer."""
     model = load_model(options.model)
-    readings = gather(picks, inventory, options.corrections)
+    readings = gather(picks, inventory, applicable(options.corrections, model))
     lines = readings.constraints(readings.use_time, readings.use_backazimuth, readings.use_slowness)
     if lines < CROSSING_LINES:
         return _underdetermined(readings, inventory, model, options, lines)
@@ -82,7 +83,7 @@ def evaluate(
         raise InputError(f"latitude {latitude:g}, longitude {longitude:g} is no place on Earth")
     options = replace(options, depth_km=depth_km)
     model = load_model(options.model)
-    readings = gather(picks, inventory, options.corrections)
+    readings = gather(picks, inventory, applicable(options.corrections, model))
     vector, depth_km = to_vector(latitude, longitude), float(depth_km)
     if time is not None:
         source = TrialSource(vector, depth_km, (time - readings.reference).total_seconds())
@@ -207,7 +208,7 @@ def _answer(
         message=message,
         solutions=solutions,
         arrivals=solutions[0].arrivals if solutions else unexplained_arrivals(readings),
-        warnings=tuple(dict.fromkeys(readings.unplaced.values())),
+        warnings=(*dict.fromkeys(readings.unplaced.values()), *readings.corrections.warnings),
     )
 
 

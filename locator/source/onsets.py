@@ -10,6 +10,7 @@ import numpy as np
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.model import Origin, Pick, Station
 from locator.traveltime import canonical_phase, load_model
+from locator.traveltime.phases import FIRST_P
 from locator.waveforms import Record, band_pass, is_clipped, is_dead
 
 MAX_DEPTH_KM = 700.0
@@ -25,7 +26,6 @@ _SHORT_S, _LONG_S = 1.5, 30.0
 _LEAST_POWER_RATIO = 5.0
 # An earlier, weaker arrival is P if its ratio is at least this share of the highest.
 _FIRST_ARRIVAL_SHARE = 0.3
-_FIRST_P_PHASES = frozenset({"P", "Pn", "Pb", "Pg", "Pdiff"})
 
 
 class UnusableRecordError(Exception):
@@ -161,6 +161,6 @@ def _picked_onset(record: Record, picks: Sequence[Pick]) -> datetime | None:
         and not pick.automatic
         and pick.station.upper() == record.station.upper()
         and pick.network.upper() in ("", record.network.upper())
-        and canonical_phase(pick.phase) in _FIRST_P_PHASES
+        and canonical_phase(pick.phase) in FIRST_P
     ]
     return min(times, default=None)

@@ -1,8 +1,18 @@
-"""Travel times: tables from TauP or flat layers, their corrections, and the names of phases."""
+"""Travel times: tables from TauP or flat layers, the names of phases, and the one predicted time."""
 
-from locator.model import MODEL_NAMES
-from locator.traveltime.loader import load_model
+from locator.traveltime.loader import MODEL_NAMES, load_model, model_key
 from locator.traveltime.phases import PHASES, canonical_phase
+from locator.traveltime.prediction import Prediction, predict, predict_first
 from locator.traveltime.tables import EarthModel
 
-__all__ = ["MODEL_NAMES", "PHASES", "EarthModel", "canonical_phase", "load_model"]
+__all__ = [
+    "MODEL_NAMES",
+    "PHASES",
+    "EarthModel",
+    "Prediction",
+    "canonical_phase",
+    "load_model",
+    "model_key",
+    "predict",
+    "predict_first",
+]

@@ -5,7 +5,7 @@ import logging
 import os
 import tempfile
 import zipfile
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -24,28 +24,60 @@ CACHE_VERSION = 1
 logger = logging.getLogger(__name__)
 
 
-def load_model(model: str | Path | LayeredModel | EarthModel = "ak135") -> EarthModel:
+ModelChoice = str | Path | LayeredModel | EarthModel
+
+
+def load_model(model: ModelChoice = "ak135") -> EarthModel:
     """A model from a name in :data:`MODEL_NAMES`, a TauP file, a file of flat layers, or the layers."""
     if isinstance(model, EarthModel):
         return model
+    found = _find(model)
+    if isinstance(found, LayeredModel):
+        return _layered(found)
+    if isinstance(found, Path):
+        return _taup(found.stem, found.resolve(), _key(found))
+    return _taup(found, found, found)
+
+
+def model_key(model: ModelChoice = "ak135") -> str:
+    """What tells models apart: a standard one's name, or a hash of the content. It builds no tables.
+
+    Layers keep their key when they are renamed or read from another format, and lose it when they are edited.
+    """
+    return model.key if isinstance(model, EarthModel) else _key(_find(model))
+
+
+def _find(model: str | Path | LayeredModel) -> str | Path | LayeredModel:
+    """A standard model's name, a TauP file, or layers."""
     if isinstance(model, LayeredModel):
-        return _layered(model)
+        return model
     if str(model).lower() in MODEL_NAMES:
-        name = str(model).lower()
-        return _taup(name, name, name)
+        return str(model).lower()
     path = Path(model)
     if not path.is_file():
         raise InputError(f"model {str(model)!r} is no file and none of {', '.join(MODEL_NAMES)}")
     if path.suffix in TAUP_SUFFIXES:
-        return _taup(path.stem, path.resolve(), hashlib.sha256(path.read_bytes()).hexdigest()[:24])
+        return path
     from locator.formats import read_layered_model
 
-    return _layered(read_layered_model(path))
+    return read_layered_model(path)
+
+
+def _key(model: str | Path | LayeredModel) -> str:
+    """Calibrations store these keys, so the recipe must never change."""
+    if isinstance(model, str):
+        return model
+    if isinstance(model, Path):
+        content = model.read_bytes()
+    else:
+        values = (*model.tops_km, *model.vp_km_s, *model.vs_km_s, model.moho_km, model.conrad_km)
+        content = " ".join("-" if value is None else f"{value + 0.0:.6f}" for value in values).encode()
+    return hashlib.sha256(content).hexdigest()[:24]
 
 
 @lru_cache(maxsize=8)
 def _layered(layers: LayeredModel) -> EarthModel:
-    return build_from_layers(layers, load_model("ak135"))
+    return replace(build_from_layers(layers, load_model("ak135")), key=_key(layers))
 
 
 @lru_cache(maxsize=8)
@@ -56,13 +88,13 @@ def _taup(name: str, source: str | Path, key: str) -> EarthModel:
         try:
             with path.open("rb") as stream, np.load(stream) as stored:
                 parts = {part: stored[part][()] for part in stored}
-            return EarthModel(name=name, **parts)
+            return EarthModel(name=name, key=key, **parts)
         except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile) as error:
             logger.warning("%s is damaged (%s); building it again", path, error)
 
     from locator.traveltime.taup import build_from_taup  # ObsPy takes a second to import
 
-    model = build_from_taup(name, source)
+    model = replace(build_from_taup(name, source), key=key)
     try:
         _store(model, path)
     except OSError as error:
@@ -74,7 +106,7 @@ def _store(model: EarthModel, path: Path) -> None:
     """Write under another name first, so that a second process never reads half a file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     parts = {field.name: getattr(model, field.name) for field in fields(model)}
-    del parts["name"], parts["local"]
+    del parts["name"], parts["local"], parts["key"]
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         np.savez(Path(folder) / path.name, **parts)
         os.replace(Path(folder) / path.name, path)

@@ -1,7 +1,9 @@
-"""The phases that locate, and the many ways in which bulletins spell them."""
+"""The phases that locate, their families, and the many ways in which bulletins spell them."""
 
 import re
 from functools import lru_cache
+
+from locator.errors import InputError
 
 # "P" and "S" are the first arrival of their type. Other names follow the IASPEI list (Storchak et al. 2003).
 PHASES = (
@@ -16,8 +18,24 @@ PHASE_INDEX = {phase: index for index, phase in enumerate(PHASES)}
 # and I in the air.
 CONSTANT_SPEED = {"Lg": (3.5, 30.0), "Rg": (3.0, 6.0), "T": (1.48, 180.0), "I": (0.33, 180.0)}
 
-# Phases that reach the station as shear waves.
-ARRIVES_AS_S = frozenset({"S", "Sg", "Sb", "Sn", "Sdiff", "SKS", "SS", "ScS", "PcS", "pS", "sS", "Lg"})
+# The branches that a first P or S may be, from the nearest to the farthest.
+BRANCHES = {"P": ("Pg", "Pb", "Pn", "Pdiff"), "S": ("Sg", "Sb", "Sn", "Sdiff")}
+# The direct waves: the names of a station's first P and first S, short of the core.
+FIRST_P = frozenset({"P", *BRANCHES["P"]})
+FIRST_S = frozenset({"S", *BRANCHES["S"], "Lg"})
+CORE_P = frozenset({"PKPdf", "PKPbc", "PKPab", "PKiKP"})
+# The names that a record's first onset may have, at any distance.
+FIRST_ONSETS = FIRST_P | CORE_P
+CRUSTAL_P = frozenset({"Pg", "Pb"})
+CRUSTAL_S = frozenset({"Sg", "Sb"})
+MANTLE_P = FIRST_P - CRUSTAL_P
+MANTLE_S = FIRST_S - CRUSTAL_S - {"Lg"}
+DIFFRACTED = frozenset({"Pdiff", "Sdiff"})
+DEPTH_P = frozenset({"pP", "sP", "pPKPdf"})
+DEPTH_S = frozenset({"pS", "sS"})
+# Phases that reach the station as shear waves, and those that leave the source so.
+ARRIVES_AS_S = FIRST_S | DEPTH_S | {"SKS", "SS", "ScS", "PcS"}
+LEAVES_AS_S = frozenset(phase for phase in PHASES if phase[0] in "Ss")
 
 _SPELLINGS = {
     "P": "P1 Pm",
@@ -63,3 +81,15 @@ def canonical_phase(reported: str) -> str:
         if candidate.upper() in _CASELESS:
             return _CASELESS[candidate.upper()]
     return ""
+
+
+def phase_index(reported: str) -> int:
+    """A phase's place in :data:`PHASES`, and so in a model's tables."""
+    if not (phase := canonical_phase(reported)):
+        raise InputError(f"no travel times for phase {reported!r}; there are {', '.join(PHASES)}")
+    return PHASE_INDEX[phase]
+
+
+def wave_type(phase: str) -> str:
+    """P or S for the direct waves, which analysts mistake for one another; otherwise nothing."""
+    return phase[0] if phase in FIRST_P | FIRST_S and phase not in {*DIFFRACTED, "Lg"} else ""

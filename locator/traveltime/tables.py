@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
-from locator.traveltime.phases import PHASE_INDEX, PHASES, canonical_phase
+from locator.traveltime.phases import PHASES, phase_index
 
 Ints = NDArray[np.int64]
 
@@ -36,7 +35,7 @@ class EarthModel:
 
     The tables are indexed by phase, distance and depth. They hold a smooth continuation where a phase does
     not exist, so that a search never falls off an edge; ``exists`` tells the two apart. ``local`` marks a
-    network's own flat layers.
+    network's own flat layers, and ``key`` is that of :func:`~locator.traveltime.model_key`.
     """
 
     name: str
@@ -47,6 +46,7 @@ class EarthModel:
     surface_vp_km_s: float
     surface_vs_km_s: float
     local: bool = False
+    key: str = ""
 
     def travel_time(self, phase: str, distance_deg: ArrayLike, depth_km: ArrayLike) -> Floats:
         """Seconds, on a sphere and to sea level; NaN where the phase does not arrive."""
@@ -77,9 +77,7 @@ class EarthModel:
     def _where_it_exists(
         self, table: NDArray[np.float32], phase: str, distance_deg: ArrayLike, depth_km: ArrayLike
     ) -> Floats:
-        index = PHASE_INDEX.get(canonical_phase(phase))
-        if index is None:
-            raise InputError(f"no travel times for phase {phase!r}; there are {', '.join(PHASES)}")
+        index = phase_index(phase)
         distance, depth = np.asarray(distance_deg, dtype=float), np.asarray(depth_km, dtype=float)
         inside = (distance >= 0) & (distance <= 180) & (depth >= MIN_DEPTH_KM) & (depth <= MAX_DEPTH_KM)
         distance, depth = np.where(inside, distance, 0.0), np.where(inside, depth, 0.0)

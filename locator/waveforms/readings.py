@@ -8,13 +8,13 @@ from datetime import datetime, timedelta
 from locator.errors import InputError
 from locator.model import Origin, Pick, Station
 from locator.traveltime import EarthModel, canonical_phase
+from locator.traveltime.phases import FIRST_ONSETS
 from locator.waveforms.amplitudes import Path, measure_amplitudes
 from locator.waveforms.components import instruments, polarisation
 from locator.waveforms.record import Record
 
 DIRECTION_FIELDS = ("backazimuth", "backazimuth_uncertainty", "slowness_s_deg", "slowness_uncertainty_s_deg")
 
-_FIRST_P = frozenset({"P", "Pg", "Pb", "Pn", "Pdiff", "PKP", "PKPdf"})
 _REGIONAL_DEG = 18.0
 _REGIONAL_PHASES = ("Pn", "Pg", "Sn", "Lg")
 _DISTANT_PHASES = ("pP", "sP", "PP", "PcP", "PKPdf", "ScS", "SS")
@@ -38,7 +38,7 @@ def first_p(picks: Sequence[Pick]) -> Pick | None:
     timed = [
         (pick.time, index)
         for index, pick in enumerate(picks)
-        if pick.time and canonical_phase(pick.phase) in _FIRST_P
+        if pick.time and canonical_phase(pick.phase) in FIRST_ONSETS
     ]
     return picks[min(timed)[1]] if timed else None
 

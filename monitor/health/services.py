@@ -13,6 +13,7 @@ from django.db.models.functions import Upper
 from django.utils import timezone
 
 from locator.errors import SeislociError
+from locator.traveltime.phases import FIRST_P
 from monitor.events.models import Arrival, Event, Pick, ReviewStatus
 from monitor.health import streams
 from monitor.health.models import StationDay
@@ -24,8 +25,6 @@ PERIOD_DAYS = 30
 # Samples that are no older than this are on their way, not missing.
 ON_TIME = timedelta(minutes=10)
 PERIOD_JOB, DAY_JOB, NOISE_JOB = "health-period", "health-day", "health-noise"
-
-_FIRST_P = ("P", "Pg", "Pb", "Pn")
 
 
 def day_span(first: date, last: date | None = None) -> tuple[datetime, datetime]:
@@ -224,7 +223,7 @@ def _pick_columns(day: date) -> dict[int, dict[str, Any]]:
             picked[station.pk].add(event_id)
     # Picks that the locator set aside count too: a clock that drifts far enough makes all of them suspect.
     arrivals = Arrival.objects.filter(
-        origin__in=events.values("preferred_origin"), phase__in=_FIRST_P, residual_s__isnull=False
+        origin__in=events.values("preferred_origin"), phase__in=FIRST_P, residual_s__isnull=False
     )
     residuals_s: dict[int, list[float]] = defaultdict(list)
     for network, code, residual_s in arrivals.values_list("pick__network", "pick__station", "residual_s"):

@@ -28,7 +28,11 @@ _type_hints = cache(get_type_hints)
 
 
 def write_json(calibration: Calibration) -> str:
-    return json.dumps({"format": FORMAT, "version": VERSION, **_plain(calibration)}, allow_nan=False) + "\n"
+    content = _plain(calibration)
+    # A site knows an imported calibration by the hash of this text, which an empty key must not change.
+    if not calibration.model_key:
+        del content["model_key"]
+    return json.dumps({"format": FORMAT, "version": VERSION, **content}, allow_nan=False) + "\n"
 
 
 def read_json(document: Document) -> Calibration:
@@ -45,7 +49,7 @@ def read_json(document: Document) -> Calibration:
             f"the calibration's format is not version {VERSION}; upgrade Seisloci to read it"
         )
     try:
-        calibration: Calibration = _build(Calibration, content, "calibration")
+        calibration: Calibration = _build(Calibration, {"model_key": ""} | content, "calibration")
     except InputError as error:
         raise document.placed(error, None) from error
     return calibration

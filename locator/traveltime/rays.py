@@ -8,8 +8,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from locator.geodesy import Floats
-from locator.traveltime import EarthModel
-from locator.traveltime.tables import DISTANCE_STEPS, NODES_PER_ROOT_DEG, Ints
+from locator.traveltime.tables import DISTANCE_STEPS, NODES_PER_ROOT_DEG, EarthModel, Ints
 
 
 class Paths(NamedTuple):

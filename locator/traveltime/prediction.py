@@ -1,0 +1,249 @@
+"""The one predicted time: a model's, from a source at depth, with every correction.
+
+:func:`predict` serves whoever has an origin. The locator and the associator, which move a trial source, call
+its parts: :func:`name_branches`, :func:`correct` and :func:`takeoff_angles`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from datetime import datetime, timedelta
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locator.corrections import AnyCorrections, Applied, applicable
+from locator.errors import InputError
+from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, to_vector
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
+from locator.traveltime.corrections import elevation_s, ellipticity_s
+from locator.traveltime.layered import BLEND_DEG
+from locator.traveltime.loader import ModelChoice, load_model
+from locator.traveltime.phases import BRANCHES, CONSTANT_SPEED, LEAVES_AS_S, PHASE_INDEX, PHASES, phase_index
+from locator.traveltime.rays import paths_from, trace
+from locator.traveltime.tables import EarthModel, Ints
+
+# For an origin that states no depth.
+ASSUMED_DEPTH_KM = 10.0
+# Two branches whose times differ by less are one wave.
+_SAME_WAVE_S = 0.08
+# From deeper than this, the first arrival is P or S at any distance.
+_MAX_LID_SOURCE_KM = 120.0
+# From here on the diffracted P is too weak to be read, and the wave through the core comes first.
+_MIN_CORE_DEG = 114.0
+# The sine of a take-off angle beyond which the sine says little of the angle.
+_MAX_STEEP_SINE = 0.97
+
+# The names that a first arrival takes where it is one of these waves, in order of preference.
+_NAMES = np.tile(np.arange(len(PHASES))[:, None], 4)
+_FIRST = np.arange(len(PHASES))
+for _wave, _branches in BRANCHES.items():
+    _NAMES[PHASE_INDEX[_wave]] = [PHASE_INDEX[branch] for branch in reversed(_branches)]
+    _FIRST[_NAMES[PHASE_INDEX[_wave], 1:]] = PHASE_INDEX[_wave]
+_LEAVES_AS = np.array([PHASE_INDEX["S" if phase in LEAVES_AS_S else "P"] for phase in PHASES])
+_GUIDED = np.array([phase in CONSTANT_SPEED for phase in PHASES])
+
+
+class Focus(Protocol):
+    """Where and when an event began: an origin or a solution."""
+
+    @property
+    def latitude(self) -> float: ...
+
+    @property
+    def longitude(self) -> float: ...
+
+    @property
+    def depth_km(self) -> float | None: ...
+
+    @property
+    def time(self) -> datetime: ...
+
+
+class Delays(NamedTuple):
+    """What is added to a table's time, and the share of the model error's variance that is then left."""
+
+    ellipticity_s: Floats
+    elevation_s: Floats
+    calibration_s: Floats
+    model_share: Floats
+
+    @property
+    def total_s(self) -> Floats:
+        return self.ellipticity_s + self.elevation_s + self.calibration_s
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Prediction:
+    """Arrays by station, and then by phase if several were asked for.
+
+    ``travel_time_s`` is the sum of ``model_s`` and the three corrections. It, ``slowness_s_deg`` and
+    ``takeoff_angle`` (degrees from straight down) are NaN unless the phase ``exists``. ``phase`` names a
+    first arrival by its branch. ``warnings`` says why a calibration's time terms were left out.
+    """
+
+    origin_time: datetime
+    phase: NDArray[np.str_]
+    exists: NDArray[np.bool_]
+    distance_deg: Floats
+    azimuth: Floats
+    backazimuth: Floats
+    travel_time_s: Floats
+    model_s: Floats
+    ellipticity_s: Floats
+    elevation_s: Floats
+    calibration_s: Floats
+    slowness_s_deg: Floats
+    takeoff_angle: Floats
+    warnings: tuple[str, ...]
+
+    def time(self, *index: int) -> datetime | None:
+        """The arrival time at a station's index, and a phase's; ``None`` where nothing arrives."""
+        if not self.exists[index]:
+            return None
+        return self.origin_time + timedelta(seconds=float(self.travel_time_s[index]))
+
+
+def predict(
+    model: ModelChoice,
+    corrections: AnyCorrections | None,
+    source: Focus,
+    stations: Sequence[Station],
+    phases: str | Sequence[str] = "P",
+) -> Prediction:
+    """One phase, or each of several, at every station. ``P`` and ``S`` are the first direct waves."""
+    if isinstance(phases, str):
+        return predict_pairs(model, corrections, source, stations, [phases] * len(stations))
+    repeated = [station for station in stations for _ in phases]
+    flat = predict_pairs(model, corrections, source, repeated, list(phases) * len(stations))
+    parts = {field.name: getattr(flat, field.name) for field in fields(flat)}
+    shape = len(stations), len(phases)
+    return replace(
+        flat, **{name: part.reshape(shape) for name, part in parts.items() if isinstance(part, np.ndarray)}
+    )
+
+
+def predict_first(
+    model: ModelChoice,
+    corrections: AnyCorrections | None,
+    source: Focus,
+    stations: Sequence[Station],
+    wave: Literal["P", "S"] = "P",
+) -> Prediction:
+    """The first P or S that can be read at each station: PKPdf or SKS where the core's wave is that."""
+    core = {"P": "PKPdf", "S": "SKS"}[wave]
+    model = load_model(model)
+    both = predict(model, None, source, stations, (wave, core))
+    takes_over = both.distance_deg[:, 0] >= _MIN_CORE_DEG
+    takes_over |= ~(both.travel_time_s[:, 0] <= both.travel_time_s[:, 1])
+    phases = np.where(takes_over & both.exists[:, 1], core, wave).tolist()
+    return predict_pairs(model, corrections, source, stations, phases)
+
+
+def predict_pairs(
+    model: ModelChoice,
+    corrections: AnyCorrections | None,
+    source: Focus,
+    stations: Sequence[Station],
+    phases: Sequence[str],
+) -> Prediction:
+    """Each station's own phase, as for a list of picks."""
+    if len(stations) != len(phases):
+        raise InputError(f"{len(stations)} stations need as many phases, not {len(phases)}")
+    model = load_model(model)
+    depth_km = ASSUMED_DEPTH_KM if source.depth_km is None else source.depth_km
+    if not (abs(source.latitude) <= 90 and np.isfinite([source.longitude, depth_km]).all()):
+        raise InputError(
+            f"latitude {source.latitude:g}, longitude {source.longitude:g}, depth {depth_km:g} km "
+            "is no place in the Earth"
+        )
+    # Agencies put a few sources just under the tables' floor.
+    depth_km = float(min(max(depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM))
+    table = np.array([phase_index(phase) for phase in phases], dtype=np.int64)
+    places = to_vector([each.latitude for each in stations], [each.longitude for each in stations])
+    paths = paths_from(to_vector(source.latitude, source.longitude), places)
+    rays = trace(model, paths.distance_deg, table[:, None], np.array([depth_km]))
+    model_s, slowness, exists = (
+        rays.time_s[:, 0, 0],
+        rays.slowness_s_deg[:, 0, 0],
+        rays.exists[:, 0, 0] >= 0.5,
+    )
+    branch = name_branches(model, table, table, paths.distance_deg, model_s, depth_km)
+    applied = applicable(corrections, model).at(source.time)
+    place = source.latitude, source.longitude, depth_km
+    delays = correct(
+        model, applied, place, stations, table, branch, paths.distance_deg, paths.azimuth, slowness
+    )
+    return Prediction(
+        origin_time=source.time,
+        phase=np.array(PHASES)[branch],
+        exists=exists,
+        distance_deg=paths.distance_deg,
+        azimuth=paths.azimuth,
+        backazimuth=paths.backazimuth,
+        travel_time_s=np.where(exists, model_s + delays.total_s, np.nan),
+        model_s=np.where(exists, model_s, np.nan),
+        ellipticity_s=delays.ellipticity_s,
+        elevation_s=delays.elevation_s,
+        calibration_s=delays.calibration_s,
+        slowness_s_deg=np.where(exists, slowness, np.nan),
+        takeoff_angle=np.where(exists, takeoff_angles(model, branch, paths.distance_deg, depth_km), np.nan),
+        warnings=applied.warnings,
+    )
+
+
+def correct(
+    model: EarthModel,
+    applied: Applied,
+    place: tuple[float, float, float],
+    stations: Sequence[Station],
+    table: Ints,
+    branch: Ints,
+    distance_deg: Floats,
+    azimuth: Floats,
+    slowness_s_deg: Floats,
+) -> Delays:
+    """Every correction of the rays from ``place``: a latitude, a longitude and a depth in km.
+
+    Each ray has a station, the phase whose ``table`` gives its time, and the ``branch`` that it is named by.
+    """
+    latitude, _, depth_km = place
+    elevation_m = np.array([station.elevation_m for station in stations], dtype=float)
+    return Delays(
+        ellipticity_s(table, distance_deg, azimuth, latitude, depth_km),
+        elevation_s(model, table, slowness_s_deg, elevation_m),
+        *applied.time_terms(stations, [PHASES[index] for index in branch.tolist()], *place),
+    )
+
+
+def name_branches(
+    model: EarthModel, table: Ints, reported: Ints, distance_deg: Floats, time_s: Floats, depth_km: float
+) -> Ints:
+    """Name each first arrival by its branch, keeping the reported name where that is the same wave."""
+    candidates = np.column_stack([_NAMES[table], reported])
+    rays = trace(model, distance_deg, candidates, np.array([depth_km]))
+    same = (rays.exists[..., 0] >= 0.5) & (np.abs(rays.time_s[..., 0] - time_s[:, None]) < _SAME_WAVE_S)
+    same[:, 1] &= depth_km <= _MAX_LID_SOURCE_KM
+    branch = np.where(same[:, :4].any(axis=1), candidates[np.arange(len(table)), same.argmax(axis=1)], table)
+    keeps_name = same[:, 4] & (reported != table) & (_FIRST[reported] == table)
+    return np.where(keeps_name, reported, branch)
+
+
+def takeoff_angles(model: EarthModel, phases: Ints, distance_deg: Floats, depth_km: float) -> Floats:
+    """Degrees from straight down at the source; NaN for a guided wave, which has no ray.
+
+    At the source's radius r the horizontal slowness is p / r = sin(i) / v, and the vertical one is
+    −∂T/∂z = cos(i) / v. The speed v is that of the vertical ray between the table's depths about the source.
+    """
+    # A source on a discontinuity belongs to the layer above it.
+    level = int(model.depth_nodes(depth_km - 1e-6)[0])
+    top_km, bottom_km = model.depths_km[level : level + 2]
+    depths_km = np.array([top_km, bottom_km, max(depth_km, top_km)])
+    rays = trace(model, distance_deg, phases[:, None], depths_km)
+    vertical = (rays.time_s[:, 0, 0] - rays.time_s[:, 0, 1]) / (bottom_km - top_km)
+    whole = np.diff(model.times_s[_LEAVES_AS[phases], 0, level : level + 2])[:, 0] / (bottom_km - top_km)
+    flat = model.local & (distance_deg < BLEND_DEG[0])
+    horizontal = rays.slowness_s_deg[:, 0, 2] / KM_PER_DEG / np.where(flat, 1, 1 - depth_km / EARTH_RADIUS_KM)
+    exact = np.copysign(np.sqrt(np.maximum(whole**2 - horizontal**2, 0.0)), vertical)
+    vertical = np.where(horizontal < _MAX_STEEP_SINE * whole, exact, vertical)
+    return np.where(_GUIDED[phases], np.nan, np.degrees(np.arctan2(horizontal, vertical)))
