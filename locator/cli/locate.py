@@ -67,8 +67,6 @@ def render_located(events: Sequence[Event], inventory: Inventory, arguments: arg
         from locator.calibration import load_corrections
 
         calibration = load_corrections(arguments.calibration)
-        if calibration.model not in ("", model.name):
-            warn(f"the calibration's time terms were learnt against {calibration.model}, not {model.name}")
     options = Options(
         model=model,
         depth_km=arguments.depth,

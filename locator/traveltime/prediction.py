@@ -7,7 +7,7 @@ its parts: :func:`name_branches`, :func:`correct` and :func:`takeoff_angles`.
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -116,11 +116,12 @@ def predict(
         return predict_pairs(model, corrections, source, stations, [phases] * len(stations))
     repeated = [station for station in stations for _ in phases]
     flat = predict_pairs(model, corrections, source, repeated, list(phases) * len(stations))
-    parts = {field.name: getattr(flat, field.name) for field in fields(flat)}
-    shape = len(stations), len(phases)
-    return replace(
-        flat, **{name: part.reshape(shape) for name, part in parts.items() if isinstance(part, np.ndarray)}
-    )
+    shaped: dict[str, Any] = {
+        field.name: part.reshape(len(stations), len(phases))
+        for field in fields(flat)
+        if isinstance(part := getattr(flat, field.name), np.ndarray)
+    }
+    return replace(flat, **shaped)
 
 
 def predict_first(
