@@ -15,6 +15,7 @@ INSTALLED_APPS = [
     "monitor.events",
     "monitor.imports",
     "monitor.waveforms",
+    "monitor.relocation",
     "monitor.calibration",
     "monitor.exchange",
     "monitor.fdsn",

@@ -20,6 +20,7 @@ urlpatterns = [
     path("feeds/", include("monitor.live.urls")),
     path("fdsnws/", include("monitor.fdsn.urls")),
     path("", include("monitor.exchange.urls")),
+    path("", include("monitor.relocation.urls")),
     path("", include("monitor.pages.urls")),
     path("", include("monitor.events.urls")),
     path("", include("monitor.review.urls")),

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
@@ -15,26 +14,16 @@ from rest_framework.serializers import Serializer
 from locator.calibration.files import EXPORT_FORMATS
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.calibration import exports, references, relocations, serializers, versions
-from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Relocation, Version
+from monitor.api.requests import ID, page, valid
+from monitor.calibration import exports, references, serializers, versions
+from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Version
 from monitor.events.models import Event
 from monitor.jobs.queries import with_followers
 from monitor.jobs.serializers import JobSerializer
+from monitor.relocation.api import ACCEPTED, RelocationViewSet
+from monitor.relocation.models import Relocation
 
-ID = r"\d{1,18}"
 scientists_write = requires(Role.VIEWER, write=Role.SCIENTIST)
-
-
-def _valid(serializer: type[Serializer[Any]], request: Request) -> dict[str, Any]:
-    given = serializer(data=request.data)
-    given.is_valid(raise_exception=True)
-    return dict(given.validated_data)
-
-
-def _page(
-    view: viewsets.GenericViewSet[Any], rows: QuerySet[Any], serializer: type[Serializer[Any]]
-) -> Response:
-    return view.get_paginated_response(serializer(view.paginate_queryset(rows), many=True).data)
 
 
 @scientists_write
@@ -60,7 +49,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @extend_schema(request=serializers.HoldSerializer, responses=serializers.ActivationSerializer)
     @action(detail=True, methods=["post"])
     def activate(self, request: Request, pk: str) -> Response:
-        hold = _valid(serializers.HoldSerializer, request)["hold"]
+        hold = valid(serializers.HoldSerializer, request)["hold"]
         activation = versions.activate(self.get_object(), author_name(request.user), hold=hold)
         return Response(serializers.ActivationSerializer(activation).data)
 
@@ -68,7 +57,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @action(detail=False, methods=["post"])
     def deactivate(self, request: Request) -> Response:
         """Locate and size without a calibration."""
-        hold = _valid(serializers.HoldSerializer, request)["hold"]
+        hold = valid(serializers.HoldSerializer, request)["hold"]
         return Response(
             serializers.ActivationSerializer(
                 versions.activate(None, author_name(request.user), hold=hold)
@@ -85,7 +74,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @action(detail=False)
     def activations(self, request: Request) -> Response:
         """Which version was in force when, newest first."""
-        return _page(self, Activation.objects.all(), serializers.ActivationSerializer)
+        return page(self, Activation.objects.all(), serializers.ActivationSerializer)
 
     @extend_schema(
         parameters=[
@@ -98,7 +87,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     def residuals(self, request: Request, pk: str) -> Response:
         """Each training reading, raw and cross-validated."""
         wanted = {name: request.GET[name] for name in ("station", "kind") if name in request.GET}
-        return _page(self, self.get_object().residuals.filter(**wanted), serializers.ResidualSerializer)
+        return page(self, self.get_object().residuals.filter(**wanted), serializers.ResidualSerializer)
 
     @extend_schema(
         parameters=[
@@ -118,7 +107,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     def policy(self, request: Request) -> Response:
         """Which events are references without being marked."""
         if request.method == "PATCH":
-            references.save_policy(_valid(serializers.PolicySerializer, request), request.user)
+            references.save_policy(valid(serializers.PolicySerializer, request), request.user)
         return Response(serializers.PolicySerializer(Policy.current()).data)
 
 
@@ -132,7 +121,7 @@ class MarkViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Mark])
 
     @extend_schema(request=serializers.MarkRequestSerializer, responses={201: serializers.MarkSerializer})
     def create(self, request: Request) -> Response:
-        given, author = _valid(serializers.MarkRequestSerializer, request), author_name(request.user)
+        given, author = valid(serializers.MarkRequestSerializer, request), author_name(request.user)
         event = get_object_or_404(Event, pk=given["event"])
         if "known_source" in given:
             mark = references.mark_known_source(event, given["known_source"], author)
@@ -158,48 +147,21 @@ class ReadingTableViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSe
 
 
 @scientists_write
-class RelocationViewSet(viewsets.ReadOnlyModelViewSet[Relocation]):
+class VersionRelocationViewSet(RelocationViewSet):
     """Trials of a version on many events. Creating one queues its preview."""
 
-    queryset = Relocation.objects.all()
-    lookup_value_regex = ID
+    queryset = Relocation.objects.filter(cause=versions.RELOCATION_CAUSE)
 
-    def get_serializer_class(self) -> type[Serializer[Any]]:
-        return (
-            serializers.RelocationSerializer
-            if self.action == "list"
-            else serializers.RelocationDetailSerializer
-        )
-
-    @extend_schema(
-        request=serializers.RelocationRequestSerializer,
-        responses={202: serializers.RelocationDetailSerializer},
-    )
+    @extend_schema(request=serializers.RelocationRequestSerializer, responses=ACCEPTED)
     def create(self, request: Request) -> Response:
-        given = _valid(serializers.RelocationRequestSerializer, request)
+        given = valid(serializers.RelocationRequestSerializer, request)
         version = get_object_or_404(Version, pk=given["version"]) if given["version"] else None
-        relocation = relocations.start(version, given["filter"], author_name(request.user))
-        return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)
-
-    @extend_schema(responses=serializers.MoveSerializer(many=True))
-    @action(detail=True)
-    def moves(self, request: Request, pk: str) -> Response:
-        """Where each event would go, the farthest first."""
-        return _page(self, self.get_object().moves.all(), serializers.MoveSerializer)
-
-    @extend_schema(
-        request=serializers.CommitRelocationSerializer,
-        responses={202: serializers.RelocationDetailSerializer},
-    )
-    @action(detail=True, methods=["post"])
-    def commit(self, request: Request, pk: str) -> Response:
-        given = _valid(serializers.CommitRelocationSerializer, request)
-        relocation = relocations.commit(self.get_object(), author_name(request.user), **given)
+        relocation = versions.start_relocation(version, given["filter"], author_name(request.user))
         return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)
 
 
 router = SimpleRouter()
 router.register("calibrations/marks", MarkViewSet, "calibration-mark")
 router.register("calibrations/tables", ReadingTableViewSet, "calibration-table")
-router.register("calibrations/relocations", RelocationViewSet, "calibration-relocation")
+router.register("calibrations/relocations", VersionRelocationViewSet, "calibration-relocation")
 router.register("calibrations", VersionViewSet, "calibration")

@@ -47,12 +47,3 @@ class RelocationForm(forms.Form):
             if "?" in text or text.startswith(("/", "http"))
             else text
         )
-
-
-class CommitForm(forms.Form):
-    max_shift_km = forms.FloatField(
-        label="Skip events that would move over (km)", min_value=0, max_value=20_100, required=False
-    )
-    replace_reviewed = forms.BooleanField(
-        label="Prefer the new origin for reviewed events too", required=False
-    )

@@ -1,6 +1,6 @@
-"""Azimuth residuals and relocations as GeoJSON for the map."""
+"""Azimuth residuals as GeoJSON for the map."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +13,7 @@ from locator.calibration.rose import Petal, rose
 from locator.errors import StationLookupError
 from locator.geodesy import destination, distance_azimuth, wrap_degrees
 from locator.model import Station
-from monitor.calibration.models import Move, Version
+from monitor.calibration.models import Version
 from monitor.events.models import Arrival, Event
 from monitor.stations.queries import inventory
 
@@ -93,24 +93,6 @@ def event_wedges(event: Event) -> dict[str, Any]:
         length_deg = min(WEDGE_SHARE * row["distance_deg"], MAX_WEDGE_DEG)
         features += _wedge(row["station"], row["true"], row["raw"], length_deg, title, row["url"])
     return _collection(features, list(_TURNS) if features else [])
-
-
-def shifts(moves: Iterable[Move]) -> dict[str, Any]:
-    features = []
-    for move in moves:
-        if move.old_origin and move.latitude is not None:
-            old, new = [move.old_origin.longitude, move.old_origin.latitude], [move.longitude, move.latitude]
-            link = {"title": f"{move.event}: {move.shift_km:.1f} km", "url": move.event.get_absolute_url()}
-            features += [
-                _feature("LineString", [old, new], tone="muted", geodesic=True),
-                _feature("Point", old, tone="muted", hollow=True, size=4, **link),
-                _feature("Point", new, tone="accent", size=4, **link),
-            ]
-    legend = [
-        {"label": "before", "tone": "muted", "symbol": "circle", "hollow": True},
-        {"label": "after", "tone": "accent", "symbol": "circle"},
-    ]
-    return _collection(features, legend)
 
 
 @lru_cache(maxsize=2)

@@ -1,4 +1,4 @@
-"""What calibrations learn from, their versions, and the relocations that try them out."""
+"""What calibrations learn from, and their versions."""
 
 from functools import lru_cache
 from typing import Any
@@ -11,7 +11,6 @@ from django.utils import timezone
 from locator.calibration import Calibration, read_calibration
 from locator.calibration.references import MAX_GAP, MIN_STATIONS
 from monitor.events.models import Event, Immutable, Origin
-from monitor.jobs.models import Job
 
 
 def _number(**options: Any) -> "models.FloatField[float | None, float | None]":
@@ -208,59 +207,3 @@ class Activation(Immutable):
 
     def __str__(self) -> str:
         return self.reason
-
-
-class Relocation(models.Model):
-    """A trial of a version on many events. Nothing changes until it is committed."""
-
-    version = models.ForeignKey(Version, models.CASCADE, null=True, blank=True, related_name="relocations")
-    filter = models.TextField(blank=True, help_text="The event list's query string that chose the events.")
-    author = models.TextField(blank=True)
-    created_at = models.DateTimeField(default=timezone.now)
-    job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
-    committed_by = models.TextField(blank=True)
-    committed_at = models.DateTimeField(null=True, blank=True)
-    replace_reviewed = models.BooleanField(default=False)
-    max_shift_km = _number(help_text="Events that would move farther are left where they are.")
-
-    class Meta:
-        ordering = ["-id"]
-
-    def __str__(self) -> str:
-        return f"relocation {self.pk}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("calibration:relocation", args=[self.pk])
-
-
-class Outcome(models.TextChoices):
-    WAITING = "waiting"
-    PREVIEWED = "previewed"
-    NO_SOLUTION = "no_solution", "no solution"
-    MOVED = "moved"
-    ADDED = "added", "added beside the reviewed origin"
-    TOO_FAR = "too_far", "skipped: it would move too far"
-    CHANGED = "changed", "skipped: changed since the preview"
-
-
-class Move(models.Model):
-    """Where one event of a relocation stands, and where it would go."""
-
-    relocation = models.ForeignKey(Relocation, models.CASCADE, related_name="moves")
-    event = models.ForeignKey(Event, models.CASCADE, related_name="+")
-    outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.WAITING)
-    message = models.TextField(blank=True)
-    inputs = models.CharField(max_length=64, blank=True, help_text="A hash of picks, stations and options.")
-    old_origin = models.ForeignKey(Origin, models.SET_NULL, null=True, blank=True, related_name="+")
-    latitude = _number()
-    longitude = _number()
-    depth_km = _number()
-    rms_s = _number()
-    area_km2 = _number()
-    shift_km = _number()
-
-    class Meta:
-        ordering = [models.F("shift_km").desc(nulls_last=True), "id"]
-
-    def __str__(self) -> str:
-        return f"event {self.event_id} in relocation {self.relocation_id}"

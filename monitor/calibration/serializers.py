@@ -1,18 +1,13 @@
-from dataclasses import asdict
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from monitor.bulk import MAX_ID
-from monitor.calibration import relocations
 from monitor.calibration.models import (
     Activation,
     Mark,
-    Move,
     Policy,
     ReadingTable,
-    Relocation,
     Residual,
     Version,
 )
@@ -113,41 +108,8 @@ class ReadingTableSerializer(serializers.ModelSerializer[ReadingTable]):
         exclude = ["digest"]
 
 
-class SummarySerializer(serializers.Serializer[Any]):
-    outcomes = serializers.DictField(child=serializers.IntegerField())
-    median_shift_km = serializers.FloatField(allow_null=True)
-    largest_shift_km = serializers.FloatField(allow_null=True)
-    median_rms_before_s = serializers.FloatField(allow_null=True)
-    median_rms_after_s = serializers.FloatField(allow_null=True)
-
-
-class RelocationSerializer(serializers.ModelSerializer[Relocation]):
-    class Meta:
-        model = Relocation
-        fields = "__all__"
-
-
-class RelocationDetailSerializer(RelocationSerializer):
-    summary = serializers.SerializerMethodField()
-
-    @extend_schema_field(SummarySerializer)
-    def get_summary(self, relocation: Relocation) -> dict[str, Any]:
-        return asdict(relocations.summarise(relocation))
-
-
 class RelocationRequestSerializer(serializers.Serializer[Any]):
     version = serializers.IntegerField(
         min_value=1, max_value=MAX_ID, allow_null=True, help_text="Null relocates without a calibration."
     )
     filter = serializers.CharField(allow_blank=True, default="", help_text="A query string of events/.")
-
-
-class CommitRelocationSerializer(serializers.Serializer[Any]):
-    replace_reviewed = serializers.BooleanField(default=False)
-    max_shift_km = serializers.FloatField(min_value=0, max_value=20_100, allow_null=True, default=None)
-
-
-class MoveSerializer(serializers.ModelSerializer[Move]):
-    class Meta:
-        model = Move
-        exclude = ["id", "relocation", "inputs"]

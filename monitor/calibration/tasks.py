@@ -4,14 +4,16 @@ from typing import Any
 from django.conf import settings
 from django.dispatch import receiver
 
-from monitor.calibration import references, relocations, trainer, versions
+from monitor.calibration import references, trainer, versions
 from monitor.calibration.models import Policy, ReadingTable, Residual, Version
 from monitor.events.calibrations import ActiveCalibration, provides_calibration
 from monitor.events.models import Event
+from monitor.events.services import locate
 from monitor.events.signals import event_reviewed, events_imported, origin_preferred
-from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
+from monitor.relocation import causes
+from monitor.relocation.models import Relocation
 from monitor.stations.signals import stations_changed
 from monitor.waveforms.signals import picks_measured
 
@@ -37,14 +39,25 @@ def calibrate(run: Run) -> dict[str, Any]:
     return result
 
 
-@job_kind("relocate", "Relocate under a calibration")
-def relocate(run: Run, relocation_id: int, stage: str) -> None:
-    relocations.fan_out(run, relocation_id, stage)
+def _under_its_version(relocation: Relocation, event: Event) -> locate.Attempt:
+    return locate.attempt(event, versions.applied(relocation.version))
 
 
-@job_kind("relocate_events", "Relocate events", priority=Priority.BULK)
-def relocate_events(run: Run, move_ids: list[int], stage: str) -> None:
-    relocations.advance(run, move_ids, stage)
+def _unless_active(relocation: Relocation) -> str:
+    if relocation.version == versions.active_version():
+        return ""
+    name = relocation.version or "no calibration"
+    return f"activate {name} first, or the next automatic location would undo this"
+
+
+causes.register(
+    causes.Cause(
+        name=versions.RELOCATION_CAUSE,
+        label="a calibration",
+        attempt=_under_its_version,
+        obstacle=_unless_active,
+    )
+)
 
 
 @receiver([event_reviewed, origin_preferred, picks_measured])

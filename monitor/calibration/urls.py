@@ -1,6 +1,7 @@
 from django.urls import path
 
 from monitor.calibration.views import references, relocations, stations, versions
+from monitor.relocation.views import relocation_page
 
 app_name = "calibration"
 urlpatterns = [
@@ -20,5 +21,5 @@ urlpatterns = [
     path("events/<int:pk>/", references.event_panel, name="panel"),
     path("events/<int:pk>/azimuths/", stations.event_layer, name="azimuths"),
     path("relocations/", relocations.relocation_list, name="relocations"),
-    path("relocations/<int:pk>/", relocations.relocation_page, name="relocation"),
+    path("relocations/<int:pk>/", relocation_page, name="relocation"),
 ]

@@ -14,8 +14,11 @@ from monitor.calibration.references import catalogue_event_id
 from monitor.errors import ConflictError
 from monitor.events.calibrations import ActiveCalibration
 from monitor.events.convert import columns
+from monitor.relocation import services as relocations
+from monitor.relocation.models import Relocation
 
 LOCK = "calibration"
+RELOCATION_CAUSE = "calibration"
 # Older versions keep their corrections and scores, but not their single residuals.
 VERSIONS_WITH_RESIDUALS = 10
 RESIDUAL_FIELDS = tuple(LearntResidual.__dataclass_fields__)
@@ -112,6 +115,17 @@ def import_calibration(calibration: Calibration, author: str) -> tuple[Version, 
     if not (current and current.held) and (active is None or active.imported):
         activate(version, author, reason=f"Imported {version} from {calibration.source or 'a file'}.")
     return version, True
+
+
+def start_relocation(version: Version | None, query: str, author: str) -> Relocation:
+    """Preview, under a version or under none, the events that the event list shows for ``query``."""
+    return relocations.start(
+        cause=RELOCATION_CAUSE,
+        title=f"Under calibration {version}" if version else "Under no calibration",
+        version_id=version.pk if version else None,
+        filter=query,
+        author=author,
+    )
 
 
 def _json(calibration: Calibration) -> str:

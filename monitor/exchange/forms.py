@@ -55,3 +55,14 @@ class ReadingForm(forms.Form):
     @property
     def options(self) -> dict[str, Any]:
         return {name: value for name, value in self.cleaned_data.items() if value}
+
+
+class StationFileForm(forms.Form):
+    file = forms.FileField(
+        label="Station file", help_text="StationXML, CSV, xlsx, FDSN text or STATION0.HYP."
+    )
+    date_order = forms.ChoiceField(
+        label="Dates such as 03/04/2010",
+        choices=[("", "Ask if it is unclear"), ("dmy", "Day first"), ("mdy", "Month first")],
+        required=False,
+    )

@@ -2,17 +2,16 @@ from typing import Any
 
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import status, viewsets
 from rest_framework.decorators import action
-from rest_framework.fields import IntegerField
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.roles import Role, requires
-from monitor.stations import exports, impact, relocation, serializers, services
+from monitor.stations import exports, serializers, services
 from monitor.stations.filters import RevisionFilter, StationFilter
 from monitor.stations.models import Array, Network, Revision, Station
 
@@ -108,24 +107,6 @@ class RevisionViewSet(viewsets.ReadOnlyModelViewSet):
     def revert(self, request: Request, pk: str) -> Response:
         """Go back to the version before this change. The answer is the object's latest revision."""
         return Response(self.get_serializer(services.revert(self.get_object(), request.user)).data)
-
-    @extend_schema(filters=False, responses=serializers.AffectedEventSerializer(many=True))
-    @action(detail=True)
-    def events(self, request: Request, pk: str) -> Response:
-        """The events that this change put out of date."""
-        revision = self.get_object()
-        event_ids: Any = impact.affected_event_ids(revision)
-        affected = relocation.affected_events(revision, self.paginate_queryset(event_ids) or [])
-        return self.get_paginated_response(serializers.AffectedEventSerializer(affected, many=True).data)
-
-    @extend_schema(
-        request=None, responses={202: inline_serializer("StationRelocation", {"job": IntegerField()})}
-    )
-    @action(detail=True, methods=["post"])
-    def relocate(self, request: Request, pk: str) -> Response:
-        """Queue the relocation of those events."""
-        job = relocation.relocate(self.get_object(), request.user)
-        return Response({"job": job.pk}, status.HTTP_202_ACCEPTED)
 
 
 router = SimpleRouter()

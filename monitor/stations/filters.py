@@ -7,8 +7,9 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Upper
 
 from monitor.filters import NumberFilter, PlaceFilterSet, TimeFilter
-from monitor.stations import impact, store
+from monitor.stations import store
 from monitor.stations.models import Channel, Epoch, Revision, Station
+from monitor.stations.usage import catalogue
 
 Stations = QuerySet[Station]
 NO_NETWORK = "--"
@@ -16,7 +17,7 @@ NO_NETWORK = "--"
 
 def in_use() -> Q:
     """Stations that have channels or picks, as against those that only a registry lists."""
-    return Q(Exists(Channel.objects.filter(epoch__station=OuterRef("pk")))) | Q(impact.has_picks())
+    return Q(Exists(Channel.objects.filter(epoch__station=OuterRef("pk")))) | Q(catalogue().has_picks())
 
 
 class StationFilter(PlaceFilterSet):

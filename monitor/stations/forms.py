@@ -98,14 +98,3 @@ class ArrayForm(BookForm):
 
 class DeleteForm(BookForm):
     confirmation = forms.CharField(label="Type the station’s code to confirm", required=False)
-
-
-class UploadForm(forms.Form):
-    file = forms.FileField(
-        label="Station file", help_text="StationXML, CSV, xlsx, FDSN text or STATION0.HYP."
-    )
-    date_order = forms.ChoiceField(
-        label="Dates such as 03/04/2010",
-        choices=[("", "Ask if it is unclear"), ("dmy", "Day first"), ("mdy", "Month first")],
-        required=False,
-    )

@@ -1,4 +1,4 @@
-"""Where another app adds a section to the page of a station or of an array."""
+"""Where another app adds a section to the page of a station, an array or a revision."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _sections: list[_Section] = []
 
 
 def register(template: str, context: Context | None = None, order: int = 100, page: str = "station") -> None:
-    """Add a template, which gets ``station`` or ``array`` and what ``context`` returns. None hides it."""
+    """Add a template, which gets its subject, named as ``page``, and what ``context`` returns. None hides it."""
     _sections.append(_Section(template, context, order, page))
 
 

@@ -208,14 +208,6 @@ class RevisionSerializer(serializers.ModelSerializer):
         ]
 
 
-class AffectedEventSerializer(serializers.Serializer):
-    event = serializers.IntegerField(source="event.pk")
-    time = serializers.DateTimeField(source="event.time", allow_null=True)
-    review_status = serializers.CharField(source="event.review_status")
-    relocated = serializers.BooleanField()
-    shift_km = serializers.FloatField(allow_null=True)
-
-
 class StationFileSerializer(serializers.Serializer):
     file = serializers.FileField()
     date_order = serializers.ChoiceField(["dmy", "mdy"], required=False)

@@ -9,7 +9,7 @@ from django.db import transaction
 from locator import model
 from locator.errors import InputError
 from locator.formats.document import ReadOptions, Source
-from monitor.stations import checks, doubts, impact, store
+from monitor.stations import checks, doubts, store
 from monitor.stations.arrays import (
     arrays_with,
     delete_array,
@@ -25,6 +25,7 @@ from monitor.stations.models import Array, Fragment, Network, Revision, Station
 from monitor.stations.networks import delete_network, restore_network, save_network
 from monitor.stations.queries import epochs_of, history, inventory
 from monitor.stations.records import StationRecord, wrapped
+from monitor.stations.usage import catalogue
 
 __all__ = [
     "ImportReport",
@@ -156,7 +157,7 @@ def checked(
         if before is None:
             others = store.load(Station.objects.filter(code__iexact=record.code, example=False))
             questions += doubts.namesake_questions(record, others.values())
-        if before and (count := impact.stranded_picks(before, record)):
+        if before and (count := catalogue().stranded_picks(before, record)):
             questions.append(f"{count:,} of its picks would be left without a station. Is that meant?")
         if questions:
             raise Questioned(questions)
@@ -174,7 +175,7 @@ def delete_station(station: Station, user: Any, *, confirmation: str = "", comme
         raise Refused(
             [f"{station.label} is part of the array {array}. Take it out, or delete the array, first."]
         )
-    count = impact.picks_at(record).count()
+    count = catalogue().picks_at(record).count()
     if count and confirmation.strip().upper() not in (record.code.upper(), record.label.upper()):
         raise Refused(
             [
@@ -209,7 +210,7 @@ def revert(revision: Revision, user: Any) -> Revision:
 def remove_examples() -> None:
     """Remove the example stations with their arrays and history, except those that picks still name."""
     examples = Station.objects.filter(example=True)
-    unused = examples.exclude(impact.has_picks())
+    unused = examples.exclude(catalogue().has_picks())
     arrays = Array.objects.filter(station__in=unused)
     Revision.objects.filter(kind=Revision.Kind.ARRAY, object_id__in=arrays.values("pk")).delete()
     arrays.delete()

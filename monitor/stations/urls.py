@@ -1,6 +1,6 @@
 from django.urls import path
 
-from monitor.stations.views import editors, history, importing, pages
+from monitor.stations.views import editors, history, pages
 
 app_name = "stations"
 urlpatterns = [
@@ -9,8 +9,6 @@ urlpatterns = [
     path("layer/", pages.layer, name="layer"),
     path("layer/all/", pages.layer, {"everything": True}, name="layer-all"),
     path("add/", editors.add_station, name="add"),
-    path("import/", importing.preview, name="import"),
-    path("import/confirm/", importing.confirm, name="import-confirm"),
     path("<int:pk>/", pages.station_page, name="detail"),
     path("<int:pk>/rename/", editors.rename_station, name="rename"),
     path("<int:pk>/delete/", editors.delete_station, name="delete"),
@@ -28,5 +26,4 @@ urlpatterns = [
     path("history/", history.history, name="history"),
     path("history/<int:pk>/", history.revision_page, name="revision"),
     path("history/<int:pk>/revert/", history.revert, name="revert"),
-    path("history/<int:pk>/relocate/", history.relocate, name="relocate"),
 ]

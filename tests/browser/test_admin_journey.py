@@ -48,8 +48,15 @@ def test_an_admin_corrects_a_station_and_relocates_its_events(open_page, run_job
     expect(page.get_by_role("heading", name="1 affected event")).to_be_visible()
     expect(page.locator("#events")).to_contain_text("from before the change")
     with page.expect_navigation():
-        page.get_by_role("button", name="Relocate them").click()
+        page.get_by_role("button", name="Preview their relocation").click()
     run_jobs()
+    expect(page.locator("#results")).to_contain_text("Median shift")
+    assert_accessible(page)
+    assert abs(Event.objects.get().latitude - LATITUDE) > 0.002
+    with page.expect_navigation():
+        page.get_by_role("button", name="Commit the relocation").click()
+    run_jobs()
+    page.get_by_role("link", name="Open the change").click()
     expect(page.locator("#events")).to_contain_text("relocated")
     assert_accessible(page)
     assert Event.objects.get(pk=event.pk).latitude == pytest.approx(LATITUDE, abs=0.002)

@@ -9,8 +9,9 @@ from monitor.accounts.queries import author_name
 from monitor.calibration import layers, references
 from monitor.calibration.forms import KnownSourceForm, PolicyForm
 from monitor.calibration.models import Mark, Policy, ReadingTable
-from monitor.calibration.views.shared import page_of, scientists_write, to_id
+from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.events.models import Event
+from monitor.pages.responses import page_of
 
 read_or_post = require_http_methods(["GET", "HEAD", "POST"])
 

@@ -11,8 +11,9 @@ from locator.calibration import Calibration
 from locator.calibration.calibration import Kind
 from monitor.calibration import layers, plots
 from monitor.calibration.models import Residual, Version
-from monitor.calibration.views.shared import page_of, scientists_write, shown_version
+from monitor.calibration.views.shared import scientists_write, shown_version
 from monitor.events.models import Event
+from monitor.pages.responses import page_of
 
 # The newest readings are drawn; the API lists them all.
 MAX_POINTS = 2000

@@ -10,8 +10,9 @@ from locator.calibration.calibration import UNITS
 from monitor.accounts.queries import author_name
 from monitor.calibration import exports, references, versions
 from monitor.calibration.models import Activation, ReadingTable, Version
-from monitor.calibration.views.shared import page_of, refusal_as_message, scientists_write, to_id
+from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.jobs.models import Job
+from monitor.pages.responses import page_of, refusal_as_message
 
 LOG_ENTRIES = 8
 CHOICES = 50

@@ -13,11 +13,12 @@ from django.urls import reverse
 from locator.errors import InputError
 from monitor import spatial
 from monitor.accounts.roles import Role, requires
-from monitor.stations import exports, forms, impact, queries, services
+from monitor.stations import exports, forms, queries, services
 from monitor.stations.errors import Questioned, Refused
 from monitor.stations.filters import in_use
 from monitor.stations.models import Array, Channel, Epoch, Network, Revision, Station
 from monitor.stations.records import ChannelRecord, EpochRecord, StationRecord
+from monitor.stations.usage import catalogue
 
 Edit = Callable[[StationRecord, dict[str, Any]], StationRecord]
 NEARBY_DEG = 2.0
@@ -115,7 +116,7 @@ def delete_station(request: HttpRequest, pk: int) -> HttpResponse:
         return queries.history(Revision.Kind.STATION, pk)[0]
 
     station = get_object_or_404(Station, pk=pk)
-    count = impact.picks_at(StationRecord(network=station.network.code, code=station.code)).count()
+    count = catalogue().picks_at(StationRecord(network=station.network.code, code=station.code)).count()
     picks = f"{count:,} pick{'s' * (count > 1)} cannot be used without it." if count else "No pick names it."
     advice = f"{picks} If it has closed, end its epoch instead. The history can bring a deleted station back."
     form_class = forms.DeleteForm if count else forms.BookForm
@@ -191,7 +192,7 @@ def _edit_page(
         previous = history.first()
         services.edit_station(station, lambda record: edit(record, values), request.user, **options)
         latest = history.first()
-        return latest if latest and latest != previous and impact.affected_event_ids(latest) else station
+        return latest if latest and latest != previous and catalogue().affected_event_ids(latest) else station
 
     return _form_page(request, title, form_class, initial, save, station.get_absolute_url(), **context)
 

@@ -1,4 +1,4 @@
-"""The history, reverting a change, and relocating the events that it affected."""
+"""The history, and reverting a change."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from locator.errors import InputError
 from monitor.accounts.roles import Role, requires
-from monitor.stations import impact, queries, relocation, services
+from monitor.stations import queries, sections, services
 from monitor.stations.filters import RevisionFilter
 from monitor.stations.models import Array, Revision, Station
 
@@ -29,16 +29,13 @@ def history(request: HttpRequest) -> HttpResponse:
 @require_safe
 def revision_page(request: HttpRequest, pk: int) -> HttpResponse:
     revision = get_object_or_404(Revision, pk=pk)
-    page = Paginator(impact.affected_event_ids(revision), PAGE_SIZE).get_page(request.GET.get("page"))
     model = _WITH_PAGES.get(revision.kind)
     context = {
         "revision": revision,
         "subject": model and model._default_manager.filter(pk=revision.object_id).first(),
         "later": queries.history(revision.kind, revision.object_id).filter(pk__gt=pk).count(),
         "revisions": revision.parts.defer("before", "after")[:PAGE_SIZE],
-        "page": page,
-        "affected": relocation.affected_events(revision, list(page)),
-        "job": relocation.latest_job(revision),
+        "sections": sections.render(request, "revision", revision),
     }
     return render(request, "stations/revision.html", context)
 
@@ -53,12 +50,4 @@ def revert(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, f"Not reverted: {error}")
     else:
         messages.success(request, "Reverted.")
-    return redirect(revision)
-
-
-@requires(Role.ADMIN)
-@require_POST
-def relocate(request: HttpRequest, pk: int) -> HttpResponse:
-    revision = get_object_or_404(Revision, pk=pk)
-    relocation.relocate(revision, request.user)
     return redirect(revision)

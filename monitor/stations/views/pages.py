@@ -10,10 +10,11 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from monitor.accounts.roles import Role, requires
-from monitor.stations import exports, impact, queries, sections, store
+from monitor.stations import exports, queries, sections, store
 from monitor.stations.arrays import arrays_with
 from monitor.stations.filters import StationFilter, in_use
 from monitor.stations.models import Array, Network, Revision, Station
+from monitor.stations.usage import catalogue
 
 PAGE_SIZE = 100
 RECENT = 10
@@ -71,7 +72,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
         "station": station,
         "epochs": record.epochs[::-1],
         "features": exports.collection(positions),
-        "pick_count": impact.picks_at(record).filter(removed=False).count(),
+        "pick_count": catalogue().picks_at(record).filter(removed=False).count(),
         "arrays": arrays_with(station),
         "revisions": [
             *queries.history(Revision.Kind.STATION, pk)[:RECENT],

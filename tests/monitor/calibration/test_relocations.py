@@ -2,10 +2,12 @@ import pytest
 
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
-from monitor.calibration import references, relocations, versions
+from monitor.calibration import references, versions
 from monitor.errors import ConflictError
 from monitor.events import convert, services
 from monitor.events.models import Origin
+from monitor.relocation import queries
+from monitor.relocation import services as relocations
 from tests.monitor.calibration.shots import review, store_shots
 
 
@@ -21,7 +23,7 @@ def events(run_jobs):
 
 
 def start():
-    return relocations.start(versions.active_version(), "start=2020-01-15", "sam")
+    return versions.start_relocation(versions.active_version(), "start=2020-01-15", "sam")
 
 
 def error_km(event):
@@ -35,7 +37,7 @@ def test_a_preview_changes_nothing_and_a_commit_stores_what_it_showed(events, ru
     with pytest.raises(ConflictError, match="not complete"):
         relocations.commit(relocation, "sam")
     run_jobs()
-    summary = relocations.summarise(relocation)
+    summary = queries.summarise(relocation)
     assert summary.outcomes == {"previewed": 3}
     assert summary.median_shift_km > 1 and summary.median_rms_after_s < summary.median_rms_before_s / 2
     assert Origin.objects.count() == origins
@@ -81,7 +83,7 @@ def test_events_that_would_move_too_far_stay(events, run_jobs):
     farthest, second, _ = relocation.moves.all()
     relocations.commit(relocation, "sam", max_shift_km=second.shift_km)
     run_jobs()
-    assert relocations.summarise(relocation).outcomes == {"too_far": 1, "moved": 2}
+    assert queries.summarise(relocation).outcomes == {"too_far": 1, "moved": 2}
     assert error_km(farthest.event) > 1
 
 
@@ -99,4 +101,4 @@ def test_only_the_active_version_can_be_committed(events, run_jobs):
 )
 def test_a_filter_that_selects_nothing_sensible_is_refused(db, query, message):
     with pytest.raises(InputError, match=message):
-        relocations.start(None, query, "sam")
+        versions.start_relocation(None, query, "sam")

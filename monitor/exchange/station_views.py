@@ -9,17 +9,17 @@ from django.views.decorators.http import require_POST
 
 from locator.errors import SeislociError
 from monitor.accounts.roles import Role, requires
+from monitor.exchange.forms import StationFileForm
 from monitor.imports import services as imports
 from monitor.stations import exports, services
-from monitor.stations.forms import UploadForm
 from monitor.stations.import_plan import ImportPlan
 
-SHOWN = 200
+MAX_LISTED = 200
 
 
 @requires(Role.ADMIN)
 def preview(request: HttpRequest) -> HttpResponse:
-    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    form = StationFileForm(request.POST, request.FILES) if request.method == "POST" else StationFileForm()
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         upload, date_order = form.cleaned_data["file"], form.cleaned_data["date_order"]
@@ -33,11 +33,11 @@ def preview(request: HttpRequest) -> HttpResponse:
                 "plan": plan,
                 "staged": staged,
                 "date_order": date_order,
-                "changes": (plan.changed + plan.added)[:SHOWN],
-                "unlisted": max(len(plan.changed) + len(plan.added) - SHOWN, 0),
+                "changes": (plan.changed + plan.added)[:MAX_LISTED],
+                "unlisted": max(len(plan.changed) + len(plan.added) - MAX_LISTED, 0),
                 "features": _features(plan),
             }
-    return render(request, "stations/import.html", context)
+    return render(request, "exchange/stations.html", context)
 
 
 @requires(Role.ADMIN)
@@ -49,7 +49,7 @@ def confirm(request: HttpRequest) -> HttpResponse:
         report = services.import_file(staged.path, name=staged.name, date_order=date_order, user=request.user)
     except SeislociError as error:
         messages.error(request, f"Nothing was imported. {error}")
-        return redirect("stations:import")
+        return redirect("exchange:stations")
     messages.success(request, f"{report.summary}.")
     return redirect(report.revision or "stations:list")
 

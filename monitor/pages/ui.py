@@ -1,3 +1,5 @@
+"""The user's menu. The accounts lie below the pages, so their entries are made here."""
+
 from django.http import HttpRequest
 
 from monitor.accounts.roles import Role, has_role

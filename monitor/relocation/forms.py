@@ -1,0 +1,10 @@
+from django import forms
+
+
+class CommitForm(forms.Form):
+    max_shift_km = forms.FloatField(
+        label="Skip events that would move over (km)", min_value=0, max_value=20_100, required=False
+    )
+    replace_reviewed = forms.BooleanField(
+        label="Prefer the new origin for reviewed events too", required=False
+    )
