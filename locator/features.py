@@ -16,3 +16,8 @@ def point(latitude: float, longitude: float) -> Json:
 
 def collection(features: Iterable[Json]) -> Json:
     return {"type": "FeatureCollection", "features": list(features)}
+
+
+def shape(kind: str, coordinates: Any, **properties: Any) -> Json:
+    """A feature of any kind of geometry, from coordinates that have longitude first."""
+    return feature({"type": kind, "coordinates": coordinates}, properties)

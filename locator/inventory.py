@@ -64,6 +64,13 @@ class Inventory:
         except StationLookupError:
             return None
 
+    def latest(self, label: str) -> Station | None:
+        """The station written as CODE or NET.CODE, where it last stood."""
+        network, _, code = label.strip().rpartition(".")
+        epochs = self._by_code.get(code.upper(), [])
+        in_order = sorted(epochs, key=lambda epoch: (epoch.start is not None, epoch.start))
+        return Inventory({epoch.network: epoch for epoch in in_order}.values()).get(code, None, network)
+
     def of(self, pick: Pick) -> Station | None:
         return self.get(pick.station, pick.time, pick.network)
 

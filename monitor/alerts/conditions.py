@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.model import station_label
 from locator.times import format_time
 from monitor.alerts import services
 from monitor.alerts.models import Kind, Rule, words
@@ -37,9 +38,7 @@ def check_events(events: Iterable[Event]) -> None:
 
 def check_stations() -> None:
     now = timezone.now()
-    heard = {
-        f"{network}.{code}" if network else code: time for (network, code), time in last_samples().items()
-    }
+    heard = {station_label(network, code): time for (network, code), time in last_samples().items()}
     for rule in active_rules(Kind.SILENT):
         patterns = words(rule.stations.upper()) or ["*"]
         silent = {

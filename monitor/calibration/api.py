@@ -15,8 +15,9 @@ from locator.calibration.files import EXPORT_FORMATS
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
 from monitor.api.requests import ID, page, valid
-from monitor.calibration import exports, references, serializers, versions
+from monitor.calibration import exports, queries, serializers
 from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Version
+from monitor.calibration.services import references, versions
 from monitor.events.models import Event
 from monitor.jobs.queries import with_followers
 from monitor.jobs.serializers import JobSerializer
@@ -37,7 +38,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
         return serializers.VersionSerializer if self.action == "list" else serializers.VersionDetailSerializer
 
     def get_serializer_context(self) -> dict[str, Any]:
-        return {**super().get_serializer_context(), "active": versions.active_version()}
+        return {**super().get_serializer_context(), "active": queries.active_version()}
 
     @extend_schema(request=None, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])

@@ -9,8 +9,8 @@ from django.db import transaction
 from locator.geodesy import KM_PER_DEG
 from locator.model import ArrayReading, Station
 from locator.traveltime import load_model
-from monitor.calibration import references
 from monitor.calibration.models import ReadingTable, Version
+from monitor.calibration.services import references
 from monitor.events.models import Origin
 from monitor.examples.registry import Example, register
 from monitor.stations.services import import_stations

@@ -9,7 +9,8 @@ from locator.errors import InputError
 from locator.formats import read_array_readings
 from locator.model import ArrayReading
 from monitor.accounts.roles import Role
-from monitor.calibration import references, versions
+from monitor.calibration import queries
+from monitor.calibration.services import references, versions
 from monitor.imports.registry import Importer, ImportFile, register
 from monitor.jobs.runner import Run
 from monitor.text import count
@@ -22,7 +23,7 @@ def check_calibration(source: ImportFile) -> str:
 def store_calibration(source: ImportFile, run: Run) -> dict[str, Any]:
     calibration = read_calibration(source.path, **source.read_options)
     version, created = versions.import_calibration(calibration, source.author)
-    state = "active" if version == versions.active_version() else "not active; see the Calibration page"
+    state = "active" if version == queries.active_version() else "not active; see the Calibration page"
     summary = f"{_contents(calibration)} {'stored' if created else 'already stored'} as {version}, {state}"
     return {"summary": summary, "version": version.pk, "added": int(created)}
 

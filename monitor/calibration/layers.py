@@ -10,7 +10,7 @@ from django.utils.http import urlencode
 
 from locator.calibration.reading_groups import group_indices
 from locator.calibration.rose import Petal, rose
-from locator.errors import StationLookupError
+from locator.features import collection, shape
 from locator.geodesy import destination, distance_azimuth, wrap_degrees
 from locator.model import Station
 from monitor.calibration.models import Version
@@ -42,12 +42,8 @@ def roses(version: Version | None, only: str | None = None) -> dict[str, Any]:
     known = inventory(name.rpartition(".")[2] for name in petals)
     features: list[Feature] = []
     for name, sectors in petals.items():
-        network, _, code = name.rpartition(".")
-        epochs = [
-            each for each in known if each.code.upper() == code.upper() and network in ("", each.network)
-        ]
-        if epochs:
-            features += _rose(name, epochs[-1], sectors, array_url(name, version), len(petals) <= MAX_LABELS)
+        if station := known.latest(name):
+            features += _rose(name, station, sectors, array_url(name, version), len(petals) <= MAX_LABELS)
     return _collection(features, list(_TURNS) if features else [])
 
 
@@ -63,9 +59,8 @@ def directions(event: Event) -> list[dict[str, Any]]:
     known = inventory(pick.station for pick in picks)
     found: dict[str, dict[str, Any]] = {}
     for pick in picks:
-        try:
-            station = known.find(pick.station, pick.time or origin.time, pick.network)
-        except StationLookupError:
+        station = known.get(pick.station, pick.time or origin.time, pick.network)
+        if station is None:
             continue  # the event's page names the stations that it lacks
         distance_deg, true, _ = map(
             float, distance_azimuth(station.latitude, station.longitude, origin.latitude, origin.longitude)
@@ -112,7 +107,7 @@ def _rose(name: str, station: Station, petals: list[Petal], url: str, labelled: 
         title = f"{name} from {petal.backazimuth:.0f}°: {petal.residual:+.1f}° (n = {petal.count})"
         yield from _wedge(station, petal.backazimuth, petal.residual, PETAL_DEG, title, url)
     place = [station.longitude, station.latitude]
-    yield _feature(
+    yield shape(
         "Point",
         place,
         symbol="diamond",
@@ -138,19 +133,11 @@ def _wedge(
     read = places(along[::-1], true + turn)
     style = {"tone": _TURNS[turn < 0]["tone"], "title": title, "url": url}
     return [
-        _feature("Polygon", [ray + arc + read], width=0, opacity=0.5, **style),
-        _feature("LineString", ray, tone="muted", dash=True, width=1),
-        _feature("LineString", read, width=1.5, **style),
+        shape("Polygon", [ray + arc + read], width=0, opacity=0.5, **style),
+        shape("LineString", ray, tone="muted", dash=True, width=1),
+        shape("LineString", read, width=1.5, **style),
     ]
 
 
-def _feature(kind: str, coordinates: Any, **properties: Any) -> Feature:
-    return {
-        "type": "Feature",
-        "geometry": {"type": kind, "coordinates": coordinates},
-        "properties": properties,
-    }
-
-
 def _collection(features: list[Feature], legend: list[Any]) -> dict[str, Any]:
-    return {"type": "FeatureCollection", "features": features, "legend": legend}
+    return collection(features) | {"legend": legend}

@@ -11,6 +11,7 @@ from locator.calibration.calibration import UNITS, Kind
 from locator.calibration.rose import SECTOR_DEG, rose
 from locator.calibration.slowness import ArrayBias, ArrayField, to_polar, to_vectors
 from locator.geodesy import wrap_degrees
+from locator.statistics import SIGMAS_FOR_90
 from locator.times import format_time
 from monitor.calibration.models import Residual
 
@@ -18,7 +19,6 @@ Spec = dict[str, Any]
 Value = Callable[[Residual], Any]
 
 BACKAZIMUTH_AXIS = {"label": "True back-azimuth (°)", "domain": [0, 360], "step": 45}
-SIGMAS_FOR_90_PERCENT = 1.645
 MAX_ARROWS = 300
 _NO_READINGS = "This version holds no readings of it."
 _RESIDUAL_LABELS: dict[Kind, str] = {
@@ -35,7 +35,7 @@ def azimuth_fit(array: ArrayBias | None, rows: Sequence[Residual], slowness_s_de
         backazimuth = np.arange(0.0, 361.0, 2.0)
         expected, _, error = array.expect(backazimuth, np.full_like(backazimuth, slowness_s_deg or np.nan))
         curve = list(
-            zip(backazimuth, wrap_degrees(expected - backazimuth), SIGMAS_FOR_90_PERCENT * error, strict=True)
+            zip(backazimuth, wrap_degrees(expected - backazimuth), SIGMAS_FOR_90 * error, strict=True)
         )
         band = [{"x": x, "low": y - half, "high": y + half} for x, y, half in curve]
         marks += [

@@ -4,8 +4,9 @@ from typing import Any
 from django.conf import settings
 from django.dispatch import receiver
 
-from monitor.calibration import references, trainer, versions
+from monitor.calibration import queries
 from monitor.calibration.models import Policy, ReadingTable, Residual, Version
+from monitor.calibration.services import references, training, versions
 from monitor.events.calibrations import ActiveCalibration, provides_calibration
 from monitor.events.models import Event
 from monitor.events.services import locate
@@ -20,11 +21,11 @@ from monitor.waveforms.signals import picks_measured
 
 @provides_calibration
 def active() -> ActiveCalibration:
-    return versions.applied(versions.active_version())
+    return queries.applied(queries.active_version())
 
 
 def has_references() -> bool:
-    return ReadingTable.objects.exists() or references.reference_events().exists()
+    return ReadingTable.objects.exists() or queries.reference_events().exists()
 
 
 @job_kind(
@@ -34,17 +35,17 @@ def has_references() -> bool:
     when=has_references,
 )
 def calibrate(run: Run) -> dict[str, Any]:
-    result = trainer.update(run)
+    result = training.update(run)
     run.progress(1, 1, result["summary"])
     return result
 
 
 def _under_its_version(relocation: Relocation, event: Event) -> locate.Attempt:
-    return locate.attempt(event, versions.applied(relocation.version))
+    return locate.attempt(event, queries.applied(relocation.version))
 
 
 def _unless_active(relocation: Relocation) -> str:
-    if relocation.version == versions.active_version():
+    if relocation.version == queries.active_version():
         return ""
     name = relocation.version or "no calibration"
     return f"activate {name} first, or the next automatic location would undo this"
@@ -67,7 +68,7 @@ def learn_from_review(event: Event, signal: object, **_: Any) -> None:
         return
     latest = Version.objects.filter(imported=False)[:1]
     if (
-        references.reference_events().filter(pk=event.pk).exists()
+        queries.reference_events().filter(pk=event.pk).exists()
         or Residual.objects.filter(version__in=list(latest), catalogue_event_id=event.pk).exists()
     ):
         references.queue_update()

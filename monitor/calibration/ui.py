@@ -3,7 +3,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from monitor.calibration.models import Version
-from monitor.calibration.versions import active_version
+from monitor.calibration.queries import active_version
 from monitor.pages.registry import EventPanel, MapLayer, NavEntry, register
 from monitor.stations import sections
 from monitor.stations.models import Array, Station

@@ -4,21 +4,20 @@ from typing import Any
 
 from locator.charts import Chart
 from locator.charts.chart import ChartCurve, duration
+from locator.features import Json, collection, feature, point
 from locator.location.classical import Epicentre
 from locator.location.lines import to_geometry
 from locator.model import Station
 from monitor.pages.templatetags.pages import latitude, longitude
 
-GeoJSON = dict[str, Any]
 
-
-def families(chart: Chart) -> GeoJSON:
+def families(chart: Chart) -> Json:
     features, legend = [], []
     for tone, (i, j) in enumerate(chart.pairs, start=1):
         features += [_line(curve, tone=tone, width=0.7, dash=True) for curve in chart.family(i, j)]
         name = f"{chart.stations[i].code} and {chart.stations[j].code}, every {duration(chart.step_s)}"
         legend.append({"label": name, "tone": tone})
-    return {"type": "FeatureCollection", "features": features, "legend": legend}
+    return collection(features) | {"legend": legend}
 
 
 def event(chart: Chart) -> dict[str, Any]:
@@ -35,8 +34,8 @@ def event(chart: Chart) -> dict[str, Any]:
     ]
     further = range(1, len(chart.stations))
     return {
-        "curves": {"type": "FeatureCollection", "features": lines},
-        "points": {"type": "FeatureCollection", "features": points},
+        "curves": collection(lines),
+        "points": collection(points),
         "places": places,
         "limits_s": [[-chart.greatest_delay_s(at, 0), chart.greatest_delay_s(0, at)] for at in further],
         "message": _message(chart, curves, len(places)),
@@ -59,14 +58,9 @@ def _message(chart: Chart, curves: list[ChartCurve], crossings: int) -> str:
     return f"The curves meet in {crossings} places. A fourth station, an S−P time or an azimuth decides."
 
 
-def _line(curve: ChartCurve, **style: Any) -> GeoJSON:
-    return {
-        "type": "Feature",
-        "properties": {"title": curve.label, **style},
-        "geometry": to_geometry(curve.paths),
-    }
+def _line(curve: ChartCurve, **style: Any) -> Json:
+    return feature(to_geometry(curve.paths), {"title": curve.label, **style})
 
 
-def _point(place: Station | Epicentre, label: str, **style: Any) -> GeoJSON:
-    geometry = {"type": "Point", "coordinates": [place.longitude, place.latitude]}
-    return {"type": "Feature", "properties": {"label": label, "title": label, **style}, "geometry": geometry}
+def _point(place: Station | Epicentre, label: str, **style: Any) -> Json:
+    return feature(point(place.latitude, place.longitude), {"label": label, "title": label, **style})

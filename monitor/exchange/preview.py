@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from locator.errors import InputError, StationLookupError
+from locator.errors import InputError
+from locator.features import collection, feature, point
 from locator.formats import AmbiguousDateError, detect, iter_events, read_stations
 from locator.formats.readers import describe_columns, format_title
 from locator.inventory import Inventory
@@ -18,11 +19,11 @@ from monitor.stations.errors import Refused
 from monitor.stations.queries import inventory
 from monitor.stations.services import preview_file
 
-SAMPLE_ROWS = 8
-MAPPED_POINTS = 2000
+MAX_SAMPLE_ROWS = 8
+MAX_MAPPED_POINTS = 2000
 # A page must not keep its reader waiting. The import's job reads the whole file before it stores any of it.
-PREVIEWED_RECORDS = 200_000
-CHECKED_BYTES = 50_000_000
+MAX_PREVIEWED_RECORDS = 200_000
+MAX_CHECKED_BYTES = 50_000_000
 
 
 @dataclass
@@ -45,8 +46,8 @@ class Bulletin:
             magnitudes=len(event.magnitudes),
             amplitudes=sum(pick.amplitude_nm is not None for pick in event.picks),
         )
-        self.events += [event][: SAMPLE_ROWS - len(self.events)]
-        self.picks += event.picks[: SAMPLE_ROWS - len(self.picks)]
+        self.events += [event][: MAX_SAMPLE_ROWS - len(self.events)]
+        self.picks += event.picks[: MAX_SAMPLE_ROWS - len(self.picks)]
         for pick in event.picks:
             self.first_picks.setdefault((pick.network, pick.station), pick)
         times = [event.origin.time] if event.origin else [pick.time for pick in event.picks if pick.time]
@@ -78,11 +79,11 @@ class Preview:
 
     @property
     def sample_stations(self) -> list[Station]:
-        return self.stations[:SAMPLE_ROWS]
+        return self.stations[:MAX_SAMPLE_ROWS]
 
     @property
     def features(self) -> dict[str, Any]:
-        return {"type": "FeatureCollection", "features": self.points}
+        return collection(self.points)
 
 
 def file_key(file: imports.Staged) -> str:
@@ -110,7 +111,7 @@ def _preview(file: imports.Staged, options: dict[str, Any]) -> Preview:
         preview.order, preview.role = importer.order, importer.role
         if detected.kind == "events":
             _read_bulletin(preview, source)
-        elif source.path.stat().st_size > CHECKED_BYTES:
+        elif source.path.stat().st_size > MAX_CHECKED_BYTES:
             preview.summary = "This large file is read in full when it is stored."
         elif detected.kind == "stations":
             _read_stations(preview, source)
@@ -125,11 +126,11 @@ def _preview(file: imports.Staged, options: dict[str, Any]) -> Preview:
 def _read_bulletin(preview: Preview, source: ImportFile) -> None:
     bulletin = Bulletin()
     for event in iter_events(source.path, **source.read_options):
-        if bulletin.counts.total() > PREVIEWED_RECORDS:
+        if bulletin.counts.total() > MAX_PREVIEWED_RECORDS:
             bulletin.whole = False
             break
         bulletin.add(event)
-        if event.origin and len(preview.points) < MAPPED_POINTS:
+        if event.origin and len(preview.points) < MAX_MAPPED_POINTS:
             preview.points.append(_point(event.origin.latitude, event.origin.longitude, event.id, "circle"))
     if not bulletin.counts:
         raise InputError("there is no event in it", source.name)
@@ -143,27 +144,17 @@ def _read_stations(preview: Preview, source: ImportFile) -> None:
     preview.summary = f"If stored: {plan.summary}."
     source.warnings.extend(plan.questions)
     preview.stations = read_stations(source.path, **source.read_options)
-    shown = preview.stations[:: len(preview.stations) // MAPPED_POINTS + 1]
+    shown = preview.stations[:: len(preview.stations) // MAX_MAPPED_POINTS + 1]
     preview.points = [_point(each.latitude, each.longitude, each.label, "triangle") for each in shown]
 
 
 def _point(latitude: float, longitude: float, title: str, symbol: str) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": {"type": "Point", "coordinates": [longitude, latitude]},
-        "properties": {"title": title, "symbol": symbol, "tone": "accent", "size": 4},
-    }
+    return feature(
+        point(latitude, longitude), {"title": title, "symbol": symbol, "tone": "accent", "size": 4}
+    )
 
 
 def _unknown(picks: Sequence[Pick], coming: Inventory) -> list[str]:
     stored = inventory({pick.station for pick in picks})
-    lost = (pick for pick in picks if not (_knows(stored, pick) or _knows(coming, pick)))
-    return sorted(f"{pick.network}.{pick.station}" if pick.network else pick.station for pick in lost)
-
-
-def _knows(stations: Inventory, pick: Pick) -> bool:
-    try:
-        stations.find(pick.station, pick.time, pick.network)
-    except StationLookupError:
-        return False
-    return True
+    lost = (pick for pick in picks if not (stored.of(pick) or coming.of(pick)))
+    return sorted(pick.label for pick in lost)

@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from locator.errors import SeislociError
+from locator.features import collection
 from monitor.accounts.roles import Role, requires
 from monitor.exchange.forms import StationFileForm
 from monitor.imports import services as imports
@@ -60,7 +61,7 @@ def _features(plan: ImportPlan) -> dict[str, Any]:
         {"label": "changed", "tone": "warn", "symbol": "diamond"},
     ]
     points = [
-        exports.point(
+        exports.marker(
             epoch.latitude,
             epoch.longitude,
             title=change.after.label,
@@ -68,8 +69,8 @@ def _features(plan: ImportPlan) -> dict[str, Any]:
             symbol=style["symbol"],
         )
         for style, changes in zip(legend, (plan.added, plan.changed), strict=True)
-        for change in changes[: exports.CROWD]
+        for change in changes[: exports.MAX_UNCROWDED]
         for epoch in change.after.epochs
         if abs(epoch.latitude) <= 90
     ]
-    return exports.collection(points) | {"legend": legend}
+    return collection(points) | {"legend": legend}

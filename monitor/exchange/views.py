@@ -19,7 +19,7 @@ from monitor.exchange.preview import file_key, preview_files
 from monitor.imports import services as imports
 from monitor.jobs.models import Job
 
-RECENT_IMPORTS = 6
+MAX_RECENT_IMPORTS = 6
 BULLETIN_PAGE_EVENTS = 100
 
 
@@ -35,7 +35,7 @@ def upload(request: HttpRequest) -> HttpResponse:
         else:
             query = urlencode([("file", file_key(file)) for file in files])
             return redirect(f"{reverse('exchange:preview')}?{query}")
-    jobs = Job.objects.filter(kind="import").order_by("-pk")[:RECENT_IMPORTS]
+    jobs = Job.objects.filter(kind="import").order_by("-pk")[:MAX_RECENT_IMPORTS]
     return render(request, "exchange/upload.html", {"form": form, "jobs": jobs})
 
 

@@ -16,7 +16,7 @@ from monitor.health.forms import POOLS
 from monitor.health.summary import Period, summarise
 from monitor.stations.models import Station
 
-MOST_STATIONS = 2000
+MAX_STATIONS = 2000
 ADDED = "new station"
 
 
@@ -47,12 +47,12 @@ def plan(asked: Mapping[str, Any]) -> Plan:
         "up": [item.station for item in health if item.state in ("up", "picks only")],
         "reporting": [item.station for item in health if item.state not in ("dormant", "closed")],
         "listed": list(
-            (listed.filter(network__code__iexact=network) if network else listed)[: MOST_STATIONS + 1]
+            (listed.filter(network__code__iexact=network) if network else listed)[: MAX_STATIONS + 1]
         ),
     }
     pool = asked["stations"] or next((name for name, _ in POOLS if len(pools[name]) >= needed), "listed")
-    if len(pools[pool]) > MOST_STATIONS:
-        raise InputError(f"there are over {MOST_STATIONS:,} such stations; name a network")
+    if len(pools[pool]) > MAX_STATIONS:
+        raise InputError(f"there are over {MAX_STATIONS:,} such stations; name a network")
     noises_nm = {item.station.pk: item.noise_nm for item in health if item.noise_nm}
     typical_nm = median(noises_nm.values()) if noises_nm else NOMINAL_NOISE_NM
     present = tuple(

@@ -9,7 +9,7 @@ import numpy as np
 from django.template.defaultfilters import pluralize
 
 from locator import health
-from monitor.health import services
+from monitor.health import queries
 from monitor.health.models import StationDay
 from monitor.health.summary import Period, StationHealth
 
@@ -51,9 +51,9 @@ def noise_plot(days: Sequence[StationDay]) -> Plot:
 
 
 def history_plots(days: Sequence[StationDay], period: Period, summary: StationHealth | None) -> list[Plot]:
-    times = services.counted_events(period.first, period.last).values_list("time", flat=True)
+    times = queries.counted_events(period.first, period.last).values_list("time", flat=True)
     events = Counter(time.date() for time in times if time)
-    domain = [time.timestamp() * 1000 for time in services.day_span(period.first, period.last)]
+    domain = [time.timestamp() * 1000 for time in queries.day_span(period.first, period.last)]
     by_day = {row.day: row for row in days}
     sampled = min((row.day for row in days if row.channel), default=None)
 

@@ -2,61 +2,28 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from datetime import UTC, date, datetime, time, timedelta
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
 from statistics import median
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
-from django.db.models.functions import Upper
 from django.utils import timezone
 
 from locator.errors import SeislociError
 from locator.traveltime.phases import FIRST_P
-from monitor.events.models import Arrival, Event, Pick, ReviewStatus
+from monitor.events.models import Arrival, Pick
 from monitor.health import streams
 from monitor.health.models import StationDay
+from monitor.health.queries import counted_events, day_span
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue
-from monitor.stations.models import Station
+from monitor.stations.queries import station_finder
 
 PERIOD_DAYS = 30
 # Samples that are no older than this are on their way, not missing.
 ON_TIME = timedelta(minutes=10)
 PERIOD_JOB, DAY_JOB, NOISE_JOB = "health-period", "health-day", "health-noise"
-
-
-def day_span(first: date, last: date | None = None) -> tuple[datetime, datetime]:
-    return datetime.combine(first, time(), UTC), datetime.combine(
-        (last or first) + timedelta(days=1), time(), UTC
-    )
-
-
-def counted_events(first: date, last: date | None = None) -> QuerySet[Event]:
-    """The events that a station could have picked: those with picks and a place, and not rejected."""
-    start, end = day_span(first, last)
-    events = Event.objects.filter(time__gte=start, time__lt=end, pick_count__gt=0, latitude__isnull=False)
-    return events.exclude(review_status=ReviewStatus.REJECTED)
-
-
-def station_finder(codes: Iterable[str]) -> Callable[[str, str], Station | None]:
-    """Look these codes up by network and code, as picks and records name their stations."""
-    by_code: dict[str, list[Station]] = defaultdict(list)
-    stations = Station.objects.annotate(upper=Upper("code")).filter(
-        upper__in={code.upper() for code in codes}
-    )
-    for station in stations.select_related("network"):
-        by_code[station.code.upper()].append(station)
-
-    def find(network: str, code: str) -> Station | None:
-        found = by_code[code.upper()]
-        if network:
-            named = [station for station in found if station.network.code.upper() == network.upper()]
-            found = named or [station for station in found if not station.network.code]
-        return found[0] if len(found) == 1 else None
-
-    return find
 
 
 def queue_period(last: date, days: int = PERIOD_DAYS, author: str = "") -> Job:

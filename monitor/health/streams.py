@@ -41,7 +41,9 @@ def last_samples(code: str | None = None) -> dict[tuple[str, str], datetime]:
 
 
 def vertical_channels(start: datetime, end: datetime, code: str | None = None) -> list[Channel]:
-    """One channel a station: a vertical if it has one, then a seismometer's, then the quickest."""
+    """One channel a station, a vertical if it has one."""
+    from locator.health.instrument import channel_rank
+
     segments = Segment.objects.overlapping(start, end)
     rows = (segments.filter(station=code.upper()) if code else segments).order_by("location", "channel")
     stations: dict[tuple[str, str], dict[tuple[str, str], Channel]] = defaultdict(dict)
@@ -50,7 +52,7 @@ def vertical_channels(start: datetime, end: datetime, code: str | None = None) -
         channel = Channel(network, station, location, name, rate_hz, [])
         stations[network, station].setdefault((location, name), channel).spans.append((first, last))
     return [
-        max(channels.values(), key=lambda c: (c.code.endswith("Z"), c.code[1:2] in "HLP", round(c.rate_hz)))
+        max(channels.values(), key=lambda c: channel_rank(c.code, c.rate_hz))
         for channels in stations.values()
     ]
 

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 from django.db.models import Max, Min
 from django.utils import timezone
 
-from monitor.health import services, streams
+from monitor.health import queries, services, streams
 from monitor.health.models import StationDay
 from monitor.stations.models import Station
+from monitor.stations.queries import station_finder
 
 if TYPE_CHECKING:
     from locator.health import Drift
@@ -85,13 +86,13 @@ def summarise(period: Period, only: Station | None = None) -> list[StationHealth
         days[row.station_id].append(row)
     began = dict(rows.exclude(channel="").order_by().values_list("station").annotate(Min("day")))
     heard = streams.last_samples(only.code if only else None)
-    find = services.station_finder(code for _, code in heard)
+    find = station_finder(code for _, code in heard)
     last_samples: dict[int, datetime] = {}
     for (network, code), time in sorted(heard.items(), key=lambda item: item[1]):
         if (station := find(network, code)) and only in (None, station):
             last_samples[station.pk] = time
     expected = [pk for pk, time in last_samples.items() if timezone.now() - time <= DORMANT_AFTER]
-    event_count = services.counted_events(period.first, period.last).count()
+    event_count = queries.counted_events(period.first, period.last).count()
     found = [
         _health(
             station,
@@ -110,7 +111,7 @@ def summarise(period: Period, only: Station | None = None) -> list[StationHealth
 
 def latest_day() -> date | None:
     """The last day for which there are samples or events, to offer where the present has none."""
-    events = services.counted_events(date.min, timezone.now().date()).aggregate(last=Max("time"))
+    events = queries.counted_events(date.min, timezone.now().date()).aggregate(last=Max("time"))
     times = [time for time in (events["last"], *streams.last_samples().values()) if time]
     return max(times).date() if times else None
 
@@ -162,7 +163,7 @@ def _availability(
         return None
 
     def elapsed(first: date, last: date) -> timedelta:
-        start, end = services.day_span(first, last)
+        start, end = queries.day_span(first, last)
         return min(end, now) - start
 
     covered = sum(

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
-from monitor.health import services, streams
+from monitor.health import queries, services, streams
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
@@ -12,8 +12,7 @@ def _news(days: int) -> bool:
     today = timezone.now().date()
     first = today - timedelta(days=days - 1)
     return (
-        streams.any_between(*services.day_span(first, today))
-        or services.counted_events(first, today).exists()
+        streams.any_between(*queries.day_span(first, today)) or queries.counted_events(first, today).exists()
     )
 
 

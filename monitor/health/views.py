@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from locator.errors import InputError
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.health import maps, services, summary
+from monitor.health import layers, services, summary
 from monitor.health.forms import CapabilityForm, PeriodForm
 from monitor.jobs.models import Job
 from monitor.stations.models import Station
@@ -33,7 +33,7 @@ def network(request: HttpRequest) -> HttpResponse:
         "states": [
             (state, states[state], tone) for state, (tone, _) in summary.STATES.items() if states[state]
         ],
-        "features": maps.health_features(health),
+        "features": layers.health_features(health),
         "latest_day": None if measured else summary.latest_day(),
         "job": Job.objects.filter(kind=services.PERIOD_JOB, periodic=False).first()
         if "measuring" in request.GET
@@ -53,7 +53,7 @@ def measure(request: HttpRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_safe
 def layer(request: HttpRequest) -> HttpResponse:
-    return JsonResponse(maps.health_features(summary.summarise(summary.Period.ending())))
+    return JsonResponse(layers.health_features(summary.summarise(summary.Period.ending())))
 
 
 @requires(Role.VIEWER)
@@ -96,6 +96,6 @@ def capability(request: HttpRequest) -> HttpResponse:
             context = {
                 "form": CapabilityForm(request.GET.dict() | {"stations": plan.pool}),
                 "plan": plan,
-                "features": maps.capability_features(plan, form.cleaned_data["show"] == "error"),
+                "features": layers.capability_features(plan, form.cleaned_data["show"] == "error"),
             }
     return render(request, "health/capability.html", context)

@@ -14,7 +14,7 @@ from monitor.jobs.filters import JobFilter
 from monitor.jobs.models import Job, JobState
 
 JOBS_PER_PAGE = 50
-FAILURES_SHOWN = 50
+MAX_FAILURES_SHOWN = 50
 
 
 @requires(Role.VIEWER)
@@ -41,7 +41,7 @@ def job_detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "job": job,
         "warnings": queries.warnings_of(job),
-        "failures": job.followers.filter(state=JobState.FAILED)[:FAILURES_SHOWN],
+        "failures": job.followers.filter(state=JobState.FAILED)[:MAX_FAILURES_SHOWN],
     }
     return render(request, "jobs/detail.html", context)
 

@@ -25,7 +25,7 @@ from monitor.operations.vitals import take_vitals
 LOW_DISK_BYTES = 10**9
 LONG_WAIT = timedelta(minutes=10)
 CLOCK_TOLERANCE_S = 5.0
-STATIONS_NAMED = 8
+MAX_STATIONS_NAMED = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,5 +131,5 @@ def _contents() -> Iterator[Finding]:
         MissingStation.objects.values_list("code").annotate(events=Count("pk")).order_by("-events", "code")
     )
     if codes := [code for code, _ in missing]:
-        named = ", ".join(codes[:STATIONS_NAMED]) + (", …" if len(codes) > STATIONS_NAMED else "")
+        named = ", ".join(codes[:MAX_STATIONS_NAMED]) + (", …" if len(codes) > MAX_STATIONS_NAMED else "")
         yield Finding("stations", "warning", f"Picks name {len(codes):,} that cannot be found: {named}")

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from monitor.stations.models import CODE_LENGTH, SEED_CODE_LENGTH
+from monitor.stations.models import MAX_CODE_LENGTH, MAX_SEED_CODE_LENGTH
 from monitor.stations.records import ChannelRecord, Placement, StationRecord
 
 # The deepest borehole and the highest summit, rounded outwards.
-LOWEST_M = -13_000.0
-HIGHEST_M = 9_000.0
+MIN_ELEVATION_M = -13_000.0
+MAX_ELEVATION_M = 9_000.0
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -21,8 +21,8 @@ def station_faults(record: StationRecord) -> list[str]:
         faults += _placement_faults(epoch)
         faults += text_faults(epoch.name, *(channel.sensor for channel in epoch.channels))
         for channel in epoch.channels:
-            faults += code_faults(channel.code, "channel", SEED_CODE_LENGTH)
-            faults += code_faults(channel.location, "location", SEED_CODE_LENGTH, required=False)
+            faults += code_faults(channel.code, "channel", MAX_SEED_CODE_LENGTH)
+            faults += code_faults(channel.location, "location", MAX_SEED_CODE_LENGTH, required=False)
     faults += [
         f"The epoch {first.span} overlaps the one {second.span}. A station stands in one place at a time: "
         "end the first where the second starts."
@@ -53,7 +53,9 @@ def _channel_faults(record: StationRecord) -> list[str]:
     return faults
 
 
-def code_faults(code: str, kind: str, length: int = CODE_LENGTH, *, required: bool = True) -> Iterator[str]:
+def code_faults(
+    code: str, kind: str, length: int = MAX_CODE_LENGTH, *, required: bool = True
+) -> Iterator[str]:
     if required and not code:
         yield f"A {kind} needs a code."
     if len(code) > length or not code.isprintable():
@@ -71,10 +73,10 @@ def _placement_faults(place: Placement) -> Iterator[str]:
         yield f"Latitude {place.latitude:g} is impossible: it runs from −90 to 90.{hint}"
     if not -180 <= place.longitude <= 180:
         yield f"Longitude {place.longitude:g} is impossible: it runs from −180 to 180, or from 0 to 360."
-    if not LOWEST_M <= place.elevation_m <= HIGHEST_M:
+    if not MIN_ELEVATION_M <= place.elevation_m <= MAX_ELEVATION_M:
         yield (
             f"An elevation of {place.elevation_m:g} m is impossible: give metres above sea level, "
-            f"from {LOWEST_M:g} to {HIGHEST_M:g}."
+            f"from {MIN_ELEVATION_M:g} to {MAX_ELEVATION_M:g}."
         )
     if place.until <= place.since:
         yield f"The epoch {place.span} must end after it starts."

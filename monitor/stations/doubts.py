@@ -7,7 +7,7 @@ import numpy as np
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth, from_vector, to_vector
 from locator.inventory import SAME_SITE_KM
-from monitor.stations.checks import HIGHEST_M
+from monitor.stations.checks import MAX_ELEVATION_M
 from monitor.stations.differences import spell_distance
 from monitor.stations.records import EpochRecord, Placement, StationRecord
 
@@ -79,7 +79,9 @@ def namesake_questions(new: StationRecord, namesakes: Iterable[StationRecord]) -
 
 
 def all_in_kilometres(elevations_m: Sequence[float]) -> bool:
-    return max(map(abs, elevations_m), default=0) < HIGHEST_M / 1000 and any(e % 1 for e in elevations_m)
+    return max(map(abs, elevations_m), default=0) < MAX_ELEVATION_M / 1000 and any(
+        e % 1 for e in elevations_m
+    )
 
 
 def _former(before: StationRecord | None, epoch: EpochRecord) -> EpochRecord | None:
@@ -122,7 +124,7 @@ def _elevation_questions(
     epoch: Placement, former: Placement | None, around: Neighbourhood | None, typed: bool
 ) -> Iterator[str]:
     elevation_m = epoch.elevation_m
-    if not 0 < abs(elevation_m) < HIGHEST_M / 1000 or (former and former.elevation_m == elevation_m):
+    if not 0 < abs(elevation_m) < MAX_ELEVATION_M / 1000 or (former and former.elevation_m == elevation_m):
         return
     fell = former is not None and abs(former.elevation_m) > INLAND_M
     inland = around is not None and around.centre.elevation_m > INLAND_M

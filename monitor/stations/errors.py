@@ -3,15 +3,15 @@
 from locator.errors import InputError
 from monitor.errors import ConflictError
 
-_LISTED = 10
+_MAX_LISTED = 10
 
 
 class Refused(InputError):
     """A change that cannot be right, for these ``reasons``."""
 
     def __init__(self, reasons: list[str], source: str | None = None) -> None:
-        more = f" And {len(reasons) - _LISTED} more." if len(reasons) > _LISTED else ""
-        super().__init__(" ".join(reasons[:_LISTED]) + more, source)
+        more = f" And {len(reasons) - _MAX_LISTED} more." if len(reasons) > _MAX_LISTED else ""
+        super().__init__(" ".join(reasons[:_MAX_LISTED]) + more, source)
         self.reasons = reasons
 
 

@@ -1,6 +1,5 @@
 """Stations as files to download and as features for maps."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
@@ -8,7 +7,9 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils import timezone
 
+from locator.features import collection, feature, point
 from locator.formats import station_chunks
+from locator.model import station_label
 from monitor.stations import queries, stationxml
 from monitor.stations.models import Epoch, Station
 
@@ -20,7 +21,7 @@ FORMATS = {
     "geojson": ("GeoJSON", "geojson", "application/geo+json"),
 }
 # More stations than this are drawn small, and left off a map that is about something else.
-CROWD = 2000
+MAX_UNCROWDED = 2000
 
 
 def download(stations: QuerySet[Station], kind: str) -> HttpResponse:
@@ -38,10 +39,10 @@ def features(stations: QuerySet[Station], *, linked: bool = True) -> dict[str, A
     columns = ("pk", "network__code", "code", "name", "latitude", "longitude", "end")
     rows = list(stations.order_by().values_list(*columns))
     now, base_url = timezone.now(), reverse("stations:list")
-    style = {"symbol": "triangle", "tone": "muted", "size": 2.5 if len(rows) > CROWD else 5}
+    style = {"symbol": "triangle", "tone": "muted", "size": 2.5 if len(rows) > MAX_UNCROWDED else 5}
     points = []
     for pk, network, code, name, latitude, longitude, end in rows:
-        label = f"{network}.{code}" if network else code
+        label = station_label(network, code)
         properties = {**style, "label": code, "title": f"{label} {name}".strip()}
         if linked:
             properties["url"] = f"{base_url}{pk}/"
@@ -49,14 +50,9 @@ def features(stations: QuerySet[Station], *, linked: bool = True) -> dict[str, A
             properties["key"] = f"{network}.{code}"
         if end and end <= now:
             properties["hollow"] = True
-        points.append(point(latitude, longitude, **properties))
+        points.append(marker(latitude, longitude, **properties))
     return collection(points)
 
 
-def point(latitude: float, longitude: float, **properties: Any) -> dict[str, Any]:
-    geometry = {"type": "Point", "coordinates": [longitude, latitude]}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
-
-
-def collection(members: Iterable[dict[str, Any]]) -> dict[str, Any]:
-    return {"type": "FeatureCollection", "features": list(members)}
+def marker(latitude: float, longitude: float, **properties: Any) -> dict[str, Any]:
+    return feature(point(latitude, longitude), properties)

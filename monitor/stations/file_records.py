@@ -16,7 +16,7 @@ from locator.formats.detection import format_of
 from locator.formats.document import Document, ReadOptions, Source
 from locator.formats.stationxml import NAMESPACE
 from locator.formats.xmlstream import Node, elements
-from monitor.stations.models import NAME_LENGTH, Network
+from monitor.stations.models import MAX_NAME_LENGTH, Network
 from monitor.stations.records import ChannelRecord, EpochRecord, StationRecord, wrapped
 
 NAMESPACES = {"x": NAMESPACE}
@@ -42,7 +42,7 @@ class Incoming:
                 elevation_m=station.elevation_m,
                 start=station.start,
                 end=station.end,
-                name=station.name[:NAME_LENGTH],
+                name=station.name[:MAX_NAME_LENGTH],
             )
             self.entries.append(
                 StationRecord(network=station.network, code=station.code, epochs=(wrapped(epoch),))
@@ -124,7 +124,7 @@ def _epoch(node: Node, incoming: Incoming) -> EpochRecord:
     epoch = EpochRecord(
         **site,
         **_dates(node),
-        name=node.text("Site", "Name")[:NAME_LENGTH],
+        name=node.text("Site", "Name")[:MAX_NAME_LENGTH],
         channels=tuple(channels),
         fragment_id=incoming.keep(node.element),
     )
@@ -149,10 +149,10 @@ def _channel(node: Node, site: dict[str, float], incoming: Incoming) -> ChannelR
         azimuth=node.number("Azimuth"),
         dip=node.number("Dip"),
         sample_rate_hz=node.number("SampleRate"),
-        sensor=node.text("Sensor", "Description")[:NAME_LENGTH],
+        sensor=node.text("Sensor", "Description")[:MAX_NAME_LENGTH],
         sensitivity=gain.number("Value"),
         sensitivity_frequency_hz=gain.number("Frequency"),
-        sensitivity_unit=gain.text("InputUnits", "Name")[:NAME_LENGTH],
+        sensitivity_unit=gain.text("InputUnits", "Name")[:MAX_NAME_LENGTH],
         stage_count=len(response.children("Stage")),
         fragment_id=incoming.keep(node.element),
     )

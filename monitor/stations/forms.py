@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from monitor.filters import TimeField
-from monitor.stations.models import CODE_LENGTH, NAME_LENGTH, SEED_CODE_LENGTH
+from monitor.stations.models import MAX_CODE_LENGTH, MAX_NAME_LENGTH, MAX_SEED_CODE_LENGTH
 from monitor.stations.records import spell_time
 
 
@@ -32,8 +32,8 @@ class BookForm(forms.Form):
 
 
 class CodesForm(BookForm):
-    network = forms.CharField(max_length=CODE_LENGTH, required=False)
-    code = forms.CharField(label="Station code", max_length=CODE_LENGTH)
+    network = forms.CharField(max_length=MAX_CODE_LENGTH, required=False)
+    code = forms.CharField(label="Station code", max_length=MAX_CODE_LENGTH)
 
 
 class DatesForm(BookForm):
@@ -48,7 +48,7 @@ class PlaceForm(DatesForm):
 
 
 class EpochForm(PlaceForm):
-    name = forms.CharField(label="Site name", max_length=NAME_LENGTH, required=False)
+    name = forms.CharField(label="Site name", max_length=MAX_NAME_LENGTH, required=False)
     field_order = ["latitude", "longitude", "elevation_m", "name"]
 
 
@@ -63,18 +63,18 @@ class NewStationForm(EpochForm, CodesForm):
 
 
 class ChannelForm(PlaceForm):
-    location = forms.CharField(max_length=SEED_CODE_LENGTH, required=False)
-    code = forms.CharField(label="Channel code", max_length=SEED_CODE_LENGTH)
+    location = forms.CharField(max_length=MAX_SEED_CODE_LENGTH, required=False)
+    code = forms.CharField(label="Channel code", max_length=MAX_SEED_CODE_LENGTH)
     depth_m = forms.FloatField(label="Depth (m)", initial=0.0)
     azimuth = forms.FloatField(label="Azimuth (°)", required=False)
     dip = forms.FloatField(label="Dip (°)", required=False, help_text="−90 is up.")
     sample_rate_hz = forms.FloatField(label="Sample rate (Hz)", required=False)
-    sensor = forms.CharField(max_length=NAME_LENGTH, required=False)
+    sensor = forms.CharField(max_length=MAX_NAME_LENGTH, required=False)
     field_order = ["location", "code", "start", "end", "latitude", "longitude", "elevation_m"]
 
 
 class NetworkForm(DatesForm):
-    code = forms.CharField(label="Network code", max_length=CODE_LENGTH)
+    code = forms.CharField(label="Network code", max_length=MAX_CODE_LENGTH)
     description = forms.CharField(required=False)
     field_order = ["code", "description"]
 
@@ -82,10 +82,10 @@ class NetworkForm(DatesForm):
 class ArrayForm(BookForm):
     code = forms.CharField(
         label="Array code",
-        max_length=2 * CODE_LENGTH + 1,
+        max_length=2 * MAX_CODE_LENGTH + 1,
         help_text="As its picks name it. If no station has this code, one is added at the elements’ middle.",
     )
-    name = forms.CharField(max_length=NAME_LENGTH, required=False)
+    name = forms.CharField(max_length=MAX_NAME_LENGTH, required=False)
     elements = forms.CharField(
         widget=forms.Textarea({"rows": 4}),
         required=False,

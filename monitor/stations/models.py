@@ -5,9 +5,11 @@ from django.db.models.functions import Upper
 from django.urls import reverse
 from django.utils import timezone
 
-CODE_LENGTH = 32
-SEED_CODE_LENGTH = 8  # of channels and locations
-NAME_LENGTH = 255
+from locator.model import station_label
+
+MAX_CODE_LENGTH = 32
+MAX_SEED_CODE_LENGTH = 8  # of channels and locations
+MAX_NAME_LENGTH = 255
 
 
 class Fragment(models.Model):
@@ -39,7 +41,7 @@ class Revision(models.Model):
 
     kind = models.CharField(max_length=8, choices=Kind)
     object_id = models.BigIntegerField(null=True)
-    label = models.CharField(max_length=NAME_LENGTH)
+    label = models.CharField(max_length=MAX_NAME_LENGTH)
     time = models.DateTimeField(default=timezone.now)
     author = models.CharField(max_length=150, blank=True)
     comment = models.TextField(blank=True)
@@ -63,7 +65,7 @@ class Revision(models.Model):
 class Network(models.Model):
     """A network. The one with an empty code holds the stations that were listed without any."""
 
-    code = models.CharField(max_length=CODE_LENGTH, blank=True)
+    code = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     description = models.TextField(blank=True)
     start = models.DateTimeField(null=True, blank=True)
     end = models.DateTimeField(null=True, blank=True)
@@ -81,8 +83,8 @@ class Station(models.Model):
     """A station code in a network. Name and position repeat the latest epoch's, for lists and maps."""
 
     network = models.ForeignKey(Network, models.PROTECT, related_name="stations")
-    code = models.CharField(max_length=CODE_LENGTH, db_index=True)
-    name = models.CharField(max_length=NAME_LENGTH, blank=True, editable=False)
+    code = models.CharField(max_length=MAX_CODE_LENGTH, db_index=True)
+    name = models.CharField(max_length=MAX_NAME_LENGTH, blank=True, editable=False)
     latitude = models.FloatField(default=0.0, editable=False)
     longitude = models.FloatField(default=0.0, editable=False)
     elevation_m = models.FloatField(default=0.0, editable=False)
@@ -104,7 +106,7 @@ class Station(models.Model):
 
     @property
     def label(self) -> str:
-        return f"{self.network.code}.{self.code}" if self.network.code else self.code
+        return station_label(self.network.code, self.code)
 
     @property
     def full_label(self) -> str:
@@ -116,7 +118,7 @@ class Epoch(models.Model):
     """Where a station stood from ``start`` until just before ``end``; either may be open."""
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="epochs")
-    name = models.CharField("site name", max_length=NAME_LENGTH, blank=True)
+    name = models.CharField("site name", max_length=MAX_NAME_LENGTH, blank=True)
     start = models.DateTimeField(null=True, blank=True)
     end = models.DateTimeField(null=True, blank=True)
     latitude = models.FloatField()
@@ -137,8 +139,8 @@ class Channel(models.Model):
     """One epoch of a channel. Its response is in its fragment; ``sensitivity`` repeats the overall gain."""
 
     epoch = models.ForeignKey(Epoch, models.CASCADE, related_name="channels")
-    location = models.CharField(max_length=SEED_CODE_LENGTH, blank=True)
-    code = models.CharField(max_length=SEED_CODE_LENGTH)
+    location = models.CharField(max_length=MAX_SEED_CODE_LENGTH, blank=True)
+    code = models.CharField(max_length=MAX_SEED_CODE_LENGTH)
     start = models.DateTimeField(null=True, blank=True)
     end = models.DateTimeField(null=True, blank=True)
     latitude = models.FloatField()
@@ -148,10 +150,10 @@ class Channel(models.Model):
     azimuth = models.FloatField(null=True, blank=True)
     dip = models.FloatField(null=True, blank=True)
     sample_rate_hz = models.FloatField("sample rate (Hz)", null=True, blank=True)
-    sensor = models.CharField(max_length=NAME_LENGTH, blank=True)
+    sensor = models.CharField(max_length=MAX_NAME_LENGTH, blank=True)
     sensitivity = models.FloatField(null=True, editable=False)
     sensitivity_frequency_hz = models.FloatField(null=True, editable=False)
-    sensitivity_unit = models.CharField(max_length=NAME_LENGTH, blank=True, editable=False)
+    sensitivity_unit = models.CharField(max_length=MAX_NAME_LENGTH, blank=True, editable=False)
     stage_count = models.PositiveSmallIntegerField(default=0, editable=False)
     fragment = _fragment_field()
 
@@ -166,7 +168,7 @@ class Array(models.Model):
     """Stations that are processed together. Its picks carry the code of ``station``, its middle."""
 
     station = models.OneToOneField(Station, models.PROTECT, related_name="array")
-    name = models.CharField(max_length=NAME_LENGTH, blank=True)
+    name = models.CharField(max_length=MAX_NAME_LENGTH, blank=True)
     elements = models.ManyToManyField(Station, related_name="arrays", blank=True)
 
     class Meta:

@@ -1,6 +1,6 @@
 """Reading stations: the inventory that the science takes, and the history."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from django.db.models import QuerySet
 
@@ -22,6 +22,23 @@ def epochs_of(stations: QuerySet[Station]) -> list[model.Station]:
     return [
         model.Station(**dict(zip(columns, row, strict=True))) for row in epochs.values_list(*columns.values())
     ]
+
+
+def station_finder(codes: Iterable[str]) -> Callable[[str, str], Station | None]:
+    """Look up the rows of these codes by network and code, by the rules of :class:`Inventory`. One query."""
+    rows = {
+        model.Station(
+            network=row.network.code, code=row.code, latitude=row.latitude, longitude=row.longitude
+        ): row
+        for row in store.with_codes(codes).select_related("network").order_by("pk")
+    }
+    known = Inventory(rows)
+
+    def find(network: str, code: str) -> Station | None:
+        found = known.get(code, None, network)
+        return rows[found] if found else None
+
+    return find
 
 
 def history(kind: str, object_id: int | None) -> QuerySet[Revision]:

@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any, TypeVar
 
-from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.geodesy import distance_km
+from locator.model import station_label
 from locator.times import format_time
 
 EARLIEST = datetime.min.replace(tzinfo=UTC)
@@ -46,8 +47,7 @@ class Placement:
         return f"from {start}" if start else f"until {end}" if end else "without dates"
 
     def distance_km(self, other: "Placement") -> float:
-        distance_deg, _, _ = distance_azimuth(self.latitude, self.longitude, other.latitude, other.longitude)
-        return float(distance_deg * KM_PER_DEG)
+        return distance_km(self, other)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -128,7 +128,7 @@ class StationRecord:
 
     @property
     def label(self) -> str:
-        return f"{self.network}.{self.code}" if self.network else self.code
+        return station_label(self.network, self.code)
 
     @property
     def key(self) -> tuple[str, str]:

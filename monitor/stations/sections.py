@@ -22,7 +22,7 @@ _sections: list[_Section] = []
 
 
 def register(template: str, context: Context | None = None, order: int = 100, page: str = "station") -> None:
-    """Add a template, which gets its subject, named as ``page``, and what ``context`` returns. None hides it."""
+    """Add a template, which gets its subject as ``page`` and what ``context`` returns. None hides it."""
     _sections.append(_Section(template, context, order, page))
 
 

@@ -8,8 +8,8 @@ from rest_framework import serializers
 from monitor.stations import services
 from monitor.stations.errors import Refused
 from monitor.stations.models import (
-    CODE_LENGTH,
-    NAME_LENGTH,
+    MAX_CODE_LENGTH,
+    MAX_NAME_LENGTH,
     Array,
     Channel,
     Epoch,
@@ -53,10 +53,10 @@ class StationSerializer(serializers.ModelSerializer):
     """Name and position are the latest epoch's."""
 
     network = serializers.CharField(
-        source="network.code", max_length=CODE_LENGTH, allow_blank=True, required=False
+        source="network.code", max_length=MAX_CODE_LENGTH, allow_blank=True, required=False
     )
     label = serializers.CharField(read_only=True)  # type: ignore[assignment]
-    name = serializers.CharField(max_length=NAME_LENGTH, allow_blank=True, required=False)
+    name = serializers.CharField(max_length=MAX_NAME_LENGTH, allow_blank=True, required=False)
     latitude = serializers.FloatField(required=False)
     longitude = serializers.FloatField(required=False)
     elevation_m = serializers.FloatField(required=False)
@@ -145,7 +145,7 @@ def _with_id(items: tuple[Placed, ...], pk: int, kind: str) -> Placed:
 
 
 class NetworkSerializer(serializers.ModelSerializer):
-    code = serializers.CharField(max_length=CODE_LENGTH)
+    code = serializers.CharField(max_length=MAX_CODE_LENGTH)
 
     class Meta:
         model = Network
@@ -169,7 +169,7 @@ class ElementsField(serializers.ListField):
 
 class ArraySerializer(serializers.ModelSerializer):
     code = serializers.CharField(
-        max_length=2 * CODE_LENGTH + 1, help_text="The station code that its picks carry."
+        max_length=2 * MAX_CODE_LENGTH + 1, help_text="The station code that its picks carry."
     )
     elements = ElementsField(required=False, help_text="Each as STA or NET.STA.")
 

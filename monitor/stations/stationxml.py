@@ -16,7 +16,7 @@ from locator.formats.stationxml import NAMESPACE
 from locator.times import format_time
 from monitor.stations import store
 from monitor.stations.file_records import NO_NETWORK
-from monitor.stations.models import NAME_LENGTH, Channel, Epoch, Fragment, Network
+from monitor.stations.models import MAX_NAME_LENGTH, Channel, Epoch, Fragment, Network
 
 if TYPE_CHECKING:
     import obspy
@@ -149,7 +149,7 @@ def _put(parent: Any, name: str, value: str | float | None) -> bool:
 
 def _says(text: str, value: str | float) -> bool:
     if isinstance(value, str):
-        return text == value or (len(value) == NAME_LENGTH and text.startswith(value))
+        return text == value or (len(value) == MAX_NAME_LENGTH and text.startswith(value))
     try:
         return float(text) == value
     except ValueError:

@@ -13,11 +13,11 @@ from monitor import bulk
 from monitor.accounts.queries import author_name
 from monitor.stations.differences import describe, shifts
 from monitor.stations.doubts import Neighbourhood
-from monitor.stations.models import NAME_LENGTH, Channel, Epoch, Network, Revision, Station
+from monitor.stations.models import MAX_NAME_LENGTH, Channel, Epoch, Network, Revision, Station
 from monitor.stations.records import ChannelRecord, EpochRecord, StationRecord
 from monitor.stations.signals import stations_changed
 
-BATCH = 900  # values in one query, below the least that SQLite allows
+MAX_QUERY_VALUES = 900  # values in one query, below the least that SQLite allows
 _EPOCH_FIELDS = [field.name for field in fields(EpochRecord) if field.name != "channels"]
 _CHANNEL_FIELDS = [field.name for field in fields(ChannelRecord)]
 _SUMMARY_FIELDS = [
@@ -55,7 +55,7 @@ def with_codes(codes: Iterable[str] | None) -> QuerySet[Station]:
     """The stations of these codes, in any letter case; all stations if the codes are too many to ask for."""
     wanted = None if codes is None else {code.upper() for code in codes}
     # SQLite changes the case of ASCII letters only.
-    if wanted is None or len(wanted) > 20 * BATCH or not "".join(wanted).isascii():
+    if wanted is None or len(wanted) > 20 * MAX_QUERY_VALUES or not "".join(wanted).isascii():
         return Station.objects.all()
     return Station.objects.alias(upper_code=Upper("code")).filter(upper_code__in=wanted)
 
@@ -100,7 +100,7 @@ def network_named(code: str) -> Network:
 def revision(kind: Revision.Kind, object_id: int | None, label: str, user: Any, **values: Any) -> Revision:
     """An unsaved revision by ``user``."""
     author = author_name(user)
-    label = label[:NAME_LENGTH]
+    label = label[:MAX_NAME_LENGTH]
     return Revision(kind=kind, object_id=object_id, label=label, author=author, **values)
 
 
@@ -123,8 +123,8 @@ def write(
     Station.objects.bulk_create(
         stored, update_conflicts=True, unique_fields=["id"], update_fields=_SUMMARY_FIELDS
     )
-    for first in range(0, len(stored), BATCH):
-        Epoch.objects.filter(station__in=stored[first : first + BATCH]).delete()
+    for first in range(0, len(stored), MAX_QUERY_VALUES):
+        Epoch.objects.filter(station__in=stored[first : first + MAX_QUERY_VALUES]).delete()
     _write_epochs(changes, stations)
     versions = [
         (station.pk, change.before, change.after)

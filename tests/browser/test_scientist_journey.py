@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from monitor.accounts.roles import Role
-from monitor.calibration import versions
+from monitor.calibration import queries
 from tests.browser.chromium import assert_accessible, assert_fits_width, settle
 from tests.locator.calibration.simulation import TURN
 from tests.monitor.calibration.shots import store_shots
@@ -42,7 +42,7 @@ def test_reviews_teach_a_calibration_that_relocates_and_is_exported(open_page, r
     expect(page.get_by_role("heading", name="No calibration is in force")).to_be_visible()
     expect(page.get_by_role("link", name="4 reference events")).to_be_visible()
     run_jobs()
-    first = versions.active_version()
+    first = queries.active_version()
     expect(page.get_by_role("heading", name=f"In force: {first}")).to_be_visible()
 
     # Reviewed origins share the stations' bias. One shot of known place shows it.
@@ -70,7 +70,7 @@ def test_reviews_teach_a_calibration_that_relocates_and_is_exported(open_page, r
     expect(page.get_by_role("cell", name="located by truth")).to_have_count(4)
     visit(page, "Versions")
     run_jobs()
-    second = versions.active_version()
+    second = queries.active_version()
     assert second != first
     expect(page.get_by_role("heading", name=f"In force: {second}")).to_be_visible()
 

@@ -6,9 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
 from monitor.accounts.queries import author_name
-from monitor.calibration import layers, references
+from monitor.calibration import layers, queries
 from monitor.calibration.forms import KnownSourceForm, PolicyForm
 from monitor.calibration.models import Mark, Policy, ReadingTable
+from monitor.calibration.services import references
 from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.events.models import Event
 from monitor.pages.responses import page_of
@@ -25,8 +26,8 @@ def reference_list(request: HttpRequest) -> HttpResponse:
         references.save_policy(form.cleaned_data, request.user)
         messages.success(request, "Saved. A worker will learn from the new references shortly.")
         return redirect("calibration:references")
-    page = page_of(request, references.reference_events(policy))
-    choices = references.choices(list(page), policy)
+    page = page_of(request, queries.reference_events(policy))
+    choices = queries.choices(list(page), policy)
     context = {
         "form": form,
         "policy": policy,
@@ -63,12 +64,12 @@ def event_panel(request: HttpRequest, pk: int) -> HttpResponse:
     elif action == "unmark":
         references.unmark(event, author)
     policy = Policy.current()
-    is_reference = references.reference_events(policy).filter(pk=pk).exists()
+    is_reference = queries.reference_events(policy).filter(pk=pk).exists()
     context = {
         "event": event,
         "form": form,
         "policy": policy,
-        "choice": references.choices([event], policy).get(pk) if is_reference else None,
+        "choice": queries.choices([event], policy).get(pk) if is_reference else None,
         "mark": Mark.objects.filter(event=event).first(),
         "origins": event.origins.order_by("-pk"),
         "directions": layers.directions(event),

@@ -6,8 +6,8 @@ from django.views.decorators.http import require_http_methods
 
 from locator.errors import InputError
 from monitor.accounts.queries import author_name
-from monitor.calibration import versions
 from monitor.calibration.forms import RelocationForm
+from monitor.calibration.services import versions
 from monitor.calibration.views.shared import scientists_write, shown_version
 from monitor.pages.responses import page_of
 from monitor.relocation.models import Relocation

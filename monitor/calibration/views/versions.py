@@ -8,20 +8,21 @@ from django.views.decorators.http import require_POST, require_safe
 
 from locator.calibration.calibration import UNITS
 from monitor.accounts.queries import author_name
-from monitor.calibration import exports, references, versions
+from monitor.calibration import exports, queries
 from monitor.calibration.models import Activation, ReadingTable, Version
+from monitor.calibration.services import references, versions
 from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.jobs.models import Job
 from monitor.pages.responses import page_of, refusal_as_message
 
-LOG_ENTRIES = 8
-CHOICES = 50
+MAX_LOG_ENTRIES = 8
+MAX_CHOICES = 50
 
 
 @scientists_write
 @require_safe
 def overview(request: HttpRequest) -> HttpResponse:
-    activation = versions.current_activation()
+    activation = queries.current_activation()
     active = activation and activation.version
     newest = Version.objects.first()
     context = {
@@ -30,9 +31,9 @@ def overview(request: HttpRequest) -> HttpResponse:
         "steps": newest.calibration.steps if newest and newest.step_count else (),
         "newest": newest,
         "page": page_of(request, Version.objects.all()),
-        "log": Activation.objects.all()[:LOG_ENTRIES],
+        "log": Activation.objects.all()[:MAX_LOG_ENTRIES],
         "job": Job.objects.filter(kind="calibrate").order_by("pk").last(),
-        "reference_count": references.reference_events().count(),
+        "reference_count": queries.reference_events().count(),
         "table_count": ReadingTable.objects.count(),
     }
     return render(request, "calibration/overview.html", context)
@@ -59,9 +60,9 @@ def version_page(request: HttpRequest, pk: int) -> HttpResponse:
     events = version.residuals.filter(catalogue_event_id__isnull=False).values("catalogue_event_id")
     context = {
         "version": version,
-        "activation": versions.current_activation(),
+        "activation": queries.current_activation(),
         "other": other,
-        "others": Version.objects.exclude(pk=pk)[:CHOICES],
+        "others": Version.objects.exclude(pk=pk)[:MAX_CHOICES],
         "page": page_of(request, rows),
         "events": events.annotate(readings=Count("pk")).order_by("-catalogue_event_id")[:200],
     }

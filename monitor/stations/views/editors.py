@@ -156,7 +156,7 @@ def edit_array(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         elements = " ".join(station.full_label for station in array.elements.select_related("network"))
         initial = {"code": array.code, "name": array.name, "elements": elements}
         offered = spatial.within_radius(offered, array.station.latitude, array.station.longitude, NEARBY_DEG)
-    elif offered.count() > exports.CROWD:
+    elif offered.count() > exports.MAX_UNCROWDED:
         offered = offered.filter(in_use())
     return _form_page(
         request,

@@ -9,6 +9,7 @@ from django.utils.http import urlencode
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
+from locator.features import collection
 from monitor.accounts.roles import Role, requires
 from monitor.stations import exports, queries, sections, store
 from monitor.stations.arrays import arrays_with
@@ -17,7 +18,7 @@ from monitor.stations.models import Array, Network, Revision, Station
 from monitor.stations.usage import catalogue
 
 PAGE_SIZE = 100
-RECENT = 10
+MAX_REVISIONS = 10
 _COMPACT = {"separators": (",", ":")}
 
 
@@ -28,7 +29,7 @@ def station_list(request: HttpRequest) -> HttpResponse:
     stations = search.qs if search.is_valid() else Station.objects.none()
     page = Paginator(stations, PAGE_SIZE).get_page(request.GET.get("page"))
     # A whole registry is fetched after the page, so that the table does not wait for it.
-    inline = page.paginator.count <= exports.CROWD or search.form.has_changed()
+    inline = page.paginator.count <= exports.MAX_UNCROWDED or search.form.has_changed()
     context = {
         "form": search.form,
         "page": page,
@@ -57,7 +58,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
     station = get_object_or_404(Station.objects.select_related("network", "imported"), pk=pk)
     record = store.load(Station.objects.filter(pk=pk))[pk]
     positions = [
-        exports.point(
+        exports.marker(
             epoch.latitude,
             epoch.longitude,
             symbol="triangle",
@@ -71,11 +72,11 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "station": station,
         "epochs": record.epochs[::-1],
-        "features": exports.collection(positions),
+        "features": collection(positions),
         "pick_count": catalogue().picks_at(record).filter(removed=False).count(),
         "arrays": arrays_with(station),
         "revisions": [
-            *queries.history(Revision.Kind.STATION, pk)[:RECENT],
+            *queries.history(Revision.Kind.STATION, pk)[:MAX_REVISIONS],
             *filter(None, [station.imported]),
         ],
         "sections": sections.render(request, "station", station),
@@ -106,13 +107,13 @@ def array_page(request: HttpRequest, pk: int) -> HttpResponse:
     middle = array.station
     features = exports.features(array.elements.all())
     features["features"].append(
-        exports.point(middle.latitude, middle.longitude, symbol="cross", tone="accent", title=middle.label)
+        exports.marker(middle.latitude, middle.longitude, symbol="cross", tone="accent", title=middle.label)
     )
     context = {
         "array": array,
         "elements": array.elements.select_related("network"),
         "features": features,
-        "revisions": queries.history(Revision.Kind.ARRAY, pk)[:RECENT],
+        "revisions": queries.history(Revision.Kind.ARRAY, pk)[:MAX_REVISIONS],
         "sections": sections.render(request, "array", array),
     }
     return render(request, "stations/array.html", context)
@@ -124,6 +125,6 @@ def array_page(request: HttpRequest, pk: int) -> HttpResponse:
 def layer(request: HttpRequest, everything: bool = False) -> HttpResponse:
     """A registry's 30,000 stations would hide the events, so of a crowd only those in use are drawn."""
     stations = Station.objects.all()
-    if not everything and stations.count() > exports.CROWD:
+    if not everything and stations.count() > exports.MAX_UNCROWDED:
         stations = stations.filter(in_use())
     return JsonResponse(exports.features(stations), json_dumps_params=_COMPACT)

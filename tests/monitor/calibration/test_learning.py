@@ -1,8 +1,9 @@
 import pytest
 
 from locator.geodesy import destination
-from monitor.calibration import references, versions
+from monitor.calibration import queries
 from monitor.calibration.models import Policy, Residual, Version
+from monitor.calibration.services import references, versions
 from monitor.errors import ConflictError
 from monitor.events.job_requests import queue_location
 from monitor.events.models import Event
@@ -29,13 +30,13 @@ def test_reviews_make_references_and_one_job_for_the_burst(run_jobs):
     review(good)
     review(rejected)
     review(rejected, "rejected")
-    assert list(references.reference_events()) == [good]
+    assert list(queries.reference_events()) == [good]
     assert Job.objects.filter(kind="calibrate").count() == 1
     assert KINDS["calibrate"].when()
     references.mark_reference(good, None, "sam")
     references.mark_known_source(untouched, {"latitude": 46.0, "longitude": 8.0, "depth_km": 0.0}, "sam")
-    assert list(references.reference_events()) == [untouched]
-    choice = references.choices([untouched], Policy.current())[untouched.pk]
+    assert list(queries.reference_events()) == [untouched]
+    choice = queries.choices([untouched], Policy.current())[untouched.pk]
     assert (choice.origin.latitude, choice.time_known) == (46.0, False)
 
 
@@ -43,7 +44,7 @@ def test_a_better_version_takes_force_and_is_used_and_recorded(run_jobs):
     store_shots(8)
     trust_the_truth()
     run_jobs()
-    version = versions.active_version()
+    version = queries.active_version()
     assert version.error_left < 0.4 and version.rival_error_left == 1
     assert (version.event_count, version.array_count, version.model) == (8, 1, "ak135")
     assert "synthetic" in version.source
@@ -74,14 +75,14 @@ def test_a_version_that_does_not_beat_the_active_one_waits(run_jobs):
     events = store_shots(8)
     trust_the_truth()
     run_jobs()
-    first = versions.active_version()
+    first = queries.active_version()
     for event in events[1:]:
         review(event, "rejected")
     run_jobs()
     second = Version.objects.first()
     assert second.event_count == 1 and second.rival == first
     assert second.error_left == 1 > second.rival_error_left
-    assert versions.active_version() == first
+    assert queries.active_version() == first
 
 
 def test_the_active_version_is_not_scored_on_what_it_has_seen(run_jobs):
@@ -89,13 +90,13 @@ def test_the_active_version_is_not_scored_on_what_it_has_seen(run_jobs):
     [event] = store_shots(1)
     trust_the_truth()
     run_jobs()
-    assert versions.active_version() is None
+    assert queries.active_version() is None
     versions.activate(Version.objects.get(), "sam")
     store_shots(1, first_day=5, seed=3)
     run_jobs()
     second = Version.objects.first()
     assert second.rival_error_left > 0.5 > second.error_left
-    assert versions.active_version() == second
+    assert queries.active_version() == second
     assert Residual.objects.filter(version=second, catalogue_event_id=event.pk).count() == 16 + 8 + 1
 
 
@@ -106,7 +107,7 @@ def test_a_clock_step_is_reported_and_its_version_replaces_the_old(run_jobs):
     store_shots(6, first_day=8, seed=1, delays_s=DELAYS_S | {"T7": 1.5})
     [job] = [job for job in run_jobs() if job.kind == "calibrate"]
     assert [warning[:20] for warning in job.warnings] == ["T7: times step by +1"]
-    assert versions.active_version().step_count == 1
+    assert queries.active_version().step_count == 1
 
 
 def test_roll_back_walks_back_and_holds(run_jobs):
@@ -116,13 +117,13 @@ def test_roll_back_walks_back_and_holds(run_jobs):
     store_shots(6, first_day=2, seed=1)
     run_jobs()
     second, first = Version.objects.all()
-    assert versions.active_version() == second
+    assert queries.active_version() == second
     versions.activate(second, "sam", hold=True)
     assert versions.roll_back("sam").version == first
     store_shots(2, first_day=9, seed=2)
     run_jobs()
     assert Version.objects.first().error_left < Version.objects.first().rival_error_left
-    assert versions.active_version() == first
+    assert queries.active_version() == first
     assert versions.roll_back("sam").version is None
     with pytest.raises(ConflictError, match="no earlier"):
         versions.roll_back("sam")
@@ -136,11 +137,11 @@ def test_the_txar_example_is_learnt_gives_way_to_real_references_and_is_removed(
     [score] = Version.objects.get().calibration.scores
     assert (score.count, round(score.raw_rms, 1)) == (37, 8.3)
     assert score.validated_rms < 5.5
-    assert versions.active_version().example
+    assert queries.active_version().example
     store_shots(3)
     trust_the_truth()
     run_jobs()
-    assert [array.station for array in versions.active_version().calibration.arrays] == ["T4"]
+    assert [array.station for array in queries.active_version().calibration.arrays] == ["T4"]
     example.remove()
-    assert list(Version.objects.all()) == [versions.active_version()]
+    assert list(Version.objects.all()) == [queries.active_version()]
     assert Event.objects.count() == 3

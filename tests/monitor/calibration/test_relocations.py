@@ -2,7 +2,8 @@ import pytest
 
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
-from monitor.calibration import references, versions
+from monitor.calibration import queries as calibrations
+from monitor.calibration.services import references, versions
 from monitor.errors import ConflictError
 from monitor.events import convert, services
 from monitor.events.models import Origin
@@ -23,7 +24,7 @@ def events(run_jobs):
 
 
 def start():
-    return versions.start_relocation(versions.active_version(), "start=2020-01-15", "sam")
+    return versions.start_relocation(calibrations.active_version(), "start=2020-01-15", "sam")
 
 
 def error_km(event):
@@ -61,7 +62,7 @@ def test_a_preview_changes_nothing_and_a_commit_stores_what_it_showed(events, ru
 def test_reviewed_and_changed_events_are_protected(events, run_jobs, replace_reviewed):
     reviewed, changed, _ = events
     review(reviewed)
-    versions.activate(versions.active_version(), "sam", hold=True)
+    versions.activate(calibrations.active_version(), "sam", hold=True)
     relocation = start()
     run_jobs()
     with services.changing(changed.pk, "ana", "commit", queue_jobs=False) as edit:

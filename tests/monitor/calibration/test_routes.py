@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from locator.geodesy import distance_azimuth, wrap_degrees
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
-from monitor.calibration import versions
+from monitor.calibration import queries
 from monitor.calibration.models import Version
 from tests.locator.calibration.simulation import STATIONS, TURN
 from tests.monitor.calibration.shots import store_shots
@@ -72,13 +72,13 @@ def test_the_api_lists_scores_activates_and_relocates(scientist, events, run_job
 
 
 def test_an_export_imports_again_without_loss_and_only_once(scientist, events, upload):
-    learnt = versions.active_version()
+    learnt = queries.active_version()
     exported = scientist.get(f"{API}{learnt.pk}/export/?to=json").content
     upload("ours.json", exported)
     upload("again.json", exported)
     imported = Version.objects.get(imported=True)
     assert scientist.get(f"{API}{imported.pk}/export/").content == exported
-    assert versions.active_version() == learnt
+    assert queries.active_version() == learnt
     assert b"LOCDELAY T1 P 5 0." in scientist.get(f"/calibration/{learnt.pk}/export/locdelay/").content
     assert scientist.get(f"{API}{learnt.pk}/export/?to=pdf").status_code == 400
 
@@ -88,7 +88,7 @@ def test_sasc_tables_add_up_and_outlive_the_next_learning(scientist, upload):
     upload("sasc.TWO", sasc("TWO"))
     upload("readings.csv", READINGS)
     upload("readings again.csv", READINGS)
-    version = versions.active_version()
+    version = queries.active_version()
     assert not version.imported and scientist.get(f"{API}tables/").json()["count"] == 1
     archive = zipfile.ZipFile(io.BytesIO(scientist.get(f"{API}{version.pk}/export/?to=sasc").content))
     assert archive.namelist() == ["sasc.ONE", "sasc.TWO", "sasc._b_A__b_"]

@@ -129,7 +129,7 @@ def test_another_app_s_section_shows_unless_it_declines(client, monkeypatch):
 
 def test_of_a_crowd_the_map_layer_shows_the_stations_in_use(client, monkeypatch):
     make_event(make_network()[:2])
-    monkeypatch.setattr(exports, "CROWD", 5)
+    monkeypatch.setattr(exports, "MAX_UNCROWDED", 5)
     assert len(client.get("/stations/layer/").json()["features"]) == 2
     assert len(client.get("/stations/layer/all/").json()["features"]) == 8
 

@@ -7,7 +7,7 @@ from obspy import read
 from locator.formats import read_origins
 from locator.geodesy import distance_azimuth
 from monitor.calibration.models import Version
-from monitor.calibration.references import mark_reference
+from monitor.calibration.services.references import mark_reference
 from monitor.events import services
 from monitor.events.models import Event
 from monitor.stations.services import ensure_array, import_file, import_stations

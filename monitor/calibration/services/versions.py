@@ -10,9 +10,8 @@ from locator.calibration import Calibration, export_calibration
 from locator.calibration import Residual as LearntResidual
 from monitor import bulk
 from monitor.calibration.models import Activation, Document, Residual, Version
-from monitor.calibration.references import catalogue_event_id
+from monitor.calibration.queries import active_version, catalogue_event_id, current_activation
 from monitor.errors import ConflictError
-from monitor.events.calibrations import ActiveCalibration
 from monitor.events.convert import columns
 from monitor.relocation import services as relocations
 from monitor.relocation.models import Relocation
@@ -20,21 +19,8 @@ from monitor.relocation.models import Relocation
 LOCK = "calibration"
 RELOCATION_CAUSE = "calibration"
 # Older versions keep their corrections and scores, but not their single residuals.
-VERSIONS_WITH_RESIDUALS = 10
+MAX_VERSIONS_WITH_RESIDUALS = 10
 RESIDUAL_FIELDS = tuple(LearntResidual.__dataclass_fields__)
-
-
-def current_activation() -> Activation | None:
-    return Activation.objects.select_related("version").first()
-
-
-def active_version() -> Version | None:
-    activation = current_activation()
-    return activation.version if activation else None
-
-
-def applied(version: Version | None) -> ActiveCalibration:
-    return ActiveCalibration(str(version.pk), version.calibration) if version else ActiveCalibration()
 
 
 @transaction.atomic
@@ -91,7 +77,7 @@ def store(calibration: Calibration, residuals: Sequence[LearntResidual] = (), **
         for each in residuals
     ]
     bulk.insert(Residual, rows)
-    kept = [*Version.objects.filter(imported=False)[:VERSIONS_WITH_RESIDUALS], active_version()]
+    kept = [*Version.objects.filter(imported=False)[:MAX_VERSIONS_WITH_RESIDUALS], active_version()]
     Residual.objects.exclude(version__in=[each for each in kept if each]).delete()
     return version
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.urls import reverse
 
+from locator.features import collection, feature, point, shape
 from monitor.health.summary import STATES, StationHealth
 
 if TYPE_CHECKING:
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 Feature = dict[str, Any]
 
 _ERROR_LEVELS_KM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500)
-_MOST_LEVELS = 7
+_MAX_LEVELS = 7
 
 
 def health_features(health: Sequence[StationHealth]) -> Feature:
@@ -34,7 +35,7 @@ def health_features(health: Sequence[StationHealth]) -> Feature:
         for state, (tone, symbol) in STATES.items()
         if state in present
     ]
-    return {"type": "FeatureCollection", "features": features, "legend": legend}
+    return collection(features) | {"legend": legend}
 
 
 def capability_features(plan: "Plan", show_error: bool) -> Feature:
@@ -65,9 +66,7 @@ def capability_features(plan: "Plan", show_error: bool) -> Feature:
         for item in items
     ]
     legend = [{"label": "90% error (km)" if show_error else "magnitude", "tone": "accent"}]
-    return {
-        "type": "FeatureCollection",
-        "features": [*_contours(plan, show_error), *stations],
+    return collection([*_contours(plan, show_error), *stations]) | {
         "legend": legend + [style for items, style in groups if items],
     }
 
@@ -81,10 +80,10 @@ def _contours(plan: "Plan", show_error: bool) -> Iterable[Feature]:
     if np.isnan(grid).all():
         return
     least, most = np.nanmin(grid), np.nanmax(grid)
-    step = next((step for step in (0.1, 0.2, 0.5) if (most - least) / step <= _MOST_LEVELS), 1.0)
+    step = next((step for step in (0.1, 0.2, 0.5) if (most - least) / step <= _MAX_LEVELS), 1.0)
     levels: list[float] = list(_ERROR_LEVELS_KM) if show_error else [n * step for n in range(-50, 100)]
     inside = [level for level in levels if least < level < most]
-    levels = inside[:_MOST_LEVELS] or [level for level in levels if level >= most][:1]
+    levels = inside[:_MAX_LEVELS] or [level for level in levels if level >= most][:1]
     contours: Any = contourpy.contour_generator(
         capability.longitudes, capability.latitudes, grid, fill_type="OuterOffset"
     )
@@ -94,11 +93,9 @@ def _contours(plan: "Plan", show_error: bool) -> Iterable[Feature]:
             [ring.round(4).tolist() for ring in np.split(points, offsets[1:-1])]
             for points, offsets in zip(*contours.filled(-np.inf, level), strict=True)
         ]
-        yield _feature(
-            "MultiPolygon", polygons, tone="accent", opacity=0.07, width=0, title=f"{text} or less"
-        )
+        yield shape("MultiPolygon", polygons, tone="accent", opacity=0.07, width=0, title=f"{text} or less")
         for line in contours.lines(level):
-            yield _feature(
+            yield shape(
                 "LineString",
                 np.round(line, 4).tolist(),
                 tone="accent",
@@ -108,12 +105,4 @@ def _contours(plan: "Plan", show_error: bool) -> Iterable[Feature]:
 
 
 def _point(place: Any, **properties: Any) -> Feature:
-    return _feature("Point", [place.longitude, place.latitude], **properties)
-
-
-def _feature(kind: str, coordinates: Any, **properties: Any) -> Feature:
-    return {
-        "type": "Feature",
-        "geometry": {"type": kind, "coordinates": coordinates},
-        "properties": properties,
-    }
+    return feature(point(place.latitude, place.longitude), properties)

@@ -14,8 +14,9 @@ from locator.calibration.learner import residuals_under
 from locator.calibration.references import reference_magnitudes
 from locator.traveltime import load_model
 from monitor import bulk
-from monitor.calibration import references, versions
+from monitor.calibration import queries
 from monitor.calibration.models import Policy, ReadingTable, Version
+from monitor.calibration.services import versions
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Event
 from monitor.jobs.runner import Run
@@ -25,7 +26,7 @@ from monitor.text import count
 # The newest reference events are taken until they hold this many picks.
 MAX_PICKS = 200_000
 # A smaller gain in the share of error left is a tie, which the active version wins.
-MARGIN = 0.002
+MIN_GAIN = 0.002
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +41,7 @@ def update(run: Run) -> dict[str, Any]:
     readings = material.readings
     if not (readings.arrays or readings.times or readings.magnitudes):
         return {"summary": "There are no reference events or readings to learn from."}
-    active = versions.active_version()
+    active = queries.active_version()
     base = active and (active if active.imported else active.base)
     inputs = _fingerprint(readings, base)
     if same := Version.objects.filter(inputs=inputs).first():
@@ -72,10 +73,10 @@ def update(run: Run) -> dict[str, Any]:
             author=run.job.author or AUTOMATIC_AUTHOR,
         )
         summary = f"Version {version.pk} leaves {score:.0%} of the error, against {rival_score:.0%} before."
-        current = versions.current_activation()
+        current = queries.current_activation()
         # A scientist may have chosen another version while this one was being learnt.
         free = not current or (not current.held and current.version == active)
-        activated = free and score < rival_score - MARGIN
+        activated = free and score < rival_score - MIN_GAIN
         if activated:
             versions.activate(version, AUTOMATIC_AUTHOR)
     summary += " It is now active." if activated else " It was not activated."
@@ -85,7 +86,7 @@ def update(run: Run) -> dict[str, Any]:
 def _gather(run: Run) -> _Material:
     """The examples teach only while the site has no references of its own."""
     policy = Policy.current()
-    events, tables = references.reference_events(policy).filter(pick_count__gt=0), ReadingTable.objects.all()
+    events, tables = queries.reference_events(policy).filter(pick_count__gt=0), ReadingTable.objects.all()
     example = not (events.filter(example=False).exists() or tables.filter(example=False).exists())
     if not example:
         events, tables = events.filter(example=False), tables.filter(example=False)
@@ -99,7 +100,7 @@ def _gather(run: Run) -> _Material:
         picks += event.pick_count
     inventory = station_queries.inventory()
     readings = observe(_references(run, chosen, policy), inventory, settings.LOCATOR_MODEL, run.warn)
-    arrays = [*readings.arrays, *references.table_readings(list(tables))]
+    arrays = [*readings.arrays, *queries.table_readings(list(tables))]
     synthetic = "synthetic " if any(event.synthetic for event in chosen) else ""
     sources = [count(len(chosen), f"{synthetic}reference event")] if chosen else []
     return _Material(
@@ -110,7 +111,7 @@ def _gather(run: Run) -> _Material:
 def _references(run: Run, events: Sequence[Event], policy: Policy) -> Iterator[Reference]:
     rows, done = iter(events), 0
     while chunk := list(islice(rows, convert.EVENTS_PER_QUERY)):
-        choices = references.choices(chunk, policy)
+        choices = queries.choices(chunk, policy)
         # Converting brings only the preferred origin, so the trusted one takes that place in these copies.
         chunk = [row for row in chunk if row.pk in choices]
         for row in chunk:
@@ -120,7 +121,7 @@ def _references(run: Run, events: Sequence[Event], policy: Policy) -> Iterator[R
             run.progress(done, len(events), "reading reference events")
             if event.origin:
                 yield Reference(
-                    event=references.event_name(row.pk),
+                    event=queries.event_name(row.pk),
                     picks=event.picks,
                     origin=event.origin,
                     magnitudes=[

@@ -1,0 +1,1 @@
+"""Every write: ``references`` to learn from, the ``training`` on them, and the ``versions`` that result."""
