@@ -1,7 +1,7 @@
 """What the picks of reference events show of each station's bias."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from locator.calibration.calibration import SAME_SITE_KM
@@ -16,6 +16,7 @@ from locator.magnitude import compute_magnitudes, with_distances
 from locator.magnitude.network import read_amplitudes
 from locator.magnitude.preference import WELL_MEASURED_STATIONS
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, ArrayReading, Event, Magnitude, Origin, Pick, Station
+from locator.profile import MagnitudeSettings
 from locator.traveltime import EarthModel, canonical_phase, load_model
 from locator.traveltime.loader import ModelChoice
 
@@ -51,6 +52,7 @@ class Reference:
     origin: Origin
     magnitudes: Sequence[Magnitude] = ()
     time_known: bool = True
+    magnitude_settings: MagnitudeSettings = field(default_factory=MagnitudeSettings)
 
 
 def observe(
@@ -175,13 +177,13 @@ class _Event:
         origin = with_distances(picks, self.inventory, self.reference.origin)
         own = {
             magnitude.type: magnitude.value
-            for magnitude in compute_magnitudes(picks, origin)
+            for magnitude in compute_magnitudes(picks, origin, settings=self.reference.magnitude_settings)
             if (magnitude.station_count or 0) >= WELL_MEASURED_STATIONS
         }
         outside = {
             _SCALE_NAMES.get(each.type, each.type): each.value for each in reversed(self.reference.magnitudes)
         }
-        for reading in read_amplitudes(picks, origin):
+        for reading in read_amplitudes(picks, origin, self.reference.magnitude_settings):
             if reading.scale == "mb_DTV":
                 target = outside.get("mb", own.get("mb", outside.get("mb_DTV", outside.get("M"))))
             else:

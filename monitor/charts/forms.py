@@ -1,7 +1,6 @@
 from typing import Any
 
 from django import forms
-from django.conf import settings
 
 from locator.charts import PHASES, PROJECTIONS, Chart
 from locator.charts.chart import find_station
@@ -9,7 +8,8 @@ from locator.errors import SeislociError
 from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
-from locator.traveltime import MODEL_NAMES
+from locator.traveltime import MODEL_NAMES, EarthModel, load_model
+from monitor.profiles.queries import current_profiles
 from monitor.stations import models
 from monitor.stations.queries import inventory
 
@@ -67,12 +67,13 @@ class ChartForm(forms.Form):
             raise forms.ValidationError("Type the codes of two or three stations.")
         names = ("a", "b", "c") if values["c"] else ("a", "b")
         try:
+            stations = tuple(_station(values[name]) for name in names)
             self.chart = Chart(
-                stations=tuple(_station(values[name]) for name in names),
+                stations=stations,
                 delays_s=tuple(values[f"delay_{name}"] for name in names[1:]),
                 phase=values["phase"] or PHASES[0],
                 depth_km=DEFAULT_DEPTH_KM if values["depth_km"] is None else values["depth_km"],
-                model=values["model"] or settings.LOCATOR_MODEL,
+                model=values["model"] or _site_model(stations),
                 interval_s=values["interval_s"],
                 projection=values["projection"] or None,
                 radius_deg=values["radius_deg"],
@@ -89,6 +90,13 @@ class ChartForm(forms.Form):
             for name, messages in self.errors.items()
             for message in messages
         ]
+
+
+def _site_model(stations: tuple[Station, ...]) -> EarthModel:
+    """That of the profile which holds all the stations, or else the default one's."""
+    profiles = current_profiles()
+    first, *others = (profiles.at(station.latitude, station.longitude) for station in stations)
+    return load_model((first if all(other is first for other in others) else profiles.default).model)
 
 
 def _station(label: str) -> Station:

@@ -21,6 +21,7 @@ from monitor.jobs.models import Job, JobState
 from monitor.jobs.runner import due_jobs
 from monitor.operations.schema import pending_migrations
 from monitor.operations.vitals import take_vitals
+from monitor.profiles.queries import current_profiles
 
 LOW_DISK_BYTES = 10**9
 LONG_WAIT = timedelta(minutes=10)
@@ -39,7 +40,6 @@ def diagnose() -> Iterator[Finding]:
     """Changes nothing in the database."""
     yield _data_folder()
     yield from _settings()
-    yield _model()
     vitals = take_vitals()
     if vitals.broker_error:
         yield Finding("broker", "fault", f"{vitals.broker_error} Start Redis, or correct CELERY_BROKER_URL.")
@@ -54,6 +54,7 @@ def diagnose() -> Iterator[Finding]:
         )
     yield database
     if database.level != "fault":
+        yield _model()
         if vitals.workers:
             yield Finding("workers", "ok", f"{vitals.workers} alive")
         else:
@@ -85,10 +86,10 @@ def _settings() -> Iterator[Finding]:
 
 def _model() -> Finding:
     try:
-        load_model(settings.LOCATOR_MODEL)
+        names = [load_model(profile.model).name for profile in current_profiles().all]
     except (SeislociError, OSError) as error:
-        return Finding("model", "fault", f"{error}. Correct SEISLOCI_MODEL.")
-    return Finding("model", "ok", settings.LOCATOR_MODEL)
+        return Finding("model", "fault", f"{error}. Correct SEISLOCI_MODEL, or the profile that names it.")
+    return Finding("model", "ok", ", ".join(dict.fromkeys(names)))
 
 
 def _database() -> Finding:

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 
-from locator.calibration import Readings, Reference, Residual, error_left, learn, observe
+from locator.calibration import Readings, Reference, Residual, error_left, learn
+from locator.calibration.by_profile import observe_by_profile
 from locator.calibration.learner import residuals_under
 from locator.calibration.references import reference_magnitudes
-from locator.traveltime import load_model
+from locator.traveltime import EarthModel
 from monitor import bulk
 from monitor.calibration import queries
 from monitor.calibration.models import Policy, ReadingTable, Version
@@ -20,6 +20,7 @@ from monitor.calibration.services import versions
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Event
 from monitor.jobs.runner import Run
+from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
 from monitor.text import count
 
@@ -32,6 +33,7 @@ MIN_GAIN = 0.002
 @dataclass(frozen=True, slots=True)
 class _Material:
     readings: Readings
+    model: EarthModel
     source: str
     example: bool
 
@@ -43,20 +45,20 @@ def update(run: Run) -> dict[str, Any]:
         return {"summary": "There are no reference events or readings to learn from."}
     active = queries.active_version()
     base = active and (active if active.imported else active.base)
-    inputs = _fingerprint(readings, base)
+    inputs = _fingerprint(readings, base, material.model)
     if same := Version.objects.filter(inputs=inputs).first():
         return {"summary": f"Nothing has changed since {same}.", "version": same.pk}
 
     calibration, residuals = learn(
         readings,
-        model=load_model(settings.LOCATOR_MODEL).name,
+        model=material.model.name,
         source=material.source,
         progress=lambda done, total: run.progress(done, total, "learning"),
     )
     for step in calibration.steps:
         run.warn(str(step))
     score = error_left(residuals)
-    rival_score = _score_of(active, readings, residuals) if active else 1.0
+    rival_score = _score_of(active, material, residuals) if active else 1.0
     with transaction.atomic():
         bulk.lock(versions.LOCK)
         if same := Version.objects.filter(inputs=inputs).first():
@@ -84,7 +86,7 @@ def update(run: Run) -> dict[str, Any]:
 
 
 def _gather(run: Run) -> _Material:
-    """The examples teach only while the site has no references of its own."""
+    """The examples are trained on only while the site has no references of its own."""
     policy = Policy.current()
     events, tables = queries.reference_events(policy).filter(pick_count__gt=0), ReadingTable.objects.all()
     example = not (events.filter(example=False).exists() or tables.filter(example=False).exists())
@@ -99,17 +101,23 @@ def _gather(run: Run) -> _Material:
         chosen.append(event)
         picks += event.pick_count
     inventory = station_queries.inventory()
-    readings = observe(_references(run, chosen, policy), inventory, settings.LOCATOR_MODEL, run.warn)
+    readings, model = observe_by_profile(
+        _references(chosen, policy),
+        inventory,
+        current_profiles(),
+        run.warn,
+        lambda done, total: run.progress(done, total, "reading reference events"),
+    )
     arrays = [*readings.arrays, *queries.table_readings(list(tables))]
     synthetic = "synthetic " if any(event.synthetic for event in chosen) else ""
     sources = [count(len(chosen), f"{synthetic}reference event")] if chosen else []
     return _Material(
-        replace(readings, arrays=arrays), "; ".join(sources + [str(each) for each in tables]), example
+        replace(readings, arrays=arrays), model, "; ".join(sources + [str(each) for each in tables]), example
     )
 
 
-def _references(run: Run, events: Sequence[Event], policy: Policy) -> Iterator[Reference]:
-    rows, done = iter(events), 0
+def _references(events: Sequence[Event], policy: Policy) -> Iterator[Reference]:
+    rows = iter(events)
     while chunk := list(islice(rows, convert.EVENTS_PER_QUERY)):
         choices = queries.choices(chunk, policy)
         # Converting brings only the preferred origin, so the trusted one takes that place in these copies.
@@ -117,8 +125,6 @@ def _references(run: Run, events: Sequence[Event], policy: Policy) -> Iterator[R
         for row in chunk:
             row.preferred_origin = choices[row.pk].origin
         for row, event in zip(chunk, convert.iter_events(chunk, all_origins=False), strict=True):
-            done += 1
-            run.progress(done, len(events), "reading reference events")
             if event.origin:
                 yield Reference(
                     event=queries.event_name(row.pk),
@@ -131,15 +137,19 @@ def _references(run: Run, events: Sequence[Event], policy: Policy) -> Iterator[R
                 )
 
 
-def _score_of(rival: Version, readings: Readings, candidate: Sequence[Residual]) -> float:
+def _score_of(rival: Version, material: _Material, candidate: Sequence[Residual]) -> float:
     """The active version's score on the candidate's readings.
 
     On its own training events it would look too good, so there its cross-validated residuals stand.
+    Station corrections of another model are not applied, and so are not scored.
     """
-    validated = {_key(row): row.corrected for row in rival.residuals.iterator()}
+    calibration, rows = rival.calibration, rival.residuals.all()
+    if not calibration.learnt_in.admits(material.model):
+        calibration, rows = replace(calibration, times=()), rows.exclude(kind="time")
+    validated = {_key(row): row.corrected for row in rows.iterator()}
     return error_left(
         replace(theirs, corrected=validated.get(_key(theirs), theirs.corrected), stale=ours.stale)
-        for theirs, ours in zip(residuals_under(rival.calibration, readings), candidate, strict=True)
+        for theirs, ours in zip(residuals_under(calibration, material.readings), candidate, strict=True)
     )
 
 
@@ -147,8 +157,8 @@ def _key(residual: Any) -> tuple[Any, ...]:
     return residual.kind, residual.station, residual.phase, residual.event, round(residual.raw, 6)
 
 
-def _fingerprint(readings: Readings, base: Version | None) -> str:
-    digest = hashlib.sha256(repr((base and base.pk, settings.LOCATOR_MODEL)).encode())
+def _fingerprint(readings: Readings, base: Version | None, model: EarthModel) -> str:
+    digest = hashlib.sha256(repr((base and base.pk, model.key)).encode())
     for reading in (*readings.arrays, *readings.times, *readings.magnitudes):
         digest.update(repr(reading).encode())
     return digest.hexdigest()

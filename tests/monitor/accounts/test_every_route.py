@@ -28,7 +28,7 @@ ONLY_ADMINS_WRITE = (
     r"/api/v1/(stations|networks|arrays|station-revisions|known-sites)/(?!\d+/analysis/)"
     r"|/stations/.*(add|import|rename|delete|edit|revert|relocate|(epochs|channels|networks)/\d)"
 )
-SCIENTISTS_WRITE = r"/calibration/|/api/v1/(calibrations|yield-relations)/"
+SCIENTISTS_WRITE = r"/(calibration|relocations)/|/api/v1/(calibrations|relocations|yield-relations)/"
 
 
 @dataclass(frozen=True)

@@ -145,3 +145,17 @@ def test_the_txar_example_is_learnt_gives_way_to_real_references_and_is_removed(
     example.remove()
     assert list(Version.objects.all()) == [queries.active_version()]
     assert Event.objects.count() == 3
+
+
+def test_corrections_of_another_model_are_no_rival(run_jobs, settings):
+    store_shots(6)
+    trust_the_truth()
+    run_jobs()
+    first = queries.active_version()
+    settings.LOCATOR_MODEL = "iasp91"
+    references.queue_update(at_once=True)
+    run_jobs()
+    # The two models nearly agree here, so the first one's corrections would score as well if they applied.
+    second = queries.active_version()
+    assert (first.model, second.model) == ("ak135", "iasp91")
+    assert second.rival_error_left > 2 * first.error_left
