@@ -147,15 +147,16 @@ def test_the_txar_example_is_learnt_gives_way_to_real_references_and_is_removed(
     assert Event.objects.count() == 3
 
 
-def test_corrections_of_another_model_are_no_rival(run_jobs, settings):
+def test_corrections_of_another_model_are_no_rival(run_jobs, settings, tmp_path):
+    """The edit is too small to change a score, but the first version's corrections no longer apply."""
     store_shots(6)
-    trust_the_truth()
-    run_jobs()
-    first = queries.active_version()
-    settings.LOCATOR_MODEL = "iasp91"
-    references.queue_update(at_once=True)
-    run_jobs()
-    # The two models nearly agree here, so the first one's corrections would score as well if they applied.
-    second = queries.active_version()
-    assert (first.model, second.model) == ("ak135", "iasp91")
+    settings.LOCATOR_MODEL = str(tmp_path / "crust.csv")
+    learnt = []
+    for mantle_km_s in (8.04, 8.05):
+        (tmp_path / "crust.csv").write_text(f"top_km,vp_km_s,vs_km_s\n0,5.8,3.46\n35,{mantle_km_s},4.48\n")
+        trust_the_truth()
+        run_jobs()
+        learnt.append(queries.active_version())
+    first, second = learnt
+    assert second != first
     assert second.rival_error_left > 2 * first.error_left
