@@ -6,5 +6,7 @@ class CommitForm(forms.Form):
         label="Skip events that would move over (km)", min_value=0, max_value=20_100, required=False
     )
     replace_reviewed = forms.BooleanField(
-        label="Prefer the new origin even over a reviewed one, or one by a higher method", required=False
+        label="Always prefer the new origin",
+        help_text="Even over a reviewed one, or one by a higher method.",
+        required=False,
     )

@@ -16,7 +16,7 @@ from monitor.stations.models import Revision
 MAX_MAPPED = 2000
 
 
-@requires(Role.VIEWER)
+@requires(Role.VIEWER, write=Role.SCIENTIST)
 @require_safe
 def relocation_list(request: HttpRequest) -> HttpResponse:
     return render(request, "relocation/list.html", {"page": page_of(request, Relocation.objects.all())})
