@@ -85,7 +85,7 @@ def test_reviews_teach_a_calibration_that_relocates_and_is_exported(open_page, r
     page.get_by_role("button", name="Commit the relocation").click()
     expect(page.get_by_text("Committed by sam")).to_be_visible()
     run_jobs()
-    expect(page.get_by_role("cell", name="added beside the reviewed origin")).to_have_count(4)
+    expect(page.get_by_role("cell", name="added beside the preferred origin")).to_have_count(4)
     assert error_km(later) < 0.6
     assert later.preferred_origin.calibration == str(second.pk)
 
