@@ -57,6 +57,7 @@ causes.register(
         label="a calibration",
         attempt=_under_its_version,
         obstacle=_unless_active,
+        tabs_template="calibration/tabs.html",
     )
 )
 

@@ -30,7 +30,8 @@ class Cause:
     It stores nothing, and its fingerprint must change whenever its answer may. A method that solves for many
     events together keeps its results, names them in the relocation's ``arguments``, and looks each one up.
     ``obstacle`` says why a relocation cannot be committed now, or is empty. With ``skips_current``, events
-    that were last located from the inputs that they have now are left out.
+    that were last located from the inputs that they have now are left out. ``tabs_template`` puts the tabs
+    of the cause's own pages above the preview.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Cause:
     attempt: Callable[[Relocation, Event], locate.Attempt] = _as_the_site_would
     obstacle: Callable[[Relocation], str] = _no_obstacle
     skips_current: bool = False
+    tabs_template: str = ""
 
 
 _causes: dict[str, Cause] = {}
