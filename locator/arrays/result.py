@@ -21,6 +21,11 @@ ACOUSTIC_KM_S = (0.28, 0.45)
 _SLOWEST_P_KM_S = 5.2
 _SLOWEST_S_KM_S = 2.0
 
+# A P wave that sweeps an array more slowly has stayed in the crust or just under it.
+MAX_REGIONAL_VELOCITY_KM_S = 8.8
+MAX_REGIONAL_DEG = 20.0
+MAX_DIRECT_P_DEG = 100.0
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Window:
@@ -40,6 +45,12 @@ class Window:
     def velocity_km_s(self) -> float | None:
         """The apparent velocity; a wave from straight below has none."""
         return KM_PER_DEG / self.slowness_s_deg if self.slowness_s_deg > 1e-6 else None
+
+    @property
+    def max_distance_deg(self) -> float:
+        """How far off the source of a P wave with this apparent velocity may be."""
+        is_regional = (self.velocity_km_s or math.inf) < MAX_REGIONAL_VELOCITY_KM_S
+        return MAX_REGIONAL_DEG if is_regional else MAX_DIRECT_P_DEG
 
     def as_dict(self) -> dict[str, Any]:
         return {

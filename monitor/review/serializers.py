@@ -11,12 +11,12 @@ from rest_framework.serializers import Serializer
 from locator import model
 from locator.errors import InputError
 from locator.formats import parse_time
+from locator.formats.typed import MAX_SLOWNESS_S_DEG
 from locator.location.classical import first_motion_backazimuths
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.bulk import MAX_ID
 from monitor.events.models import ReviewStatus
 from monitor.review.trial import OPTIONS, Place, Trial, model_choices
-from monitor.review.typed import MAX_SLOWNESS_S_DEG
 
 MAX_PICKS = 20_000
 MAX_TYPED_CHARACTERS = 1_000_000

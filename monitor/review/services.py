@@ -6,11 +6,11 @@ from dataclasses import replace
 from django.db import transaction
 
 from locator.errors import InputError
+from locator.formats.typed import read_typed
 from monitor.events import services as events
 from monitor.events.models import Change, Event, LocationStatus, ReviewStatus
 from monitor.review.sheet import HELD_MESSAGE
 from monitor.review.trial import Outcome, Trial, solve
-from monitor.review.typed import read_typed
 from monitor.text import count
 
 # New magnitudes follow every commit, and nothing that an analyst does can undo them.

@@ -24,9 +24,6 @@ Json = dict[str, Any]
 LAYOUT_RATE_HZ = 40.0
 _BEAM_POINTS = 3000
 _RESPONSE_POINTS = 101
-# How far a ray is drawn: a wave slower than this in km/s has stayed in the crust or just under it.
-_REGIONAL_KM_S = 8.8
-_RAY_DEG = {True: 20.0, False: 100.0}
 
 
 def analysis_json(
@@ -114,7 +111,7 @@ def response_json(
 def _ray(code: str, analysis: Analysis) -> Json:
     """The direction as GeoJSON, between the two edges of its 90% interval."""
     best, centre = analysis.best, analysis.geometry
-    length_deg = _RAY_DEG[(best.velocity_km_s or np.inf) < _REGIONAL_KM_S]
+    length_deg = best.max_distance_deg
     turns = (0.0, -best.backazimuth_error, best.backazimuth_error) if best.backazimuth_error < 90 else ()
     features = [
         {

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from itertools import zip_longest
 
 from locator.errors import InputError
-from locator.formats import parse_time, read_events
+from locator.formats.dates import parse_time
+from locator.formats.readers import read_events
 from locator.model import Event, Pick
 
 SOURCE = "the readings"

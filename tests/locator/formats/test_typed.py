@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from locator.errors import InputError
-from monitor.review.typed import read_typed
+from locator.formats.typed import read_typed
 
 CLEAN = [
     ("COL", "P", datetime(1964, 3, 28, 3, 37, 15, 600000, tzinfo=UTC)),
