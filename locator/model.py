@@ -217,7 +217,8 @@ class Magnitude:
 class Event:
     """An event as a file holds it. Any part may be missing; ``type`` is kept as it was written.
 
-    ``agency`` is the code of the network whose catalogue it is in.
+    ``agency`` is the code of the network whose catalogue it is in, and ``staff`` names the authors, people
+    or programs, who work for that network.
     """
 
     id: str
@@ -230,6 +231,12 @@ class Event:
     description: str = ""
     comments: tuple[str, ...] = ()
     agency: str = ""
+    staff: frozenset[str] = frozenset()
+
+    def agency_of(self, part: Pick | Origin | Magnitude) -> str:
+        """The agency that a part names, or else the event's if its author works there."""
+        ours = part.author in self.staff or part.author == self.agency
+        return ("" if isinstance(part, Pick) else part.agency) or (self.agency if ours else "")
 
     @property
     def origin(self) -> Origin | None:

@@ -24,6 +24,13 @@ def sigmas_for(confidence: float) -> float:
 SIGMAS_FOR_90 = sigmas_for(CONFIDENCE)
 
 
+def at_confidence(half_width: float, stated: float | None, wanted: float = CONFIDENCE) -> float:
+    """A normal interval's half-width at another confidence. Where none is stated it is one standard error."""
+    return half_width * (
+        sigmas_for(wanted) / sigmas_for(stated if stated and 1e-6 < stated < 1 - 1e-9 else ONE_SIGMA)
+    )
+
+
 def robust_sigma(values: ArrayLike) -> float:
     """The standard deviation that the values' median absolute deviation stands for."""
     values = np.asarray(values, dtype=float)

@@ -11,6 +11,7 @@ from locator.model import Magnitude, Origin
 from locator.source import figures, find_depth, screen
 from locator.source.reports import screening_report
 from locator.source.tables import read_known_sites
+from locator.statistics import CONFIDENCE
 from locator.waveforms import Record
 
 
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     given = (("mb", arguments.mb), ("Ms", arguments.ms))
     result = screen(
         records,
-        replace(origin, depth_km=depth_km, depth_uncertainty_km=uncertainty_km),
+        replace(origin, depth_km=depth_km, depth_uncertainty_km=uncertainty_km, depth_confidence=CONFIDENCE),
         magnitudes=[Magnitude(type=name, value=value) for name, value in given if value is not None],
         known_sites=known_sites,
     )

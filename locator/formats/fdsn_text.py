@@ -22,7 +22,8 @@ def events(items: Iterable[Event]) -> Iterator[str]:
             getattr(origin, name, None) for name in ("time", "latitude", "longitude", "depth_km", "author")
         )
         size = (getattr(magnitude, name, None) for name in ("type", "value", "author"))
-        yield line(event.id, *place, None, None, None, *size, event.description, event.type)
+        contribution = (event.agency, event.id) if event.agency else (None, None)
+        yield line(event.id, *place, None, *contribution, *size, event.description, event.type)
 
 
 def stations(items: Iterable[Station]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from locator.features import feature, point
 from locator.formats.table_writer import summary
 from locator.model import Event, Station
 from locator.times import format_time
@@ -24,13 +25,10 @@ def stations(items: Iterable[Station]) -> Iterator[str]:
 def _collection(records: Iterable[dict[str, Any]]) -> Iterator[str]:
     yield '{"type": "FeatureCollection", "features": ['
     for index, record in enumerate(records):
-        position = [record["longitude"], record["latitude"]]
-        feature = {
-            "type": "Feature",
-            "geometry": None if None in position else {"type": "Point", "coordinates": position},
-            "properties": {name: _plain(value) for name, value in record.items()},
-        }
-        yield (",\n" if index else "\n") + json.dumps(feature, allow_nan=False)
+        place = record["latitude"], record["longitude"]
+        properties = {name: _plain(value) for name, value in record.items()}
+        text = json.dumps(feature(None if None in place else point(*place), properties), allow_nan=False)
+        yield (",\n" if index else "\n") + text
     yield "\n]}\n"
 
 

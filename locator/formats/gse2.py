@@ -89,6 +89,7 @@ class _Draft:
                         value=value,
                         station_count=integer(line, first + 7, first + 8, "station count"),
                         author=author,
+                        agency=author,
                         origin_index=len(self.origins),
                     )
                 )
@@ -102,6 +103,7 @@ class _Draft:
                 station_count=integer(line, 62, 65, "station count"),
                 gap=number(line, 67, 69, "gap"),
                 author=author,
+                agency=author,
                 public_id=text(line, 115, 124),
             )
         )

@@ -18,6 +18,8 @@ NO_VALUE = -1  # what agencies write for an ellipse's unknown azimuth
 # Our own comments, for what does not fit the format's columns.
 EVENT_ID_COMMENT = "#EventID "
 EVENT_TYPE_COMMENT = "#EventType "
+AGENCY_COMMENT = "#Catalogue "
+ERROR_CONFIDENCE = 0.9  # of the ellipse and the depth's error, by the format's definition
 SERIAL_MARK = "~"  # starts a number that we write in place of a missing or overlong identifier
 
 _EVENT = re.compile(r"\s*EVENT\s+(\S+)\s*(.*)", re.IGNORECASE)
@@ -64,6 +66,7 @@ class _Draft:
     id: str
     description: str
     type: str = ""
+    agency: str = ""
     read_line: Callable[[str], None] | None = None
     reference: datetime | None = None
     origins: list[Origin] = field(default_factory=list)
@@ -104,6 +107,7 @@ class _Draft:
         of_prime = (i for i, magnitude in enumerate(magnitudes) if magnitude.origin_index == prime)
         return Event(
             id=self.id,
+            agency=self.agency,
             description=self.description,
             type=self.type or (self.types[prime] if prime is not None else ""),
             picks=tuple(self.picks),
@@ -127,6 +131,8 @@ class _Draft:
             self.id = comment.removeprefix(EVENT_ID_COMMENT)
         elif comment.startswith(EVENT_TYPE_COMMENT):
             self.type = comment.removeprefix(EVENT_TYPE_COMMENT)
+        elif comment.startswith(AGENCY_COMMENT):
+            self.agency = comment.removeprefix(AGENCY_COMMENT)
         elif comment and comment[0] not in "#+":
             self.comments.append(comment)
 
@@ -141,6 +147,7 @@ class _Draft:
             return
         if latitude is None or longitude is None:
             raise InputError("the origin needs both latitude and longitude")
+        depth_error_km = positive(number(line, 78, 82, "depth error"))
         self.types.append(BULLETIN_EVENT_TYPES.get(text(line, 116, 117).lower(), ""))
         self.origins.append(
             Origin(
@@ -152,10 +159,12 @@ class _Draft:
                 ellipse=_ellipse(line),
                 depth_km=number(line, 72, 76, "depth"),
                 depth_fixed=line[76:77] in ("f", "F", "d", "D"),
-                depth_uncertainty_km=positive(number(line, 78, 82, "depth error")),
+                depth_uncertainty_km=depth_error_km,
+                depth_confidence=ERROR_CONFIDENCE if depth_error_km else None,
                 station_count=integer(line, 89, 92, "station count"),
                 gap=number(line, 94, 96, "gap"),
                 author=text(line, 119, 127),
+                agency=text(line, 119, 127),
                 public_id=_first_word(line[127:]),
             )
         )
@@ -172,6 +181,7 @@ class _Draft:
                 uncertainty=number(line, 12, 14, "magnitude error"),
                 station_count=integer(line, 16, 19, "station count"),
                 author=text(line, 21, 29),
+                agency=text(line, 21, 29),
                 origin_index=ids.index(origin_id) if origin_id and origin_id in ids else None,
             )
         )

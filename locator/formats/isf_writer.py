@@ -1,14 +1,23 @@
 """Writing IMS1.0 bulletins in the short form, with ISF's marks for the prime origin."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import count
 
 from locator.formats.fixed import compose, fit, one_line, rounded
-from locator.formats.isf import EVENT_ID_COMMENT, EVENT_TYPE_COMMENT, SERIAL_MARK
+from locator.formats.isf import (
+    AGENCY_COMMENT,
+    ERROR_CONFIDENCE,
+    EVENT_ID_COMMENT,
+    EVENT_TYPE_COMMENT,
+    SERIAL_MARK,
+)
+from locator.formats.values import share
 from locator.formats.vocabulary import BULLETIN_EVENT_TYPES, reported_amplitude
 from locator.model import Arrival, Event, Magnitude, Origin, Pick
+from locator.statistics import at_confidence
 
 _ORIGIN_HEADER = (
     "   Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth   Err Ndef Nsta Gap"
@@ -42,7 +51,7 @@ def _event(event: Event, serials: Iterator[str]) -> Iterator[str]:
     yield from ("", one_line(f"Event {event_id:>8} {event.description}"), "", _ORIGIN_HEADER)
     prime = event.preferred_origin_index or 0
     for index, origin in enumerate(event.origins):
-        yield _origin(origin, origin_ids[index], _TYPE_CODES.get(event.type, "uk"))
+        yield _origin(origin, event.agency_of(origin), origin_ids[index], _TYPE_CODES.get(event.type, "uk"))
         if index == prime:
             yield " (#PRIME)"
     times = [pick.time for pick in event.picks if pick.time]
@@ -52,20 +61,29 @@ def _event(event: Event, serials: Iterator[str]) -> Iterator[str]:
         yield _comment(EVENT_ID_COMMENT + event.id)
     if event.type and not (event.origins and event.type in _TYPE_CODES):
         yield _comment(EVENT_TYPE_COMMENT + event.type)
+    if event.agency:
+        yield _comment(AGENCY_COMMENT + event.agency)
     yield from map(_comment, event.comments)
     if event.magnitudes:
         yield from ("", _MAGNITUDE_HEADER)
         for magnitude in sorted(event.magnitudes, key=lambda each: each is not event.magnitude):
             yield _magnitude(
-                magnitude, "" if magnitude.origin_index is None else origin_ids[magnitude.origin_index]
+                magnitude,
+                event.agency_of(magnitude),
+                "" if magnitude.origin_index is None else origin_ids[magnitude.origin_index],
             )
     if event.picks:
         yield from ("", _PICK_HEADER)
         yield from _picks(event, serials)
 
 
-def _origin(origin: Origin, origin_id: str, type_code: str) -> str:
-    ellipse = origin.ellipse
+def _origin(origin: Origin, agency: str, origin_id: str, type_code: str) -> str:
+    ellipse, depth_error_km = origin.ellipse, origin.depth_uncertainty_km
+    if depth_error_km is not None:
+        depth_error_km = at_confidence(depth_error_km, origin.depth_confidence, ERROR_CONFIDENCE)
+    # A normal ellipse that holds the share p has axes in proportion to √−ln(1 − p).
+    stated = share(ellipse.confidence if ellipse else None) or ERROR_CONFIDENCE
+    stretch = math.sqrt(math.log1p(-ERROR_CONFIDENCE) / math.log1p(-stated))
     distances = [each.distance_deg for each in origin.arrivals if each.used and each.distance_deg is not None]
     return compose(
         136,
@@ -74,30 +92,30 @@ def _origin(origin: Origin, origin_id: str, type_code: str) -> str:
         (31, fit(origin.rms_s, 5, 3)),
         (37, fit(origin.latitude, 8, 4)),
         (46, fit(origin.longitude, 9, 4)),
-        (56, fit(ellipse.major_km if ellipse else None, 5, 3)),
-        (62, fit(ellipse.minor_km if ellipse else None, 5, 3)),
+        (56, fit(stretch * ellipse.major_km if ellipse else None, 5, 3)),
+        (62, fit(stretch * ellipse.minor_km if ellipse else None, 5, 3)),
         (68, fit(ellipse.azimuth if ellipse else None, 3)),
         (72, fit(origin.depth_km, 5, 1) + ("f" if origin.depth_fixed else " ")),
-        (79, fit(origin.depth_uncertainty_km, 4, 2)),
+        (79, fit(depth_error_km, 4, 2)),
         (84, fit(sum(arrival.used for arrival in origin.arrivals) or None, 4)),
         (89, fit(origin.station_count, 4)),
         (94, fit(origin.gap, 3)),
         (98, fit(min(distances, default=None), 6, 2)),
         (105, fit(max(distances, default=None), 6, 2)),
         (116, type_code),
-        (119, origin.author[:9]),
+        (119, (agency or origin.author)[:9]),
         (129, origin_id.rjust(8)),
     )
 
 
-def _magnitude(magnitude: Magnitude, origin_id: str) -> str:
+def _magnitude(magnitude: Magnitude, agency: str, origin_id: str) -> str:
     return compose(
         38,
         (1, _short_type(magnitude.type)),
         (7, fit(magnitude.value, 4, 1)),
         (12, fit(magnitude.uncertainty, 3, 1)),
         (16, fit(magnitude.station_count, 4)),
-        (21, magnitude.author[:9]),
+        (21, (agency or magnitude.author)[:9]),
         (31, origin_id.rjust(8)),
     )
 

@@ -12,7 +12,7 @@ from locator.formats import limits
 from locator.formats.dates import at_clock
 from locator.formats.document import Document
 from locator.formats.fixed import integer, number, text, time_near
-from locator.formats.values import check_latitude, check_longitude, positive
+from locator.formats.values import check_latitude, check_longitude, positive, share
 from locator.formats.vocabulary import amplitude_of, onset, polarity
 from locator.geodesy import KM_PER_DEG
 from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
@@ -36,7 +36,11 @@ EVENT_TYPES = {
     "O": "other event",
 }
 LOCALITY_COMMENT = "LOCALITY:"
-EVENT_ID_COMMENT = "EVENT ID: "  # our own, for an id that is not a time
+# Our own comments: an id that is not a time, the agency's whole code, and the confidence of each origin's
+# depth error, which the format leaves open.
+EVENT_ID_COMMENT = "EVENT ID: "
+AGENCY_COMMENT = "CATALOGUE OF: "
+CONFIDENCE_COMMENT = "DEPTH ERROR CONFIDENCE: "
 
 _LINE_TYPES = " 1234567EFHIMPS"
 _FIRST_LINE = re.compile(r" [ \d]{2}\d\d [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.[LRD ]")
@@ -83,6 +87,8 @@ class _Draft:
     type: str
     id: str = ""
     description: str = ""
+    agency: str = ""
+    depth_confidences: list[str] = field(default_factory=list)
     nordic2: bool | None = None
     origins: list[Origin] = field(default_factory=list)
     magnitudes: list[Magnitude] = field(default_factory=list)
@@ -113,6 +119,10 @@ class _Draft:
             self.id = self.id or text(line, 61, 74)
         elif kind == "3" and line[1:].startswith(EVENT_ID_COMMENT):
             self.id = text(line, 2, 79).removeprefix(EVENT_ID_COMMENT)
+        elif kind == "3" and line[1:].startswith(AGENCY_COMMENT):
+            self.agency = text(line, 2 + len(AGENCY_COMMENT), 79)
+        elif kind == "3" and line[1:].startswith(CONFIDENCE_COMMENT):
+            self.depth_confidences += text(line, 2 + len(CONFIDENCE_COMMENT), 79).split()
         elif kind == "3" and line[1:].startswith(LOCALITY_COMMENT):
             self.description = text(line, 11, 79)
         elif kind == "3" and not line.startswith((" OLDACT", " ACTION", " SPEC ")) and text(line, 2, 79):
@@ -122,11 +132,15 @@ class _Draft:
 
     def event(self) -> Event:
         origins = list(self.origins)
+        for index, word in enumerate(self.depth_confidences[: len(origins)]):
+            if re.fullmatch(r"0\.[0-9]+", word) and origins[index].depth_uncertainty_km:
+                origins[index] = replace(origins[index], depth_confidence=share(float(word)))
         if origins:
             origins[0] = replace(origins[0], arrivals=tuple(self.arrivals))
         return Event(
             id=self.id or f"{self.reference.year:04d}{self.reference:%m%d%H%M%S}",
             type=self.type,
+            agency=self.agency,
             description=self.description,
             picks=tuple(self.picks),
             origins=tuple(origins),
@@ -150,6 +164,7 @@ class _Draft:
                     station_count=integer(line, 49, 51, "station count"),
                     rms_s=number(line, 52, 55, "RMS"),
                     author=author,
+                    agency=author,
                 )
             )
         # A line without a place carries further magnitudes of its agency's origin.
@@ -162,6 +177,7 @@ class _Draft:
                         type=MAGNITUDE_TYPES.get(letter) or f"M{letter}".strip(),
                         value=value,
                         author=text(line, first + 5, first + 7),
+                        agency=text(line, first + 5, first + 7),
                         origin_index=owners[-1] if owners else None,
                     )
                 )

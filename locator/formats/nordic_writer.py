@@ -5,10 +5,13 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from locator.formats.fixed import compose, fit, rounded
 from locator.formats.nordic import (
+    AGENCY_COMMENT,
+    CONFIDENCE_COMMENT,
     EVENT_ID_COMMENT,
     EVENT_TYPES,
     LOCALITY_COMMENT,
@@ -32,7 +35,21 @@ _LOCAL_DEG, _REGIONAL_DEG = 1000 / KM_PER_DEG, 3000 / KM_PER_DEG
 
 def write(events: Iterable[Event]) -> Iterator[str]:
     for event in events:
-        yield "".join(_ascii(line) + "\n" for line in _event(event))
+        yield "".join(_ascii(line) + "\n" for line in _event(_with_agencies(event)))
+
+
+def _with_agencies(event: Event) -> Event:
+    """Each origin and magnitude with the code for its agency's columns."""
+    return replace(
+        event,
+        origins=tuple(replace(each, agency=_agency(event, each)) for each in event.origins),
+        magnitudes=tuple(replace(each, agency=_agency(event, each)) for each in event.magnitudes),
+    )
+
+
+def _agency(event: Event, part: Pick | Origin | Magnitude) -> str:
+    """Other networks' files name an agency as the author. The names of our own staff are no agency."""
+    return (event.agency_of(part) or ("" if part.author in event.staff else part.author))[:3]
 
 
 def _ascii(line: str) -> str:
@@ -53,8 +70,9 @@ def _event(event: Event) -> Iterator[str]:
     magnitudes = sorted(event.magnitudes, key=lambda each: each is not event.magnitude)
     yield _hypocentre(start, kind, origin, magnitudes[:3])
     for first in range(3, len(magnitudes), 3):
-        yield _hypocentre(start, kind, None, magnitudes[first : first + 3], origin.author if origin else "")
-    for each in sorted(event.origins, key=lambda each: each is not origin):
+        yield _hypocentre(start, kind, None, magnitudes[first : first + 3], origin.agency if origin else "")
+    origins = sorted(event.origins, key=lambda each: each is not origin)
+    for each in origins:
         if each is not origin:
             yield _hypocentre(each.time, kind, each, [])
         yield from _precision(each)
@@ -63,6 +81,12 @@ def _event(event: Event) -> Iterator[str]:
     yield compose(80, (2, "ACTION:NEW"), (28, "OP:"), (36, "STATUS:"), (58, f"ID:{event_id}"), (80, "I"))
     notes = [EVENT_ID_COMMENT + event.id] if event_id != event.id else []
     notes += [f"{LOCALITY_COMMENT} {event.description}"] if event.description else []
+    notes += [AGENCY_COMMENT + event.agency] if event.agency else []
+    if any(each.depth_confidence for each in origins):
+        stated = " ".join(
+            f"{each.depth_confidence:.4g}" if each.depth_confidence else "-" for each in origins
+        )
+        notes += [CONFIDENCE_COMMENT + part for part in textwrap.wrap(stated, 78 - len(CONFIDENCE_COMMENT))]
     notes += [
         f"A pick at {pick.station} is left out: its code is too long for this format"
         for pick in event.picks
@@ -74,7 +98,9 @@ def _event(event: Event) -> Iterator[str]:
     arrivals = {arrival.pick_index: arrival for arrival in origin.arrivals} if origin else {}
     for index, pick in enumerate(event.picks):
         if len(pick.station) <= 5:
-            yield from _phases(pick, arrivals.get(index, Arrival(pick_index=index)), rounded(start, 1))
+            operator = pick.author[:3] if pick.author in event.staff else ""
+            arrival = arrivals.get(index, Arrival(pick_index=index))
+            yield from _phases(pick, f"{_agency(event, pick):3} {operator}", arrival, rounded(start, 1))
     yield " " * 80
 
 
@@ -91,9 +117,9 @@ def _time(time: datetime, digits: int) -> str:
 
 
 def _hypocentre(
-    time: datetime, kind: str, origin: Origin | None, magnitudes: Sequence[Magnitude], author: str = ""
+    time: datetime, kind: str, origin: Origin | None, magnitudes: Sequence[Magnitude], agency: str = ""
 ) -> str:
-    fields = [(2, _time(time, 1)), (22, kind), (46, (origin.author if origin else author)[:3]), (80, "1")]
+    fields = [(2, _time(time, 1)), (22, kind), (46, origin.agency if origin else agency), (80, "1")]
     if origin:
         fields += [
             (24, fit(origin.latitude, 7, 3) + fit(origin.longitude, 8, 3) + fit(origin.depth_km, 5, 1)),
@@ -102,7 +128,7 @@ def _hypocentre(
         ]
     for first, magnitude in zip((56, 64, 72), magnitudes, strict=False):
         letter = _MAGNITUDE_LETTERS.get(magnitude.type, " ")
-        fields.append((first, fit(magnitude.value, 4, 1) + letter + magnitude.author[:3]))
+        fields.append((first, fit(magnitude.value, 4, 1) + letter + magnitude.agency))
     return compose(80, *fields)
 
 
@@ -111,7 +137,7 @@ def _precision(origin: Origin) -> Iterator[str]:
     if origin.gap is not None:
         fields = [
             (2, "GAP=" + fit(origin.gap, 3)),
-            (12, origin.author[:3]),
+            (12, origin.agency),
             (15, fit(origin.time_uncertainty_s or 0, 6, 2)),
             (39, fit(origin.depth_uncertainty_km or 0, 5, 1)),
         ]
@@ -132,20 +158,20 @@ def _precision(origin: Origin) -> Iterator[str]:
         (34, fit(origin.longitude, 10, 5)),
         (45, fit(origin.depth_km, 8, 3)),
         (54, fit(origin.rms_s, 6, 3)),
-        (61, origin.author[:3]),
+        (61, origin.agency),
         (80, "H"),
     )
 
 
-def _phases(pick: Pick, arrival: Arrival, start: datetime) -> Iterator[str]:
-    """The onset, the amplitude and the direction each take a line."""
+def _phases(pick: Pick, credit: str, arrival: Arrival, start: datetime) -> Iterator[str]:
+    """The onset, the amplitude and the direction each take a line. ``credit`` is the agency and operator."""
     shared = [
         (2, pick.station),
         (7, pick.channel if len(pick.channel) == 3 else f"{pick.channel[-2:-1]:1} {pick.channel[-1:]}"),
         (11, f"{pick.network[:2]:2}{pick.location[:2]}"),
         (26, "A" if pick.automatic else " "),
         (27, _clock(pick.time, start) if pick.time else ""),
-        (52, pick.author[:3]),
+        (52, credit),
         (71, fit(arrival.distance_deg and arrival.distance_deg * KM_PER_DEG, 5, 2)),
         (77, fit(arrival.azimuth, 3)),
     ]

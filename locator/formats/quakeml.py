@@ -7,17 +7,29 @@ from datetime import datetime
 from locator.errors import InputError
 from locator.formats import resource_ids
 from locator.formats.document import Document
-from locator.formats.values import WOOD_ANDERSON_GAIN, check_latitude, check_longitude, positive, scaled
+from locator.formats.values import (
+    WOOD_ANDERSON_GAIN,
+    check_latitude,
+    check_longitude,
+    parse_number,
+    positive,
+    scaled,
+    share,
+)
 from locator.formats.vocabulary import amplitude_of, amplitude_scale, is_velocity_reading, onset, polarity
 from locator.formats.xmlstream import Node, records
 from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick, StationMagnitude
 
 # The comment that holds an event type which QuakeML does not list.
 TYPE_COMMENT = "Event type: "
+# Those that hold a pick's probability, and an amplitude's value, unit and kind with bars between them.
+PROBABILITY_COMMENT = "Probability: "
+AMPLITUDE_COMMENT = "As reported: "
 
+_KIND_OF_UNIT = {"m/s": "velocity", "m/(s*s)": "acceleration"}
 _NM_PER_UNIT = {"m": 1e9, "nm": 1.0}
 # Without a unit an amplitude should be in metres, but some programs write nm, mm or counts.
-_LARGEST_UNMARKED_AMPLITUDE_M = 1e-3
+_MAX_UNMARKED_AMPLITUDE_M = 1e-3
 
 
 def read(document: Document) -> Iterator[Event]:
@@ -57,6 +69,7 @@ def _event(node: Node, count: int) -> Event:
         type=noted.removeprefix(TYPE_COMMENT) or node.text("type"),
         description=node.text("description", "text"),
         comments=tuple(text for text in comments if text != noted),
+        agency=_agency(node),
     )
 
 
@@ -67,8 +80,30 @@ def _indices(nodes: list[Node]) -> dict[str, int]:
     }
 
 
+def _agency(node: Node) -> str:
+    return node.text("creationInfo", "agencyID")
+
+
 def _author(node: Node) -> str:
-    return node.text("creationInfo", "agencyID") or node.text("creationInfo", "author")
+    return _agency(node) or node.text("creationInfo", "author")
+
+
+def _method(node: Node) -> str:
+    return resource_ids.name_of(node.text("methodID")).rpartition("/")[2]
+
+
+def _noted(node: Node, opening: str) -> str:
+    """What follows these words in one of the element's comments."""
+    texts = (child.text("text") for child in node.children("comment"))
+    return next((text.removeprefix(opening) for text in texts if text.startswith(opening)), "")
+
+
+def _number_in(text: str) -> float | None:
+    """Others' comments may open as ours do, and go on in words."""
+    try:
+        return parse_number(text) if text else None
+    except InputError:
+        return None
 
 
 def _at_stream(node: Node) -> Pick:
@@ -85,6 +120,7 @@ def _at_stream(node: Node) -> Pick:
 
 def _pick(node: Node) -> Pick:
     backazimuth = node.number("backazimuth", "value")
+    probability = _number_in(_noted(node, PROBABILITY_COMMENT))
     return replace(
         _at_stream(node),
         phase=node.text("phaseHint"),
@@ -97,6 +133,8 @@ def _pick(node: Node) -> Pick:
         polarity=polarity(node.text("polarity")),
         onset=onset(node.text("onset")),
         use_time=node.text("evaluationStatus") != "rejected",
+        probability=probability if probability is not None and 0 <= probability <= 1 else None,
+        method=_method(node),
         public_id=resource_ids.original_of(node.attribute("publicID")),
     )
 
@@ -125,9 +163,39 @@ def _add_amplitudes(event: Node, picks: list[Pick], pick_indices: dict[str, int]
             picks[index] = replace(
                 picks[index], amplitude_nm=amplitude_nm, period_s=period_s, amplitude_scale=scale
             )
+            picks[index] = _as_reported(picks[index], node)
+        elif index is not None and _is_duration(node):
+            duration_s = positive(node.number("genericAmplitude", "value"))
+            if node.text("unit") in ("s", ""):
+                picks[index] = replace(picks[index], duration_s=picks[index].duration_s or duration_s)
+        elif index is not None and picks[index].amplitude is None:
+            picks[index] = _as_reported(picks[index], node)
         if index is not None:
             indices[node.attribute("publicID")] = index
     return indices
+
+
+def _as_reported(pick: Pick, node: Node) -> Pick:
+    """With the amplitude in its author's terms, unless those are metres or nanometres of displacement."""
+    value, unit, kind = node.number("genericAmplitude", "value"), node.text("unit"), ""
+    noted = _noted(node, AMPLITUDE_COMMENT).split("|", 2)
+    if len(noted) == 3 and _number_in(noted[0]) is not None:
+        value, unit, kind = _number_in(noted[0]), noted[1], noted[2]
+    elif value is None or value < 0 or (pick.amplitude_nm is not None and unit in ("", *_NM_PER_UNIT)):
+        value, unit = None, ""
+    else:
+        kind = "wood-anderson" if unit == "mm" and pick.amplitude_nm else _KIND_OF_UNIT.get(unit, "")
+    return replace(
+        pick,
+        amplitude_value=value,
+        amplitude_unit=unit,
+        amplitude_kind=kind,
+        use_amplitude=node.text("evaluationStatus") != "rejected",
+    )
+
+
+def _is_duration(node: Node) -> bool:
+    return node.text("category") == "duration" or node.text("unit") == "s"
 
 
 def _amplitude_pick(source: Pick, kind: str, time: datetime | None) -> Pick:
@@ -149,15 +217,17 @@ def _displacement(node: Node, kind: str, period_s: float | None) -> tuple[float 
     value, unit = node.number("genericAmplitude", "value"), node.text("unit")
     hint = node.text("magnitudeHint")
     scale = amplitude_scale(hint) or amplitude_scale(kind) or hint
-    if value is None or value < 0 or node.text("category") == "duration" or unit == "s":
+    if value is None or value < 0 or _is_duration(node):
         return None, ""
-    if unit in _NM_PER_UNIT or (not unit and value < _LARGEST_UNMARKED_AMPLITUDE_M):
+    if unit in _NM_PER_UNIT or (not unit and value < _MAX_UNMARKED_AMPLITUDE_M):
         return scaled(value, _NM_PER_UNIT[unit or "m"]), scale
     if unit == "mm" and kind.upper().startswith("ML"):
         return scaled(value, 1e6 / WOOD_ANDERSON_GAIN), scale
     if unit == "m/s" and is_velocity_reading(kind):
         return amplitude_of(kind, scaled(value, 1e9), period_s)
-    node.document.warn(f"amplitudes in {unit or 'no stated unit'} are not displacements and were left out")
+    node.document.warn(
+        f"amplitudes in {unit or 'no stated unit'} are not displacements and give no magnitude"
+    )
     return None, ""
 
 
@@ -193,6 +263,7 @@ def _origin(node: Node, pick_indices: dict[str, int]) -> Origin:
         depth_km=scaled(node.number("depth", "value"), 1e-3),
         depth_fixed=node.text("depthType") == "operator assigned",
         depth_uncertainty_km=scaled(_uncertainty(node, "depth"), 1e-3),
+        depth_confidence=share(scaled(node.number("depth", "confidenceLevel"), 0.01)),
         time_uncertainty_s=_uncertainty(node, "time"),
         ellipse=_ellipse(node.child("originUncertainty")),
         rms_s=quality.number("standardError"),
@@ -200,7 +271,8 @@ def _origin(node: Node, pick_indices: dict[str, int]) -> Origin:
         secondary_gap=quality.number("secondaryAzimuthalGap"),
         station_count=_count(quality.number("usedStationCount")),
         author=_author(node),
-        method=resource_ids.name_of(node.text("methodID")).rpartition("/")[2],
+        agency=_agency(node),
+        method=_method(node),
         model=resource_ids.name_of(node.text("earthModelID")).rpartition("/")[2],
         public_id=resource_ids.original_of(node.attribute("publicID")),
         arrivals=tuple(_arrival(child, index) for index, child in arrivals.items()),
@@ -239,6 +311,7 @@ def _arrival(node: Node, pick_index: int) -> Arrival:
         backazimuth_used=bool(node.number("backazimuthWeight")),
         slowness_used=bool(node.number("horizontalSlownessWeight")),
         note=node.text("comment", "text"),
+        takeoff_angle=node.number("takeoffAngle", "value"),
     )
 
 
@@ -270,6 +343,7 @@ def _magnitude(
         uncertainty=node.number("mag", "uncertainty"),
         station_count=_count(node.number("stationCount")),
         author=_author(node),
+        agency=_agency(node),
         origin_index=origin_indices.get(node.text("originID")),
         public_id=resource_ids.original_of(node.attribute("publicID")),
         station_magnitudes=tuple(contributions),

@@ -6,13 +6,15 @@ from datetime import datetime
 
 from locator.event_types import listed_event_type
 from locator.formats import resource_ids
-from locator.formats.quakeml import TYPE_COMMENT
+from locator.formats.quakeml import AMPLITUDE_COMMENT, PROBABILITY_COMMENT, TYPE_COMMENT
 from locator.formats.values import scaled
 from locator.formats.xmlstream import DECLARATION, branch, leaf
 from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
 
 # How many of other agencies' identifiers are remembered, to keep two events from sharing one.
-_REMEMBERED_IDS = 200_000
+_MAX_REMEMBERED_IDS = 200_000
+# QuakeML's units, less those that would be read as a displacement or a duration.
+_UNITS = ("m/s", "m/(s*s)", "m*s", "dimensionless")
 
 
 def write(events: Iterable[Event]) -> Iterator[str]:
@@ -24,7 +26,7 @@ def write(events: Iterable[Event]) -> Iterator[str]:
     names: Counter[str] = Counter()
     taken: set[str] = set()
     for event in events:
-        if len(taken) > _REMEMBERED_IDS:
+        if len(taken) > _MAX_REMEMBERED_IDS:
             taken.clear()
         names[event.id] += 1
         yield _EventWriter(event, names[event.id], taken).xml() + "\n"
@@ -58,10 +60,11 @@ class _EventWriter:
             event.description
             and branch("description", leaf("text", event.description), leaf("type", "region name")),
             *map(_comment, comments),
+            _creation("", event.agency),
             *(self._origin(index, origin) for index, origin in enumerate(event.origins)),
             *(self._magnitude(index, magnitude) for index, magnitude in enumerate(event.magnitudes)),
             *(
-                self._pick(index, pick) + self._amplitude(index, pick)
+                self._pick(index, pick) + self._amplitude(index, pick) + self._duration(index, pick)
                 for index, pick in enumerate(event.picks)
             ),
             publicID=self.id,
@@ -87,23 +90,49 @@ class _EventWriter:
             leaf("polarity", pick.polarity),
             leaf("evaluationMode", "automatic" if pick.automatic else "manual"),
             leaf("evaluationStatus", "" if pick.use_time else "rejected"),
-            _creation(pick.author),
+            _method(pick.method),
+            "" if pick.probability is None else _comment(f"{PROBABILITY_COMMENT}{pick.probability}"),
+            _creation(pick.author, self.event.agency_of(pick)),
             publicID=self.picks[index],
         )
 
     def _amplitude(self, index: int, pick: Pick) -> str:
-        if pick.amplitude_nm is None:
+        if pick.amplitude_nm is not None:
+            value, unit = scaled(pick.amplitude_nm, 1e-9), "m"
+        elif pick.amplitude_value is not None and pick.time:
+            value, unit = (
+                pick.amplitude_value,
+                pick.amplitude_unit if pick.amplitude_unit in _UNITS else "other",
+            )
+        else:
             return ""
+        reported = f"{AMPLITUDE_COMMENT}{pick.amplitude_value}|{pick.amplitude_unit}|{pick.amplitude_kind}"
         return branch(
             "amplitude",
-            _quantity("genericAmplitude", scaled(pick.amplitude_nm, 1e-9)),
+            _quantity("genericAmplitude", value),
             leaf("type", f"A{pick.amplitude_scale}"[:32] if pick.time else pick.phase[:32]),
-            leaf("unit", "m"),
+            leaf("unit", unit),
             _quantity("period", pick.period_s),
             leaf("pickID", self.picks[index] if pick.time else ""),
             _stream(pick),
             leaf("magnitudeHint", pick.amplitude_scale[:32]),
+            leaf("evaluationStatus", "" if pick.use_amplitude else "rejected"),
+            "" if pick.amplitude_value is None else _comment(reported),
             publicID=resource_ids.part(self.base, "amplitude", index),
+        )
+
+    def _duration(self, index: int, pick: Pick) -> str:
+        if pick.duration_s is None or pick.time is None:
+            return ""
+        return branch(
+            "amplitude",
+            _quantity("genericAmplitude", pick.duration_s),
+            leaf("type", "END"),
+            leaf("category", "duration"),
+            leaf("unit", "s"),
+            leaf("pickID", self.picks[index]),
+            _stream(pick),
+            publicID=resource_ids.part(self.base, "duration", index),
         )
 
     def _origin(self, index: int, origin: Origin) -> str:
@@ -114,9 +143,14 @@ class _EventWriter:
             _quantity("time", origin.time, origin.time_uncertainty_s),
             _quantity("latitude", origin.latitude),
             _quantity("longitude", origin.longitude),
-            _quantity("depth", scaled(origin.depth_km, 1000), scaled(origin.depth_uncertainty_km, 1000)),
+            _quantity(
+                "depth",
+                scaled(origin.depth_km, 1000),
+                scaled(origin.depth_uncertainty_km, 1000),
+                origin.depth_confidence,
+            ),
             leaf("depthType", "operator assigned" if origin.depth_fixed else ""),
-            leaf("methodID", origin.method and resource_ids.named("method", origin.method)),
+            _method(origin.method),
             leaf("earthModelID", origin.model and resource_ids.named("model", origin.model)),
             branch(
                 "quality",
@@ -127,7 +161,7 @@ class _EventWriter:
                 leaf("secondaryAzimuthalGap", origin.secondary_gap),
             ),
             _uncertainty(origin.ellipse) if origin.ellipse else "",
-            _creation(origin.author),
+            _creation(origin.author, self.event.agency_of(origin)),
             *(self._arrival(index, arrival) for arrival in timed),
             publicID=self.origins[index],
         )
@@ -141,6 +175,7 @@ class _EventWriter:
             leaf("timeCorrection", arrival.correction_s),
             leaf("azimuth", arrival.azimuth),
             leaf("distance", arrival.distance_deg),
+            _quantity("takeoffAngle", arrival.takeoff_angle),
             leaf("timeResidual", arrival.residual_s),
             leaf("horizontalSlownessResidual", arrival.slowness_residual_s_deg),
             leaf("backazimuthResidual", arrival.backazimuth_residual),
@@ -182,7 +217,7 @@ class _EventWriter:
             leaf("type", magnitude.type[:32]),
             leaf("originID", origin_id),
             leaf("stationCount", magnitude.station_count),
-            _creation(magnitude.author),
+            _creation(magnitude.author, self.event.agency_of(magnitude)),
             *contributions,
             publicID=self.magnitudes[index],
         )
@@ -193,8 +228,20 @@ def _at(identifiers: list[str], index: int | None) -> str:
     return "" if index is None else identifiers[index]
 
 
-def _quantity(name: str, value: float | datetime | None, uncertainty: float | None = None) -> str:
-    return "" if value is None else branch(name, leaf("value", value), leaf("uncertainty", uncertainty))
+def _quantity(
+    name: str,
+    value: float | datetime | None,
+    uncertainty: float | None = None,
+    confidence: float | None = None,
+) -> str:
+    if value is None:
+        return ""
+    level = "" if uncertainty is None else leaf("confidenceLevel", scaled(confidence, 100))
+    return branch(name, leaf("value", value), leaf("uncertainty", uncertainty), level)
+
+
+def _method(name: str) -> str:
+    return leaf("methodID", name and resource_ids.named("method", name))
 
 
 def _stream(pick: Pick) -> str:
@@ -207,8 +254,8 @@ def _stream(pick: Pick) -> str:
     )
 
 
-def _creation(author: str) -> str:
-    return branch("creationInfo", leaf("author", author[:128]))
+def _creation(author: str, agency: str) -> str:
+    return branch("creationInfo", leaf("agencyID", agency[:64]), leaf("author", author[:128]))
 
 
 def _comment(text: str) -> str:

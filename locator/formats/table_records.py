@@ -8,7 +8,7 @@ from locator.errors import InputError
 from locator.formats import layouts, limits
 from locator.formats.registry import StationTally
 from locator.formats.table import Row, Table
-from locator.formats.values import positive
+from locator.formats.values import positive, share
 from locator.formats.vocabulary import amplitude_scale, onset, polarity
 from locator.geodesy import KM_PER_DEG
 from locator.model import ArrayReading, Ellipse, Event, Magnitude, Origin, Pick, Station
@@ -86,10 +86,13 @@ def _arrival_events(table: Table) -> Iterator[Event]:
     if UNASSIGNED in counts:
         table.document.warn(f"{counts[UNASSIGNED]} rows name no event; they are gathered as {UNASSIGNED!r}")
     waiting: dict[str, list[Pick]] = {}
-    for name, pick in table.read(lambda row: (row.text("event") or default, _pick(row))):
+    agencies: dict[str, str] = {}
+    rows = table.read(lambda row: (row.text("event") or default, row.text("contributor"), _pick(row)))
+    for name, agency, pick in rows:
+        agencies[name] = agencies.get(name) or agency
         waiting.setdefault(name, []).append(pick)
         while waiting and len(waiting[first := next(iter(waiting))]) == counts[first]:
-            yield Event(id=first, picks=tuple(waiting.pop(first)))
+            yield Event(id=first, picks=tuple(waiting.pop(first)), agency=agencies.pop(first))
 
 
 def _pick(row: Row) -> Pick:
@@ -121,6 +124,13 @@ def _pick(row: Row) -> Pick:
         use_backazimuth=row.switch("use_backazimuth", True),
         use_slowness=row.switch("use_slowness", True),
         phase_fixed=row.switch("phase_fixed", False),
+        probability=row.number("probability", 0, 1),
+        method=row.text("pick_method"),
+        duration_s=positive(row.number("duration_s", 0)),
+        amplitude_value=row.number("amplitude_value"),
+        amplitude_unit=row.text("amplitude_unit"),
+        amplitude_kind=row.text("amplitude_kind"),
+        use_amplitude=row.switch("use_amplitude", True),
     )
 
 
@@ -154,6 +164,7 @@ def _origin_event(row: Row) -> Event:
                 value=value,
                 uncertainty=row.number("magnitude_uncertainty", 0, 12),
                 author=row.text("magnitude_author"),
+                agency=row.text("magnitude_agency"),
                 origin_index=0 if origins else None,
             ),
         )
@@ -165,6 +176,7 @@ def _origin_event(row: Row) -> Event:
         preferred_magnitude_index=0 if magnitudes else None,
         type=row.text("event_type"),
         description=row.text("description"),
+        agency=row.text("contributor"),
     )
 
 
@@ -188,13 +200,15 @@ def _origin(row: Row) -> Origin:
         depth_km=row.number("depth_km", *_DEPTH_RANGE_KM),
         depth_fixed=row.switch("depth_fixed", False),
         depth_uncertainty_km=row.number("depth_uncertainty_km", 0),
+        depth_confidence=share(row.number("depth_confidence", 0, 1)),
         time_uncertainty_s=row.number("time_uncertainty_s", 0),
         ellipse=ellipse,
         rms_s=row.number("rms_s", 0),
         gap=row.number("gap", 0, 360),
         secondary_gap=row.number("secondary_gap", 0, 360),
         station_count=row.integer("station_count"),
-        author=row.text("author"),
+        author=row.text("author" if "author" in row.table.columns else "agency"),
+        agency=row.text("agency"),
         method=row.text("method"),
         model=row.text("model"),
     )

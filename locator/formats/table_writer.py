@@ -38,6 +38,13 @@ _PICK_COLUMNS = {
     "use_backazimuth": "use_backazimuth",
     "use_slowness": "use_slowness",
     "phase_fixed": "phase_fixed",
+    "probability": "probability",
+    "duration_s": "duration_s",
+    "pick_method": "method",
+    "amplitude_value": "amplitude_value",
+    "amplitude_unit": "amplitude_unit",
+    "amplitude_kind": "amplitude_kind",
+    "use_amplitude": "use_amplitude",
 }
 
 
@@ -84,6 +91,10 @@ def summary(event: Event) -> dict[str, Any]:
         },
         "magnitude_uncertainty": magnitude and magnitude.uncertainty,
         "magnitude_author": magnitude and magnitude.author,
+        "depth_confidence": origin and origin.depth_confidence,
+        "agency": origin and event.agency_of(origin),
+        "magnitude_agency": magnitude and event.agency_of(magnitude),
+        "contributor": event.agency,
     }
 
 
@@ -93,11 +104,11 @@ def origins(events: Iterable[Event]) -> Iterator[str]:
 
 def arrivals(events: Iterable[Event]) -> Iterator[str]:
     rows = (
-        (event.id, *(getattr(pick, name) for name in _PICK_COLUMNS.values()))
+        (event.id, *(getattr(pick, name) for name in _PICK_COLUMNS.values()), event.agency)
         for event in events
         for pick in event.picks
     )
-    return table_lines(("event", *_PICK_COLUMNS), rows)
+    return table_lines(("event", *_PICK_COLUMNS, "contributor"), rows)
 
 
 def stations(epochs: Iterable[Station]) -> Iterator[str]:

@@ -103,3 +103,8 @@ def positive(value: float | None) -> float | None:
 def not_negative(value: float | None) -> float | None:
     """For the azimuths, slownesses and amplitudes that bulletins write as −1 when they have none."""
     return value if value is not None and value >= 0 else None
+
+
+def share(value: float | None) -> float | None:
+    """For confidences, which mean nothing unless they lie between 0 and 1."""
+    return value if value is not None and 0 < value < 1 else None

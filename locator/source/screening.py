@@ -13,6 +13,7 @@ from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.model import Magnitude, Origin, Pick
 from locator.source.onsets import Site, UnusableRecordError, vertical_sites
 from locator.source.regional import Modulation, Pole, Sound, lg_pole, ripple_modulation, sound_arrival
+from locator.statistics import ONE_SIGMA, SIGMAS_FOR_90, at_confidence, sigmas_for
 from locator.traveltime import canonical_phase
 from locator.waveforms import Record
 
@@ -27,7 +28,7 @@ EXPLOSION_POLE_HZ, EARTHQUAKE_POLE_HZ, STRONG_POLE = 5.0, 6.0, 0.8
 SOUND_SPEEDS_KM_S = (0.3, 0.45)
 SITE_RADIUS_KM = 5.0
 
-_TWO_SIDED_95, _SIGMAS_FOR_90 = 1.96, 1.645
+_TWO_SIDED_95 = sigmas_for(0.95)
 _MAGNITUDE_ERROR = 0.2
 _EPICENTRE_ERROR_KM = 10.0
 # Deeper earthquakes make few 20 s waves, and so look like explosions.
@@ -161,13 +162,13 @@ def _depth(origin: Origin) -> Evidence:
     if origin.station_count is not None and origin.station_count < _LEAST_FOR_DEPTH:
         text = f"A depth from under {_LEAST_FOR_DEPTH} stations rests on the model, not on the readings."
         return Evidence(key=key, title=title, leaning="not measured", text=text)
-    error_km = origin.depth_uncertainty_km / _SIGMAS_FOR_90
+    error_km = at_confidence(origin.depth_uncertainty_km, origin.depth_confidence, ONE_SIGMA)
     deep = origin.depth_km - _TWO_SIDED_95 * error_km > SHALLOW_KM
     return Evidence(
         key=key,
         title=title,
         leaning="earthquake" if deep else "neither",
-        text=f"{origin.depth_km:.0f} ± {origin.depth_uncertainty_km:.0f} km (90%) "
+        text=f"{origin.depth_km:.0f} ± {SIGMAS_FOR_90 * error_km:.0f} km (90%) "
         + (
             "is deeper than any shot."
             if deep

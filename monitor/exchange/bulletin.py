@@ -33,7 +33,7 @@ def _readings(event: model.Event) -> list[list[str]]:
 def _cells(pick: model.Pick, arrival: model.Arrival) -> list[str]:
     residual = _number(arrival.residual_s, 2)
     return [
-        f"{pick.network}.{pick.station}" if pick.network else pick.station,
+        pick.label,
         _number(arrival.distance_deg, 2),
         _number(arrival.azimuth, 0),
         arrival.phase or pick.phase,

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
+from django.contrib.auth import get_user_model
 from django.db.models import Min, QuerySet
 
 from locator import model
 from locator.formats import resource_ids
 from monitor.events import convert
-from monitor.events.models import Event, ReviewStatus
+from monitor.events.models import AUTOMATIC_AUTHOR, Event, ReviewStatus
 
 REJECTED_TYPE = "not existing"  # QuakeML's word for an event that was withdrawn
 
@@ -22,6 +23,7 @@ def exported(
 ) -> Iterator[model.Event]:
     """The events in their order, a hundred at a time."""
     rows = events.iterator(convert.EVENTS_PER_QUERY) if isinstance(events, QuerySet) else iter(events)
+    staff = _staff()
     while chunk := list(islice(rows, convert.EVENTS_PER_QUERY)):
         whole = convert.iter_events(chunk, picks=picks, all_origins=all_origins)
         for row, name, event in zip(chunk, _names(chunk), whole, strict=True):
@@ -29,7 +31,7 @@ def exported(
             if row.synthetic and "synthetic" not in description.lower():
                 description = f"{description} (synthetic)".strip()
             kind = REJECTED_TYPE if row.review_status == ReviewStatus.REJECTED else row.type
-            yield replace(event, id=name, description=description, type=kind)
+            yield replace(event, id=name, description=description, type=kind, staff=staff)
 
 
 def named(name: str) -> QuerySet[Event]:
@@ -38,6 +40,15 @@ def named(name: str) -> QuerySet[Event]:
     holder = Event.objects.filter(public_id=name).order_by("pk").values_list("pk", flat=True).first()
     own = _OWN_NAME.fullmatch(name)
     return Event.objects.filter(pk=holder or (int(own[1]) if own else 0))
+
+
+def _staff() -> frozenset[str]:
+    """The authors whose work is the site's own: its users, its workers and its pickers."""
+    from locator.arrays import detector  # these load SciPy, which most pages need not wait for
+    from locator.waveforms import amplitudes, onsets
+
+    users = get_user_model().objects.values_list("username", flat=True)
+    return frozenset({*users, AUTOMATIC_AUTHOR, onsets.AUTHOR, amplitudes.AUTHOR, detector.AUTHOR})
 
 
 def _names(rows: Sequence[Event]) -> list[str]:

@@ -13,6 +13,7 @@ from locator.event_types import is_explosion
 from locator.geodesy import KM_PER_DEG
 from locator.source import reports
 from locator.source.screening import first_of_type
+from locator.statistics import CONFIDENCE
 from locator.traveltime import MODEL_NAMES
 from monitor import spatial
 from monitor.events import convert
@@ -145,6 +146,7 @@ def _screening(
             origin,
             depth_km=depth_km,
             depth_uncertainty_km=uncertainty_km,
+            depth_confidence=CONFIDENCE,
             depth_fixed=False,
             station_count=None,
         )

@@ -60,6 +60,7 @@ ORIGIN = Origin(
     longitude=-179.5678,
     depth_km=10.5,
     depth_uncertainty_km=2.5,
+    depth_confidence=0.9,
     time_uncertainty_s=0.45,
     ellipse=Ellipse(major_km=12.5, minor_km=6.25, azimuth=40.0),
     rms_s=0.312,
@@ -67,6 +68,7 @@ ORIGIN = Origin(
     secondary_gap=200.0,
     station_count=2,
     author="AAA",
+    agency="AAA",
     method="global search",
     model="ak135",
     public_id="11",
@@ -75,7 +77,13 @@ ORIGIN = Origin(
     ),
 )
 OTHER = Origin(
-    time=ORIGIN.time, latitude=-46.0, longitude=179.0, depth_km=33.0, depth_fixed=True, author="BBB"
+    time=ORIGIN.time,
+    latitude=-46.0,
+    longitude=179.0,
+    depth_km=33.0,
+    depth_fixed=True,
+    author="BBB",
+    agency="BBB",
 )
 EVENT = Event(
     id="a quake/7",
@@ -85,13 +93,14 @@ EVENT = Event(
     picks=(ONSET, PEAK),
     origins=(OTHER, ORIGIN),
     magnitudes=(
-        Magnitude(type="mb", value=4.4, author="BBB", origin_index=0),
+        Magnitude(type="mb", value=4.4, author="BBB", agency="BBB", origin_index=0),
         Magnitude(
             type="ML",
             value=4.1,
             uncertainty=0.2,
             station_count=1,
             author="AAA",
+            agency="AAA",
             origin_index=1,
             station_magnitudes=(StationMagnitude(pick_index=1, value=4.1),),
         ),
