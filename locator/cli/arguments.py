@@ -33,15 +33,6 @@ def add_stations_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_model_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--model",
-        default="ak135",
-        metavar="NAME_OR_FILE",
-        help="a TauP model's name or file, or a file of flat layers (default: ak135)",
-    )
-
-
 def add_calibration_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--calibration",

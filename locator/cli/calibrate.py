@@ -3,6 +3,7 @@
 import argparse
 from dataclasses import asdict, replace
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,10 @@ from locator.calibration import (
 )
 from locator.calibration.files import EXPORT_FORMATS
 from locator.calibration.references import MAX_GAP, MIN_STATIONS, is_constrained, reference_magnitudes
-from locator.cli.arguments import add_model_argument, add_stations_argument, number
+from locator.cli.arguments import add_stations_argument, number
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
+from locator.cli.profile_options import add_profile_arguments, chosen_profiles, commonest_profile
 from locator.errors import InputError
 from locator.formats import read_array_readings, read_events, read_stations
 from locator.inventory import Inventory
@@ -60,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             metavar="DEG",
             help="leave out origins that state a wider one (default: %(default)s)",
         )
-        add_model_argument(subparser)
+        add_profile_arguments(subparser)
         subparser.set_defaults(unknown_times=False)
     times.add_argument(
         "--unknown-times", action="store_true", help="trust the origins' places, not their times"
@@ -117,10 +119,10 @@ def _arrays(arguments: argparse.Namespace) -> None:
 
 
 def _times(arguments: argparse.Namespace) -> None:
-    readings, source = _observe(arguments)
+    readings, source, model = _observe(arguments)
     if not readings.times:
         raise InputError("no arrival of a reference event has a known station and phase", arguments.arrivals)
-    calibration, summary = _learn(arguments, Readings(times=readings.times), source)
+    calibration, summary = _learn(arguments, Readings(times=readings.times), source, model)
     scores = {score.station: score for score in calibration.scores}
     rows = []
     for term in sorted(calibration.times, key=lambda term: (term.station, term.phase)):
@@ -140,7 +142,7 @@ def _times(arguments: argparse.Namespace) -> None:
 
 
 def _magnitudes(arguments: argparse.Namespace) -> None:
-    readings, source = _observe(arguments)
+    readings, source, _ = _observe(arguments)
     if not readings.magnitudes:
         raise InputError(
             "no usable amplitude has a reference magnitude or two other stations to be compared with",
@@ -192,7 +194,8 @@ def _export(arguments: argparse.Namespace) -> None:
     _report(arguments, "files", [{"file": str(path)} for path in paths], {})
 
 
-def _observe(arguments: argparse.Namespace) -> tuple[Readings, str]:
+def _observe(arguments: argparse.Namespace) -> tuple[Readings, str, str]:
+    """The readings, and the names of their source and of the model that they are compared with."""
     options = read_options(arguments)
     events = read_events(arguments.arrivals, **options)
     inventory = Inventory(read_stations(arguments.stations, **options))
@@ -225,13 +228,30 @@ def _observe(arguments: argparse.Namespace) -> tuple[Readings, str]:
     if len(references) < len(events):
         warn(f"{len(events) - len(references)} of {len(events)} events lack a well-constrained origin")
     source = " at ".join(Path(name).name for name in (arguments.arrivals, arguments.origins) if name)
-    return observe(references, inventory, arguments.model, cache(warn)), source
+    profiles = chosen_profiles(arguments)
+    profile = commonest_profile(profiles, (each.origin for each in references))
+    # Corrections belong to one model, and magnitude terms to one curve.
+    shared = attrgetter("model" if arguments.action is _times else "magnitudes")
+    alike = [
+        replace(each, magnitude_settings=profile.magnitudes)
+        for each in references
+        if shared(profiles.at(each.origin.latitude, each.origin.longitude)) == shared(profile)
+    ]
+    if left_out := len(references) - len(alike):
+        warn(
+            f"{left_out} of {len(references)} events lie outside the profile {profile.name} and are left out"
+        )
+    model = load_model(profile.model)
+    return (
+        observe(alike, inventory, model, cache(warn)),
+        source,
+        model.name,
+    )
 
 
 def _learn(
-    arguments: argparse.Namespace, readings: Readings, source: str
+    arguments: argparse.Namespace, readings: Readings, source: str, model: str = ""
 ) -> tuple[Calibration, dict[str, Any]]:
-    model = load_model(arguments.model).name if readings.times else ""
     calibration, residuals = learn(readings, model=model, source=source)
     [text] = export_calibration(calibration, "json").values()
     _write(Path(arguments.output), text)

@@ -5,14 +5,16 @@ from pathlib import Path
 
 from locator.charts import FORMATS, PHASES, PROJECTIONS, Chart
 from locator.charts.chart import find_station
-from locator.cli.arguments import add_model_argument, add_stations_argument, number
+from locator.cli.arguments import add_stations_argument, number
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import warn
+from locator.cli.profile_options import add_profile_arguments, chosen_profiles, commonest_profile
 from locator.errors import InputError
 from locator.formats import parse_time, read_stations
 from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.traveltime import load_model
 
 _DAY_S = 86_400
 
@@ -29,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KM",
         help=f"the source's depth (default: {DEFAULT_DEPTH_KM:g})",
     )
-    add_model_argument(parser)
+    add_profile_arguments(parser)
     add_reading_arguments(parser)
     parser.add_argument("--projection", choices=PROJECTIONS, help="about the pole, or about the stations")
     parser.add_argument("--radius", type=number(0.001, 180), metavar="DEG", help="half the map's height")
@@ -53,9 +55,10 @@ def run(arguments: argparse.Namespace) -> None:
         )
     inventory = Inventory(read_stations(arguments.stations, **read_options(arguments)))
     time = parse_time(arguments.time) if arguments.time else None
+    stations = tuple(find_station(inventory, label, time) for label in arguments.codes)
     chart = Chart(
-        stations=tuple(find_station(inventory, label, time) for label in arguments.codes),
-        model=arguments.model,
+        stations=stations,
+        model=load_model(commonest_profile(chosen_profiles(arguments), stations).model),
         depth_km=arguments.depth,
         phase=arguments.phase,
         delays_s=tuple(arguments.delays),

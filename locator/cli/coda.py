@@ -8,8 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from locator.cli import recorded_event
-from locator.cli.arguments import add_model_argument, number
+from locator.cli.arguments import number
 from locator.cli.output import cell, print_json, print_table
+from locator.cli.profile_options import add_profile_arguments, chosen_profiles
 from locator.errors import InputError
 from locator.source import CodaSettings, Relation, Terms, figures, fit_relation, fit_terms, measure_coda
 from locator.source.reports import Report, coda_report, uncorrected_magnitudes
@@ -21,7 +22,7 @@ _SITE_NAMES = ", ".join(relation.name for relation in RELATIONS)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     recorded_event.add_arguments(parser)
-    add_model_argument(parser)
+    add_profile_arguments(parser)
     parser.add_argument(
         "--site",
         metavar="NAME",
@@ -50,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     p_terms, coda_terms = _learn_terms(arguments.terms)
     settings = CodaSettings(
-        model=arguments.model,
+        model=chosen_profiles(arguments).at(arguments.latitude, arguments.longitude).model,
         relation=None if arguments.site is None else _relation(arguments.site),
         band_hz=tuple(arguments.band),
         t_star_s=arguments.t_star,

@@ -2,18 +2,21 @@
 
 import argparse
 
-from locator.cli.arguments import add_model_argument, add_stations_argument, number
+from locator.cli.arguments import add_stations_argument, number
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import print_json, warn
+from locator.cli.profile_options import add_profile_arguments, chosen_profiles
 from locator.errors import InputError
+from locator.features import collection
 from locator.formats import parse_time, read_events, read_stations
 from locator.inventory import Inventory
+from locator.location.by_profile import first_profile
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.location.curves import event_curves
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Event
 from locator.traveltime import load_model
 
-_IDS_NAMED = 8
+_MAX_IDS_NAMED = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--limit", type=number(1, 1000), default=12, metavar="N", help="curves of each kind (default: 12)"
     )
-    add_model_argument(parser)
+    add_profile_arguments(parser)
     add_reading_arguments(parser)
     parser.add_argument("--format", choices=("geojson", "json"), default="geojson", help="both print GeoJSON")
 
@@ -42,12 +45,17 @@ def run(arguments: argparse.Namespace) -> None:
     origin_time = parse_time(arguments.origin_time) if arguments.origin_time else None
     if origin_time and len(events) > 1:
         raise InputError("--origin-time belongs to one event; name it with --event")
-    inventory, model = (
-        Inventory(read_stations(arguments.stations, **read_options(arguments))),
-        load_model(arguments.model),
-    )
+    inventory = Inventory(read_stations(arguments.stations, **read_options(arguments)))
+    profiles = chosen_profiles(arguments)
+    models = {name: load_model(name) for name in dict.fromkeys(each.model for each in profiles.all)}
     features = []
     for event in events:
+        if origin := event.origin:
+            profile = profiles.at(origin.latitude, origin.longitude)
+        else:
+            profile = first_profile(event.picks, inventory, profiles)
+        model = models[profile.model]
+        about = {"profile": profile.name, "model": model.name} if arguments.profile else {}
         depth_km = _reported_depth_km(event) if arguments.depth is None else arguments.depth
         curves = event_curves(
             event.picks,
@@ -61,16 +69,16 @@ def run(arguments: argparse.Namespace) -> None:
         for warning in curves["warnings"]:
             warn(f"event {event.id}: {warning}")
         for feature in curves["features"]:
-            feature["properties"] |= {"event": event.id, "depth_km": depth_km}
+            feature["properties"] |= {"event": event.id, "depth_km": depth_km, **about}
         features += curves["features"]
-    print_json({"type": "FeatureCollection", "features": features})
+    print_json(collection(features))
 
 
 def _chosen(events: list[Event], wanted: str | None, source: str) -> list[Event]:
     chosen = [event for event in events if wanted in (None, event.id)]
     if wanted is not None and not chosen:
-        ids = ", ".join(event.id for event in events[:_IDS_NAMED]) + (
-            ", …" if len(events) > _IDS_NAMED else ""
+        ids = ", ".join(event.id for event in events[:_MAX_IDS_NAMED]) + (
+            ", …" if len(events) > _MAX_IDS_NAMED else ""
         )
         raise InputError(f"there is no event {wanted!r}; its events are {ids}", source)
     return chosen

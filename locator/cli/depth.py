@@ -4,15 +4,16 @@ import argparse
 from pathlib import Path
 
 from locator.cli import recorded_event
-from locator.cli.arguments import add_model_argument, number
+from locator.cli.arguments import number
 from locator.cli.output import cell, print_json, print_table
+from locator.cli.profile_options import add_profile_arguments, chosen_profiles
 from locator.source import DepthSettings, figures, find_depth
 from locator.source.reports import Report, depth_report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     recorded_event.add_arguments(parser)
-    add_model_argument(parser)
+    add_profile_arguments(parser)
     defaults = DepthSettings()
     parser.add_argument(
         "--band",
@@ -39,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     settings = DepthSettings(
-        model=arguments.model,
+        model=chosen_profiles(arguments).at(arguments.latitude, arguments.longitude).model,
         band_hz=tuple(arguments.band) if arguments.band else None,
         min_distance_deg=arguments.min_distance,
         max_depth_km=arguments.max_depth,

@@ -5,25 +5,27 @@ import multiprocessing
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from locator.cli.arguments import (
     add_calibration_argument,
-    add_model_argument,
     add_stations_argument,
     count,
     number,
 )
+from locator.cli.event_locator import EventLocator
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.located import FORMATS, Located, print_events, render
 from locator.cli.output import add_format_argument, warn
+from locator.cli.profile_options import add_profile_arguments, chosen_profiles
 from locator.errors import InputError
 from locator.formats import read_events, read_stations
 from locator.inventory import Inventory
-from locator.location import Options, locate
+from locator.magnitude import event_magnitudes
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Event
-from locator.traveltime import load_model
+from locator.profile import Profiles
 
 # What a worker process does with an event's index, set when the worker starts.
 _work: Callable[[int], tuple[Any, tuple[str, ...]]]
@@ -40,12 +42,12 @@ def add_locator_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--depth", type=number(MIN_DEPTH_KM, MAX_DEPTH_KM), metavar="KM", help="fix the depth"
     )
-    add_model_argument(parser)
+    add_profile_arguments(parser)
     parser.add_argument(
         "--no-seismicity-prior",
         dest="seismicity_prior",
         action="store_false",
-        help="do not favour the seismic belts, as for an explosion",
+        help="switch the seismicity prior off, as it is for man-made events",
     )
     parser.add_argument("--jobs", type=count, default=1, metavar="N", help="processes to use (default: 1)")
     add_format_argument(parser, *FORMATS)
@@ -57,23 +59,19 @@ def run(arguments: argparse.Namespace) -> None:
     inventory = Inventory(read_stations(arguments.stations, **read_options(arguments)))
     if events and not any(event.picks for event in events):
         raise InputError("holds events but no picks to locate them from", arguments.arrivals)
-    print_events(render_located(events, inventory, arguments), arguments.format)
+    print_events(render_located(events, inventory, chosen_profiles(arguments), arguments), arguments.format)
 
 
-def render_located(events: Sequence[Event], inventory: Inventory, arguments: argparse.Namespace) -> list[Any]:
+def render_located(
+    events: Sequence[Event], inventory: Inventory, profiles: Profiles, arguments: argparse.Namespace
+) -> list[Any]:
     """Locate each event as the arguments say, warning on the way; the result is for ``print_events``."""
-    model, calibration = load_model(arguments.model), None
-    if arguments.calibration:
-        from locator.calibration import load_corrections
-
-        calibration = load_corrections(arguments.calibration)
-    options = Options(
-        model=model,
-        depth_km=arguments.depth,
-        seismicity_prior=arguments.seismicity_prior,
-        corrections=calibration,
+    choices: dict[str, Any] = {"depth_km": arguments.depth}
+    if not arguments.seismicity_prior:
+        choices["seismicity_prior"] = False
+    work = partial(
+        _locate_one, events, EventLocator(arguments, profiles, inventory, **choices), arguments.format
     )
-    work = partial(_locate_one, events, inventory, options, arguments.format)
     parts: list[Any] = []
     warned: set[str] = set()
     for part, warnings in _each(work, len(events), arguments.jobs):
@@ -89,11 +87,22 @@ def render_located(events: Sequence[Event], inventory: Inventory, arguments: arg
 
 
 def _locate_one(
-    events: Sequence[Event], inventory: Inventory, options: Options, output: str, index: int
+    events: Sequence[Event], locator: EventLocator, output: str, index: int
 ) -> tuple[Any, tuple[str, ...]]:
     event = events[index]
-    location = locate(event.picks, inventory, options)
-    return render(Located.sized(event, location, options.corrections), output), location.warnings
+    location, profile, _ = locator.locate(event)
+    located = Located(event, location, agency=locator.profiles.agency)
+    if location.solutions:
+        origin = location.solutions[0].to_origin()
+        magnitudes = event_magnitudes(
+            event.picks, locator.inventory, origin, locator.calibration, profile.magnitudes
+        )
+        located = replace(located, magnitudes=magnitudes)
+    if locator.names_profiles:
+        located = replace(
+            located, settings={"profile": profile.name, "model": locator.models[profile.model].name}
+        )
+    return render(located, output), location.warnings
 
 
 def _each(work: Callable[[int], Any], total: int, jobs: int) -> Iterator[Any]:

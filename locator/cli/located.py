@@ -4,13 +4,14 @@ Rendering one event is apart from printing them all, so that worker processes ca
 """
 
 import sys
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from locator.cli.output import cell, json_text, print_table
+from locator.features import feature, point
 from locator.formats import write_events, write_table
 from locator.location import Location, Solution
-from locator.magnitude import compute_magnitudes
 from locator.model import Arrival, Event, Magnitude, Pick
 from locator.times import format_time
 
@@ -53,23 +54,18 @@ _CSV_HEADER = (
     "magnitude_type",
     "message",
 )
-_MOST_SUSPECTS_SHOWN = 5
+_MAX_SUSPECTS_SHOWN = 5
 
 
 @dataclass(frozen=True)
 class Located:
+    """``magnitudes`` are those at the first solution, and ``settings`` names the profile and the model."""
+
     event: Event
     location: Location
     magnitudes: tuple[Magnitude, ...] = ()
-
-    @classmethod
-    def sized(cls, event: Event, location: Location, calibration: Any = None) -> "Located":
-        """With the magnitudes at the first solution."""
-        if not location.solutions:
-            return cls(event, location)
-        origin = location.solutions[0].to_origin()
-        terms = calibration.at(origin.time) if calibration is not None else None
-        return cls(event, location, compute_magnitudes(event.picks, origin, terms))
+    settings: Mapping[str, str] = field(default_factory=dict)
+    agency: str = ""
 
 
 def render(located: Located, output: str) -> Any:
@@ -85,7 +81,7 @@ def print_events(parts: list[Any], output: str) -> None:
     if output == "json":
         print(f'{{"events": [{", ".join(parts)}]}}')
     elif output == "geojson":
-        features = ", ".join(feature for part in parts for feature in part)
+        features = ", ".join(text for part in parts for text in part)
         print(f'{{"type": "FeatureCollection", "features": [{features}]}}')
     elif output == "csv":
         write_table(_CSV_HEADER, (row for part in parts for row in part), sys.stdout)
@@ -103,6 +99,7 @@ def event_json(located: Located) -> dict[str, Any]:
         "event": located.event.id,
         "status": location.status,
         "message": location.message,
+        **located.settings,
         "solutions": [_solution_json(solution) for solution in location.solutions],
         "arrivals": [_arrival_json(picks[arrival.pick_index], arrival) for arrival in location.arrivals],
         "magnitudes": [
@@ -183,12 +180,12 @@ def _table_part(located: Located) -> tuple[list[list[str]], list[str]]:
         times = " or ".join(format_time(time) for time in decider.times)
         remarks.append(f"{event.id}: P should reach {decider.station.label} at {times}")
     suspects = [arrival for arrival in location.arrivals if arrival.suspect and location.solutions]
-    for arrival in suspects[:_MOST_SUSPECTS_SHOWN]:
+    for arrival in suspects[:_MAX_SUSPECTS_SHOWN]:
         pick = event.picks[arrival.pick_index]
         remarks.append(f"{event.id}: {pick.station} {pick.phase} is suspect: {arrival.note}")
-    if len(suspects) > _MOST_SUSPECTS_SHOWN:
+    if len(suspects) > _MAX_SUSPECTS_SHOWN:
         remarks.append(
-            f"{event.id}: {len(suspects) - _MOST_SUSPECTS_SHOWN} more are suspect; --format json lists them"
+            f"{event.id}: {len(suspects) - _MAX_SUSPECTS_SHOWN} more are suspect; --format json lists them"
         )
     return rows or [[event.id, location.status, *"-" * (len(_TABLE_HEADER) - 2)]], remarks
 
@@ -212,15 +209,20 @@ def _csv_rows(located: Located) -> list[list[Any]]:
 def _features(located: Located) -> list[str]:
     """An epicentre and a region for each solution; else the curves, or a feature with no geometry."""
     location = located.location
-    about = {"event": located.event.id, "status": location.status, "message": location.message}
+    about = {
+        "event": located.event.id,
+        "status": location.status,
+        "message": location.message,
+        **located.settings,
+    }
     features = [(curve["geometry"], curve["properties"]) for curve in location.curves]
     for rank, solution in enumerate(map(_solution_json, location.solutions), 1):
         region = solution.pop("region")
-        point = {"type": "Point", "coordinates": [solution["longitude"], solution["latitude"]]}
-        features.append((point, {"kind": "epicentre", "solution": rank, **solution}))
+        place = point(solution["latitude"], solution["longitude"])
+        features.append((place, {"kind": "epicentre", "solution": rank, **solution}))
         features.append((region, {"kind": "region", "solution": rank, "area_km2": solution["area_km2"]}))
     return [
-        json_text({"type": "Feature", "geometry": geometry, "properties": about | properties})
+        json_text(feature(geometry, about | properties))
         for geometry, properties in features or [(None, {"kind": "unlocated"})]
     ]
 
@@ -228,13 +230,20 @@ def _features(located: Located) -> list[str]:
 def _with_origins(located: Located) -> Event:
     """The event as it was read, with our solutions after the reported origins and the first preferred."""
     event, location = located.event, located.location
-    event = replace(event, comments=(*event.comments, f"{location.status}: {location.message}"))
+    comments = (*event.comments, f"{location.status}: {location.message}")
+    event = replace(event, comments=comments, agency=located.agency or event.agency)
     if not location.solutions:
         return event
-    ours = tuple(replace(magnitude, origin_index=len(event.origins)) for magnitude in located.magnitudes)
+    ours = tuple(
+        replace(magnitude, origin_index=len(event.origins), agency=located.agency)
+        for magnitude in located.magnitudes
+    )
     return replace(
         event,
-        origins=(*event.origins, *(solution.to_origin() for solution in location.solutions)),
+        origins=(
+            *event.origins,
+            *(replace(solution.to_origin(), agency=located.agency) for solution in location.solutions),
+        ),
         magnitudes=(*event.magnitudes, *ours),
         preferred_origin_index=len(event.origins),
         preferred_magnitude_index=len(event.magnitudes) if ours else event.preferred_magnitude_index,

@@ -1,17 +1,24 @@
-"""``seisloci magnitude``: size events from their amplitudes."""
+"""``seisloci magnitude``: events' magnitudes from their amplitudes."""
 
 import argparse
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 from locator.calibration import Calibration, load_corrections
-from locator.cli.arguments import add_calibration_argument, add_model_argument, add_stations_argument
+from locator.cli.arguments import add_calibration_argument, add_stations_argument
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
+from locator.cli.profile_options import add_profile_arguments, chosen_profiles
 from locator.formats import read_events, read_origins, read_stations
 from locator.inventory import Inventory
-from locator.magnitude import compute_magnitudes, unused_amplitudes, with_distances
+from locator.magnitude import event_magnitudes, unused_amplitudes, with_distances
 from locator.model import Event, Magnitude, Origin, Pick
+from locator.profile import MagnitudeSettings
+
+if TYPE_CHECKING:
+    from locator.cli.event_locator import EventLocator
+    from locator.location import Location
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,10 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--origins",
         metavar="F",
-        help="the origins to size at; an event that has none here or in its bulletin is located first",
+        help="the origins to use; an event that has none here or in its bulletin is located first",
     )
     add_calibration_argument(parser)
-    add_model_argument(parser)
+    add_profile_arguments(parser)
     add_format_argument(parser)
     add_reading_arguments(parser)
 
@@ -36,40 +43,57 @@ def run(arguments: argparse.Namespace) -> None:
     inventory = Inventory(read_stations(arguments.stations, **options))
     origins = read_origins(arguments.origins, **options) if arguments.origins else {}
     calibration = load_corrections(arguments.calibration)
+    profiles = chosen_profiles(arguments)
+
+    @cache
+    def locator() -> "EventLocator":
+        from locator.cli.event_locator import EventLocator  # slow to import, and seldom needed
+
+        return EventLocator(arguments, profiles, inventory)
+
     results = []
     for event in events:
         if arguments.origins and event.id not in origins:
             warn(f"event {event.id} is not in {arguments.origins}; it is sized at its own origin")
         origin = origins.get(event.id) or event.origin
-        results.append(_size(event, origin, inventory, calibration, arguments.model))
+        result: dict[str, Any] = {"event": event.id, "message": "", "magnitudes": [], "left_out": []}
+        results.append(result)
+        if all(pick.amplitude_nm is None for pick in event.picks):
+            result["message"] = "no amplitudes"
+            continue
+        if origin:
+            profile = profiles.at(origin.latitude, origin.longitude)
+        else:
+            location, profile, _ = locator().locate(event)
+            origin, result["message"] = _first_origin(location)
+        if origin:
+            result |= _measured(event, origin, inventory, calibration, profile.magnitudes)
+        if arguments.profile:
+            result["profile"] = profile.name
     if arguments.format == "json":
         print_json({"events": results})
         return
     print_table(("event", "type", "value", "uncertainty", "stations", "note"), _rows(results))
 
 
-def _size(
-    event: Event, origin: Origin | None, inventory: Inventory, calibration: Calibration, model: str
-) -> dict[str, Any]:
-    result: dict[str, Any] = {"event": event.id, "message": "", "magnitudes": [], "left_out": []}
-    if all(pick.amplitude_nm is None for pick in event.picks):
-        return result | {"message": "no amplitudes"}
-    if origin is None:
-        from locator.location import Options, locate
+def _first_origin(location: "Location") -> tuple[Origin | None, str]:
+    """The origin to compute magnitudes at, and what to say of it."""
+    if not location.solutions:
+        return None, f"no origin; give one with --origins. {location.message}"
+    doubt = f"sized at the first solution of an {location.status} location"
+    return location.solutions[0].to_origin(), "" if location.status == "located" else doubt
 
-        location = locate(event.picks, inventory, Options(model=model, corrections=calibration))
-        if not location.solutions:
-            return result | {"message": f"no origin; give one with --origins. {location.message}"}
-        if location.status != "located":
-            result["message"] = f"sized at the first solution of an {location.status} location"
-        origin = location.solutions[0].to_origin()
-    origin = with_distances(event.picks, inventory, origin)
-    magnitudes = compute_magnitudes(event.picks, origin, calibration.at(origin.time))
-    return result | {
+
+def _measured(
+    event: Event, origin: Origin, inventory: Inventory, calibration: Calibration, settings: MagnitudeSettings
+) -> dict[str, Any]:
+    magnitudes = event_magnitudes(event.picks, inventory, origin, calibration, settings)
+    unused = unused_amplitudes(event.picks, with_distances(event.picks, inventory, origin), settings)
+    return {
         "magnitudes": [_describe(magnitude, event.picks) for magnitude in magnitudes],
         "left_out": [
             {"station": event.picks[index].station, "phase": event.picks[index].phase, "reason": reason}
-            for index, reason in unused_amplitudes(event.picks, origin).items()
+            for index, reason in unused.items()
         ],
     }
 

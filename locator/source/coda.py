@@ -16,6 +16,7 @@ from locator.source import spectra
 from locator.source.onsets import LEAST_NOISE_S, Site, UnusableRecordError, p_onset, unbroken, vertical_sites
 from locator.source.terms import Terms
 from locator.source.yields import SHAGAN, Relation, Yield
+from locator.traveltime.loader import ModelChoice
 from locator.waveforms import Record, ResponseError, clipped_samples, counts_per_nm
 
 TELESEISMIC_DEG, FARTHEST_DEG = MB.distance_deg
@@ -43,7 +44,7 @@ class CodaSettings:
     Without one the spectra are corrected as for a hard-rock site. ``t_star_s`` overrides the relation's.
     """
 
-    model: str = "ak135"
+    model: ModelChoice = "ak135"
     relation: Relation | None = None
     band_hz: tuple[float, float] = (0.5, 5.0)
     t_star_s: float | None = None

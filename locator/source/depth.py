@@ -22,6 +22,7 @@ from locator.source.onsets import (
 )
 from locator.source.stack import Echoes, Stack, delay_error, find_echoes, match_phases, stack_echoes
 from locator.traveltime import load_model
+from locator.traveltime.loader import ModelChoice
 from locator.waveforms import Record, band_pass, is_clipped, resample
 
 RATE_HZ = 20.0
@@ -52,7 +53,7 @@ class DepthSettings:
     Inside ``min_distance_deg`` the upper mantle's later P branches pass for echoes.
     """
 
-    model: str = "ak135"
+    model: ModelChoice = "ak135"
     band_hz: tuple[float, float] | None = None
     min_distance_deg: float = 25.0
     max_depth_km: float = MAX_DEPTH_KM

@@ -22,7 +22,9 @@ OURS = Event(
 
 
 def with_depth_error(km, confidence):
-    return Event(id="1", origins=(replace(ORIGIN, depth_uncertainty_km=km, depth_confidence=confidence),))
+    return Event(
+        id="1", origins=(replace(ORIGIN, depth_uncertainty_km=km, depth_confidence=confidence, arrivals=()),)
+    )
 
 
 @pytest.mark.parametrize("file_format", EVENT_FORMATS)
