@@ -226,7 +226,7 @@ def _displacement(node: Node, kind: str, period_s: float | None) -> tuple[float 
     if unit == "m/s" and is_velocity_reading(kind):
         return amplitude_of(kind, scaled(value, 1e9), period_s)
     node.document.warn(
-        f"amplitudes in {unit or 'no stated unit'} are not displacements and give no magnitude"
+        f"amplitudes in {unit or 'no stated unit'} are not displacements and are left out of magnitudes"
     )
     return None, ""
 

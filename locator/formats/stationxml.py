@@ -26,9 +26,18 @@ def read(document: Document) -> list[Station]:
     return stations
 
 
-def write(stations: Iterable[Station]) -> Iterator[str]:
+def heading(agency: str) -> list[tuple[str, str]]:
+    """The elements that open a document and say whose it is."""
+    return (
+        [("Source", agency), ("Sender", agency), ("Module", "Seisloci")]
+        if agency
+        else [("Source", "Seisloci")]
+    )
+
+
+def write(stations: Iterable[Station], agency: str = "") -> Iterator[str]:
     yield f'{DECLARATION}<FDSNStationXML xmlns="{NAMESPACE}" schemaVersion="1.2">\n'
-    yield leaf("Source", "Seisloci") + leaf("Created", datetime.now(UTC)) + "\n"
+    yield "".join(leaf(*each) for each in heading(agency)) + leaf("Created", datetime.now(UTC)) + "\n"
     ordered = sorted(stations, key=lambda station: station.network)
     for network, members in groupby(ordered, lambda station: station.network):
         codes = {"code": network} if network else NO_NETWORK

@@ -44,22 +44,27 @@ def event_chunks(events: Iterable[Event], format: str) -> Iterator[str]:
     return _chunks(EVENT_FORMATS, format, events)
 
 
-def station_chunks(stations: Iterable[Station], format: str) -> Iterator[str]:
-    """The text of a file in one of ``STATION_FORMATS``, piece by piece; encode it as UTF-8."""
-    return _chunks(STATION_FORMATS, format, stations)
+def station_chunks(stations: Iterable[Station], format: str, *, agency: str = "") -> Iterator[str]:
+    """The text of a file in one of ``STATION_FORMATS``, piece by piece; encode it as UTF-8.
+
+    Only StationXML has a place for the agency.
+    """
+    return _chunks(STATION_FORMATS, format, stations, *([agency] if format == "stationxml" else []))
 
 
 def write_events(events: Iterable[Event], format: str, stream: IO[str]) -> None:
     stream.writelines(event_chunks(events, format))
 
 
-def write_stations(stations: Iterable[Station], format: str, stream: IO[str]) -> None:
-    stream.writelines(station_chunks(stations, format))
+def write_stations(stations: Iterable[Station], format: str, stream: IO[str], *, agency: str = "") -> None:
+    stream.writelines(station_chunks(stations, format, agency=agency))
 
 
-def _chunks(formats: Mapping[str, OutputFormat], format: str, items: Iterable[Any]) -> Iterator[str]:
+def _chunks(formats: Mapping[str, OutputFormat], format: str, *arguments: Any) -> Iterator[str]:
     if format not in formats:
         raise InputError(f"there is no format {format!r}; choose from {', '.join(formats)}")
     module, function = formats[format].writer.split(".")
-    chunks: Iterator[str] = getattr(importlib.import_module(f"locator.formats.{module}"), function)(items)
+    chunks: Iterator[str] = getattr(importlib.import_module(f"locator.formats.{module}"), function)(
+        *arguments
+    )
     return chunks

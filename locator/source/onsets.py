@@ -10,6 +10,7 @@ import numpy as np
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.model import Origin, Pick, Station
 from locator.traveltime import canonical_phase, load_model
+from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import FIRST_P
 from locator.waveforms import Record, band_pass, is_clipped, is_dead
 
@@ -76,7 +77,7 @@ def vertical_sites(records: Iterable[Record], origin: Origin, picks: Sequence[Pi
     return sorted(sites, key=lambda site: (site.distance_deg, site.record.stream))
 
 
-def p_onset(site: Site, origin: Origin, model: str) -> datetime:
+def p_onset(site: Site, origin: Origin, model: ModelChoice) -> datetime:
     """The station's P pick, or else the first clear arrival at a time that some depth would give P."""
     record = site.record
     if record.rate_hz < LEAST_RATE_HZ:

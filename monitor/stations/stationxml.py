@@ -12,7 +12,7 @@ from lxml import etree
 
 from locator.errors import InputError
 from locator.formats import parse_time
-from locator.formats.stationxml import NAMESPACE
+from locator.formats.stationxml import NAMESPACE, heading
 from locator.times import format_time
 from monitor.stations import store
 from monitor.stations.file_records import NO_NETWORK
@@ -32,7 +32,9 @@ _ORDER = [
 _ORDER_WITHIN = {"Site": ["Name"], "Sensor": ["Type", "Description"]}
 
 
-def write(epochs: QuerySet[Epoch], *, level: str = "response", channels: Q | None = None) -> bytes:
+def write(
+    epochs: QuerySet[Epoch], *, level: str = "response", channels: Q | None = None, agency: str = ""
+) -> bytes:
     """These epochs down to ``level``; ``channels`` chooses among their channels."""
     if level not in LEVELS:
         raise InputError(f"the level is one of {', '.join(LEVELS)}")
@@ -48,7 +50,8 @@ def write(epochs: QuerySet[Epoch], *, level: str = "response", channels: Q | Non
         members[epoch.station.network_id, epoch.network_fragment_id].append(epoch)
 
     root = etree.Element(_tag("FDSNStationXML"), schemaVersion="1.2", nsmap={None: NAMESPACE})
-    etree.SubElement(root, _tag("Source")).text = "Seisloci"
+    for name, text in heading(agency):
+        etree.SubElement(root, _tag(name)).text = text
     etree.SubElement(root, _tag("Created")).text = format_time(datetime.now(UTC))
     for (network_id, fragment_id), group in members.items():
         element = _network(networks[network_id], fragment_id)

@@ -6,10 +6,11 @@ from dataclasses import replace
 import obspy
 import pytest
 from obspy.io.quakeml.core import _validate as is_valid_quakeml
+from obspy.io.stationxml.core import validate_stationxml
 
-from locator.formats import EVENT_FORMATS, read_events
+from locator.formats import EVENT_FORMATS, read_events, station_chunks
 from locator.model import Arrival, Event, Magnitude
-from tests.locator.formats.test_writing import ONSET, ORIGIN, OTHER, PEAK, written
+from tests.locator.formats.test_writing import ONSET, ORIGIN, OTHER, PEAK, STATIONS, written
 
 OURS = Event(
     id="1",
@@ -115,3 +116,10 @@ def test_quakeml_keeps_take_off_angles():
     assert is_valid_quakeml(io.BytesIO(content))
     assert read_events(content)[0].origin.arrivals[0].takeoff_angle == 48.5
     assert obspy.read_events(io.BytesIO(content))[0].origins[0].arrivals[0].takeoff_angle == 48.5
+
+
+def test_stationxml_names_the_agency_as_source_and_sender():
+    content = "".join(station_chunks(STATIONS, "stationxml", agency="BNS")).encode()
+    inventory = obspy.read_inventory(io.BytesIO(content))
+    assert (inventory.source, inventory.sender) == ("BNS", "BNS")
+    assert validate_stationxml(io.BytesIO(content))[0]
