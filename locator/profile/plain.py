@@ -5,6 +5,7 @@ that is stored.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -165,8 +166,8 @@ def _known(data: Json, names: tuple[str, ...]) -> None:
 
 def _text(value: Any, max_length: int) -> str:
     if not isinstance(value, str) or len(value.strip()) > max_length or not value.strip().isprintable():
-        raise InputError(f"a text of up to {max_length} characters is needed, not {value!r:.40}")
-    return value.strip()
+        raise InputError(f"a line of up to {max_length} printable characters is needed, not {value!r:.40}")
+    return unicodedata.normalize("NFC", value.strip())
 
 
 def _listed(values: Json) -> Json:

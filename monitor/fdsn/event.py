@@ -12,7 +12,7 @@ from locator.errors import InputError
 from locator.event_types import EVENT_TYPES, listed_event_type
 from locator.formats import EVENT_FORMATS, event_chunks
 from monitor.errors import TooLargeError
-from monitor.events.models import Event, Magnitude, ReviewStatus
+from monitor.events.models import Event, Magnitude, Origin, ReviewStatus
 from monitor.exchange.catalogue import REJECTED_TYPE, exported, named
 from monitor.exchange.exports import streamed
 from monitor.fdsn.parameters import NODATA, PLACE, Parameter, Query, times
@@ -88,7 +88,9 @@ def _search(query: Query) -> QuerySet[Event]:
     if (query["catalog"] or CATALOG).lower() != CATALOG:
         return events.none()
     if (query["contributor"] or CATALOG).lower() != CATALOG:
-        events = events.filter(pk__in=Event.objects.filter(origins__author__iexact=query["contributor"]))
+        name = query["contributor"]
+        origins = Origin.objects.filter(Q(author__iexact=name) | Q(agency__iexact=name))
+        events = events.filter(pk__in=origins.values("event"))
     if query["eventtype"] not in (None, "*"):
         events = events.alias(kind=Lower("type")).filter(_of_types(query["eventtype"]))
     return in_place(events.filter(with_values(query, _LOOKUPS), _of_size(query)), query)

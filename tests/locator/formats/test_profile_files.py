@@ -47,10 +47,11 @@ TEXT = written()
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace("  ", "\xa0\t").encode() + b"\x1a",
+        TEXT.replace("ö", "o\u0308").encode(),
         gzip.compress(TEXT.encode(), mtime=0),
         json.dumps(json.loads(TEXT), sort_keys=True, separators=(",", ":")).encode(),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_profiles_come_back_however_the_file_was_saved(content):
     assert detect(content) == ("profiles", "profiles")
@@ -76,7 +77,7 @@ def test_only_what_departs_from_the_defaults_is_written():
         ('["ML", "mb"]', '["ML", "MS"]', "some of mb, ML"),
         ('"errors"', '"error"', "there is no part 'error'"),
         ('"version": 1', '"version": 2, "new": 0', "reads version 1 of the format, not 2"),
-        ('"BNS"', '"B\\nS"', "agency: a text of up to 64"),
+        ('"BNS"', '"B\\nS"', "agency: a line of up to 64"),
         ('"Köln"', '" "', "name: a profile needs one"),
         ('"iasp91"', '"iasp92"', "'iasp92' is no file and none of ak135"),
         ('"moho_km": 30', '"moho_km": 31', "31 km is no layer's top"),

@@ -120,3 +120,10 @@ def test_nearness_to_a_site_is_measured_across_the_180th_meridian_with_the_epice
     for major_km in (1, 400):
         placed = replace(origin, ellipse=Ellipse(major_km=major_km, minor_km=1, azimuth=0))
         assert evidence("known_site", origin=placed, known_sites=sites).leaning == "neither"
+
+
+def test_an_agency_s_standard_error_is_not_taken_for_90_per_cent():
+    origin = replace(ORIGIN, depth_km=40, depth_uncertainty_km=20)
+    unstated = evidence("depth", origin=origin)
+    assert (unstated.leaning, unstated.uncertainty) == ("neither", pytest.approx(20))
+    assert evidence("depth", origin=replace(origin, depth_confidence=0.9)).leaning == "earthquake"
