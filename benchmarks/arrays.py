@@ -24,10 +24,12 @@ from locator.arrays.readings import analyse_around, read_array
 from locator.cli.output import print_table
 from locator.geodesy import distance_azimuth, wrap_degrees
 from locator.model import Origin
+from locator.synthetic.network import NINE_ELEMENTS_KM, array_stations
+from locator.synthetic.records import array_records
+from locator.synthetic.signals import Wave
 from locator.traveltime import load_model
 from locator.waveforms import Record, read_records, read_sensors, to_trace
 from locator.waveforms.readings import path_to
-from locator.waveforms.synthetic import NINE_ELEMENTS_KM, Wave, array_records, array_stations
 
 DATA = Path(os.environ.get("SEISLOCI_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 # Onset, great circle, the slowness of an independent trial, and that trial's settings.

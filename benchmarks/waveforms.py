@@ -31,17 +31,20 @@ def open_site() -> None:
 
 def fill(days: int) -> None:
     """Noise on nine elements at 40 Hz, with one wave an hour."""
+    from locator.synthetic.records import array_records
+    from locator.synthetic.scenes import recorded
+    from locator.synthetic.signals import Wave
     from locator.waveforms import to_trace
-    from locator.waveforms.synthetic import Wave, array_records
-    from monitor.waveforms import archive, simulation
+    from monitor.examples.services import install_network
+    from monitor.waveforms import archive
 
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     for hour in range(24 * days):
         start = START + hour * HOUR
         wave = Wave(
             time=start + HOUR / 2, amplitude=800, backazimuth=37 * hour % 360, slowness_s_deg=13.7, seed=hour
         )
-        records = array_records(simulation.ELEMENTS, start, 3600, [wave], noise_rms=100, seed=hour)
+        records = array_records(recorded.ELEMENTS, start, 3600, [wave], noise_rms=100, seed=hour)
         traces = [to_trace(record.with_samples(np.rint(record.samples))) for record in records]
         for trace in traces:
             trace.stats.channel = "BHZ"

@@ -3,11 +3,12 @@
 Only those that store something need Django.
 """
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from locator.geodesy import destination, distance_azimuth
-from locator.model import Event, Pick, Station
-from locator.traveltime import load_model
+from locator.model import Event, Origin
+from locator.synthetic.network import rounded, station_at
+from locator.synthetic.picks import exact_pick
 
 LATITUDE, LONGITUDE, DEPTH_KM = 46.0, 8.0, 10.0
 TIME = datetime(2020, 5, 17, 12, 0, tzinfo=UTC)
@@ -15,30 +16,22 @@ TIME = datetime(2020, 5, 17, 12, 0, tzinfo=UTC)
 
 def ring_of_stations(count=8, latitude=LATITUDE, longitude=LONGITUDE):
     """Stations XX.T01, XX.T02, ... all round a place, 0.4° to 2° from it."""
-    places = [
-        destination(latitude, longitude, 0.4 + 0.4 * (i % 5), 10 + 360 * i / count) for i in range(count)
-    ]
+    centre = latitude, longitude
     return [
-        Station(
-            network="XX", code=f"T{i + 1:02}", latitude=round(float(lat), 4), longitude=round(float(lon), 4)
-        )
-        for i, (lat, lon) in enumerate(places)
+        rounded(station_at(centre, 0.4 + 0.4 * (i % 5), 10 + 360 * i / count, f"T{i + 1:02}", "XX"), 4)
+        for i in range(count)
     ]
 
 
 def exact_picks(
     stations, latitude=LATITUDE, longitude=LONGITUDE, depth_km=DEPTH_KM, time=TIME, phases="PS", **more
 ):
-    model = load_model("ak135")
-    picks = []
-    for station in stations:
-        distance_deg = distance_azimuth(latitude, longitude, station.latitude, station.longitude)[0]
-        for phase in phases:
-            delay = timedelta(seconds=round(float(model.travel_time(phase, distance_deg, depth_km)), 3))
-            picks.append(
-                Pick(station=station.code, network=station.network, phase=phase, time=time + delay, **more)
-            )
-    return picks
+    source = Origin(time=time, latitude=latitude, longitude=longitude, depth_km=depth_km)
+    return [
+        replace(exact_pick(source, station, phase, digits=3), **more)
+        for station in stations
+        for phase in phases
+    ]
 
 
 def make_network(count=8, **place):

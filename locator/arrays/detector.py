@@ -20,12 +20,12 @@ from locator.arrays.steered_fit import chance_coherence
 from locator.arrays.window_fits import GREATEST_SLOWNESS_S_KM, correlation_track, crossing_window_s
 from locator.model import Pick
 from locator.times import to_seconds
-from locator.waveforms.onsets import Onset, first_of_bursts, refine_onset, trailing_mean
+from locator.waveforms.onsets import Onset, delayed, first_of_bursts, refine_onset, trailing_mean
 from locator.waveforms.record import Record
 
 LEAD = timedelta(seconds=360)
 TAIL = timedelta(seconds=120)
-AUTHOR = "array coherence"
+METHOD = "array coherence"
 
 # A detection needs no fine lags; the analysis that follows it measures them.
 _SAMPLES_PER_PERIOD = 8
@@ -60,7 +60,14 @@ def detect_waves(
         elements, start - LEAD, end + TAIL, band_hz, settings.surface_velocity_km_s, causal=True
     )
     window_s = settings.window_for(aperture_km, band_hz[0])
-    blank = Pick(station=station, network=network, channel=elements[0].channel, author=AUTHOR, automatic=True)
+    blank = Pick(
+        station=station,
+        network=network,
+        channel=elements[0].channel,
+        author=METHOD,
+        method=METHOD,
+        automatic=True,
+    )
     passes = [(window_s, False)]
     if window_s < (sound_s := crossing_window_s(aperture_km, GREATEST_SLOWNESS_S_KM)) <= _LONGEST_WINDOW_S:
         passes.append((sound_s, True))
@@ -101,10 +108,8 @@ def _triggers(gather: Gather, window_s: float, sound_only: bool) -> list[datetim
                 coherent[rows] = track.coherence >= chance_coherence(int(pattern.sum()), time_bandwidth)
                 if sound_only:
                     coherent[rows] &= np.hypot(*track.slowness.T) > 1 / ACOUSTIC_KM_S[1]
-    background = np.roll(
-        trailing_mean(power, _BACKGROUND_WINDOWS * _STEPS_PER_WINDOW, _STEPS_PER_WINDOW), _STEPS_PER_WINDOW
-    )
-    background[:_STEPS_PER_WINDOW] = np.nan
+    steady = trailing_mean(power, _BACKGROUND_WINDOWS * _STEPS_PER_WINDOW, _STEPS_PER_WINDOW)
+    background = delayed(steady, _STEPS_PER_WINDOW)
     on = coherent & (power > _RISE * background)
     return [gather.time_at(int(firsts[index])) for index in first_of_bursts(on, _STEPS_PER_WINDOW)]
 

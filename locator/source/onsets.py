@@ -7,12 +7,13 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
+from locator.geodesy import Floats, distance_azimuth, distance_km
 from locator.model import Origin, Pick, Station
 from locator.traveltime import canonical_phase, load_model
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import FIRST_P
 from locator.waveforms import Record, band_pass, is_clipped, is_dead
+from locator.waveforms.onsets import delayed, refine_onset, sta_lta
 
 MAX_DEPTH_KM = 700.0
 # P is sought this far either side of its predicted times: origins and old clocks are that rough.
@@ -44,10 +45,7 @@ class Site:
     picked: datetime | None
 
     def apart_km(self, other: "Site") -> float:
-        here, there = self.station, other.station
-        return float(
-            distance_azimuth(here.latitude, here.longitude, there.latitude, there.longitude)[0] * KM_PER_DEG
-        )
+        return distance_km(self.station, other.station)
 
 
 def vertical_sites(records: Iterable[Record], origin: Origin, picks: Sequence[Pick] = ()) -> list[Site]:
@@ -97,31 +95,24 @@ def p_onset(site: Site, origin: Origin, model: ModelChoice) -> datetime:
     part = record.cut(first - timedelta(seconds=_LONG_S), last + timedelta(seconds=2 * _SHORT_S))
     if np.isfinite(part.samples).sum() < (LEAST_NOISE_S + 2 * _SHORT_S) * part.rate_hz:
         raise UnusableRecordError("there are no data at the time of P")
-    samples = band_pass(part, *_ONSET_BAND_HZ, causal=True, order=2).samples
-    ratio = power_ratio(samples, part.rate_hz)
+    filtered = band_pass(part, *_ONSET_BAND_HZ, causal=True, order=2)
+    ratio = power_ratio(filtered.samples, part.rate_hz)
     ratio[: max(part.index_at(first), 0)] = 0.0
     if ratio.max() < _LEAST_POWER_RATIO:
         raise UnusableRecordError("no P stands above the noise")
     trigger = int(np.argmax(ratio >= max(_LEAST_POWER_RATIO, _FIRST_ARRIVAL_SHARE * ratio.max())))
-    start = max(trigger - round(LEAST_NOISE_S * part.rate_hz), 0)
-    around = np.nan_to_num(samples[start : trigger + round(1.5 * _SHORT_S * part.rate_hz)])
-    return part.time_at(start + _change_point(around))
+    start, end = trigger - LEAST_NOISE_S * part.rate_hz, trigger + 1.5 * _SHORT_S * part.rate_hz
+    return refine_onset(filtered, part.time_at(round(start)), part.time_at(round(end))).time
 
 
 def power_ratio(samples: Floats, rate_hz: float) -> Floats:
     """Mean power just after each sample over that before it; 0 where either is too short to tell."""
-    present = np.isfinite(samples)
-    energy = np.append(0.0, np.cumsum(np.where(present, samples, 0.0) ** 2))
-    count = np.append(0, np.cumsum(present))
-    index = np.arange(len(samples))
-    short = round(_SHORT_S * rate_hz)
-    before, after = (index - round(_LONG_S * rate_hz)).clip(min=0), (index + short).clip(max=len(samples))
-    noise_count = count[index] - count[before]
-    signal_power = (energy[after] - energy[index]) / short
+    short, long, min_long = (round(seconds * rate_hz) for seconds in (_SHORT_S, _LONG_S, LEAST_NOISE_S))
+    signal, noise = (delayed(mean, 1 - short) for mean in sta_lta(samples**2, short, long, min_long))
+    signal = np.nan_to_num(signal)
     # The floor keeps the ratio finite on a synthetic record that has no noise at all.
-    noise_power = (energy[index] - energy[before]) / noise_count.clip(min=1) + 1e-6 * signal_power.max()
-    valid = (noise_count >= LEAST_NOISE_S * rate_hz) & (noise_power > 0)
-    return np.divide(signal_power, noise_power, out=np.zeros(len(samples)), where=valid)
+    noise += 1e-6 * signal.max()
+    return np.divide(signal, noise, out=np.zeros(len(samples)), where=noise > 0)
 
 
 def unbroken(record: Record, time: datetime, before_s: float, after_s: float) -> Record:
@@ -131,18 +122,6 @@ def unbroken(record: Record, time: datetime, before_s: float, after_s: float) ->
     first = gaps[gaps <= index].max(initial=-1) + 1
     last = gaps[gaps >= index].min(initial=len(part.samples))
     return part.cut(part.time_at(first), part.time_at(last))
-
-
-def _change_point(samples: Floats) -> int:
-    """Where the variance changes, by Akaike's criterion."""
-    energy = np.cumsum(samples**2)
-    floor = 1e-6 * energy[-1] / len(samples)
-    head = np.arange(1, len(samples))
-    tail = len(samples) - head
-    criterion = head * np.log(energy[:-1] / head + floor) + tail * np.log(
-        (energy[-1] - energy[:-1]) / tail + floor
-    )
-    return int(criterion.argmin()) + 1
 
 
 def _merit(record: Record) -> tuple[bool, bool, bool, bool, float]:

@@ -1,7 +1,7 @@
-from monitor.examples import synthetic, worked
+from monitor.examples import month, worked
 from monitor.examples.registry import Example, register
 
 register(
     Example(name="worked events", order=5, load=worked.load),
-    Example(name="synthetic network", order=10, load=synthetic.load),
+    Example(name="synthetic network", order=10, load=month.load),
 )

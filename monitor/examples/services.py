@@ -1,8 +1,13 @@
+from typing import TYPE_CHECKING
+
 from monitor.events.models import Event
 from monitor.events.services import delete_events
 from monitor.examples.registry import examples
 from monitor.stations import services as stations
 from monitor.stations.models import Station
+
+if TYPE_CHECKING:
+    from locator.synthetic.network import Network
 
 
 def site_is_empty() -> bool:
@@ -29,3 +34,11 @@ def remove_examples() -> int:
     removed = delete_events(Event.objects.filter(example=True))
     stations.remove_examples()
     return removed
+
+
+def install_network(network: "Network") -> None:
+    """Add a synthetic network's stations, sensors and array, as examples."""
+    stations.import_file(network.stationxml(), name=f"the synthetic network {network.code}", example=True)
+    if network.array:
+        elements = [element.label for element in network.elements]
+        stations.ensure_array(network.array.label, elements, name="A synthetic array", example=True)

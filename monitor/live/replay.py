@@ -15,9 +15,10 @@ from django.utils import timezone
 from locator.errors import InputError
 from locator.formats import ReadOptions, detect, read_events
 from locator.model import Pick
+from locator.synthetic.scenes import endless
 from locator.waveforms.files import Warn, read_traces
 from monitor.events.services.ingest import store_loose_picks
-from monitor.live import demonstration
+from monitor.examples.services import install_network
 from monitor.stations.services import import_file
 from monitor.waveforms import archive
 
@@ -37,9 +38,9 @@ class Recording:
     @classmethod
     def synthetic(cls, duration: timedelta, speed: float) -> "Recording":
         """The demonstration, begun so far in the past that it ends in the present, after a whole minute."""
-        demonstration.install_stations()
+        install_network(endless.NETWORK)
         end = (timezone.now() + duration / speed).replace(second=0, microsecond=0)
-        return cls([(end - duration - demonstration.QUIET, end)], demonstration.traces)
+        return cls([(end - duration - endless.QUIET, end)], endless.traces)
 
     @classmethod
     def from_files(

@@ -18,18 +18,18 @@ STATION_COUNT = 8
 def load() -> None:
     import numpy as np
 
-    from locator.source import synthetic
+    from locator.synthetic import source_records
     from locator.waveforms import to_trace
     from monitor.waveforms import archive
 
     if Event.objects.filter(example=True, public_id=NAME).exists():
         return
-    records = synthetic.teleseism(
+    records = source_records.teleseism(
         np.random.default_rng(1966), SOURCE, count=STATION_COUNT, distances_deg=(32, 60)
     )
     import_stations([record.sensor.station for record in records if record.sensor], example=True)
     archive.store(map(to_trace, records), scan=False)
-    lead = timedelta(seconds=synthetic.LEAD_S)
+    lead = timedelta(seconds=source_records.LEAD_S)
     event = model.Event(
         id=NAME,
         picks=tuple(
@@ -41,10 +41,10 @@ def load() -> None:
 
 
 def remove() -> None:
-    from locator.source import synthetic
+    from locator.synthetic import source_records
     from monitor.waveforms import archive
 
-    archive.remove(synthetic.NETWORK, map(synthetic.teleseismic_code, range(STATION_COUNT)))
+    archive.remove(source_records.NETWORK, map(source_records.teleseismic_code, range(STATION_COUNT)))
 
 
 register(Example(name="echoes", order=45, load=load, remove=remove))

@@ -2,21 +2,16 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import Max, Min, Q, QuerySet
 from django.utils import timezone
 
 from locator import model
-from locator.arrays import detect_waves, detector
-from locator.arrays.gather import choose_elements
-from locator.arrays.geometry import FEWEST_ELEMENTS
 from locator.errors import SeislociError
-from locator.waveforms import onsets
-from locator.waveforms.components import instruments
+from locator.picking import Picker
 from monitor import bulk
 from monitor.events.models import Pick
 from monitor.events.services import ingest
@@ -27,11 +22,11 @@ from monitor.waveforms.queries import Site
 
 # The most that is held in memory at once, whatever the length of the backlog.
 PIECE = timedelta(hours=1)
-# Two picks of a station that are closer than this are one onset.
-SAME_ONSET = timedelta(seconds=1.5)
 # An array's elements come in one by one. It waits this long for those that are no further behind than this.
 PATIENCE = timedelta(seconds=30)
 LAGGING = timedelta(minutes=2)
+# Elements whose data end within this of each other are level.
+LEVEL = timedelta(seconds=1.5)
 
 
 @dataclass(slots=True)
@@ -99,16 +94,18 @@ def _scan_piece(site: Site, sites: Sequence[Site], scanned: Scanned, parent: Job
     seen = list(_rows(site).filter(start__lt=end, end__gt=start).values_list("pk", flat=True))
     # A station may serve two arrays, and its rows are about to go.
     sharing = [other for other in sites if other == site or set(other.elements) & set(site.elements)]
-    picks = []
-    for one in sharing if settings.WAVEFORM_DETECTION else ():
+    found = []
+    for one in sharing:
         try:
-            picks += _detect(one, start, end)
+            if picker := queries.picker_of(one, start):
+                found += [(pick, picker.resolution) for pick in _detect(one, picker, start, end)]
         except (SeislociError, ArithmeticError, ValueError) as error:
             # Samples that the numerics choke on must not hold up every other station for ever.
             scanned.warnings.append(f"{one.label} could not be scanned from {start:%Y-%m-%d %H:%M}: {error}")
     with transaction.atomic():
         bulk.lock("detection")
-        scanned.picks += len(ingest.store_loose_picks([pick for pick in picks if not _is_known(pick)]))
+        picks = [pick for pick, within in found if not _is_known(pick, within)]
+        scanned.picks += len(ingest.store_loose_picks(picks))
         for index in range(0, len(seen), 500):
             rows = Unscanned.objects.filter(pk__in=seen[index : index + 500])
             rows.filter(end__lte=end).delete()
@@ -133,33 +130,20 @@ def _next_span(site: Site) -> tuple[datetime, datetime] | None:
         recent = queries.segments_at(site) & Segment.objects.overlapping(end - LAGGING, end)
         # Only an element whose data are still coming in is worth waiting for.
         reached = recent.values("station").annotate(last=Max("end")).aggregate(Min("last"))["last__min"]
-        if reached and end - reached > SAME_ONSET:
+        if reached and end - reached > LEVEL:
             end = reached
     return (start, min(end, start + PIECE)) if start < end else None
 
 
-def _detect(site: Site, start: datetime, end: datetime) -> list[model.Pick]:
+def _detect(site: Site, picker: Picker, start: datetime, end: datetime) -> list[model.Pick]:
     """The scan reaches back over triggers that the end of the earlier data left undecided."""
-    margins = detector if site.elements else onsets
-    start -= margins.TAIL
-    raw = queries.raw_records(site, start - margins.LEAD, end + margins.TAIL)
-    placed, _ = queries.with_sensors(raw)
-    if site.elements and len(choose_elements(placed, start, end)[0]) >= FEWEST_ELEMENTS:
-        return detect_waves(placed, start, end, station=site.station, network=site.network)
-    # An array that is down to one or two elements is scanned like a station.
-    known = {record.stream: record for record in placed}
-    trigger = onsets.Trigger(**settings.WAVEFORM_TRIGGER)
-    for group in instruments([known.get(record.stream, record) for record in raw]):
-        if onsets.can_trigger(group, start, end, trigger):
-            picks = onsets.detect_onsets(group, start, end, trigger)
-            return [replace(pick, network=site.network, station=site.station) for pick in picks]
-    return []
+    start -= picker.tail
+    records, _ = queries.every_record(site, start - picker.lead, end + picker.tail)
+    return picker.pick(records, start, end)
 
 
-def _is_known(pick: model.Pick) -> bool:
+def _is_known(pick: model.Pick, within: timedelta) -> bool:
     """Removed picks count too: what an analyst has thrown out must not come back."""
     assert pick.time
-    near = Pick.objects.filter(
-        station=pick.station, time__range=(pick.time - SAME_ONSET, pick.time + SAME_ONSET)
-    )
+    near = Pick.objects.filter(station=pick.station, time__range=(pick.time - within, pick.time + within))
     return near.filter(Q(network__in=(pick.network, "")) if pick.network else Q()).exists()

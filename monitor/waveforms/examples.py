@@ -15,24 +15,27 @@ EARTHQUAKE, BLAST = "synthetic-waveforms", "synthetic-blast"
 
 def load() -> None:
     from locator.arrays.readings import analyse_around
-    from monitor.waveforms import archive, queries, simulation
+    from locator.synthetic.scenes import recorded
+    from locator.synthetic.sources import arrival_time
+    from monitor.examples.services import install_network
+    from monitor.waveforms import archive, queries
 
     if Event.objects.filter(example=True, public_id=EARTHQUAKE).exists():
         return
-    simulation.install_stations()
-    now, array = timezone.now().replace(microsecond=0), simulation.MIDDLE
-    latitude, longitude = simulation.CENTRE
+    install_network(recorded.NETWORK)
+    now, array = timezone.now().replace(microsecond=0), recorded.ARRAY
+    latitude, longitude = recorded.CENTRE
     quake = model.Origin(time=now - timedelta(hours=1), latitude=latitude, longitude=longitude, depth_km=9.0)
     latitude, longitude = map(float, destination(array.latitude, array.longitude, 0.3, 140.0))
     blast = model.Origin(time=now - timedelta(hours=5), latitude=latitude, longitude=longitude, depth_km=0.0)
-    archive.store(simulation.traces(quake, 3.6), scan=False)
-    archive.store(simulation.traces(blast, 1.6, sound=True), scan=False)
+    archive.store(recorded.traces(quake, 3.6), scan=False)
+    archive.store(recorded.traces(blast, 1.6, sound=True), scan=False)
 
-    picks = [simulation.exact_pick(quake, station, "P") for station in (*simulation.STATIONS[:4], array)]
-    picks += [simulation.exact_pick(quake, station, "S") for station in simulation.STATIONS[:2]]
-    onset = simulation.arrival_time(blast, array, "P")
-    margin = timedelta(seconds=simulation.BEFORE_S)
-    records, _ = queries.records([one.code for one in simulation.ELEMENTS], onset - margin, onset + margin)
+    picks = [recorded.pick(quake, station, "P") for station in (*recorded.STATIONS[:4], array)]
+    picks += [recorded.pick(quake, station, "S") for station in recorded.STATIONS[:2]]
+    onset = arrival_time(blast, array, "P")
+    margin = timedelta(seconds=recorded.BEFORE_S)
+    records, _ = queries.records([one.code for one in recorded.ELEMENTS], onset - margin, onset + margin)
     direction = analyse_around(records, onset).best
     events = [
         model.Event(
@@ -43,8 +46,8 @@ def load() -> None:
         model.Event(
             id=BLAST,
             picks=(
-                direction.applied_to(simulation.exact_pick(blast, array, "P")),
-                simulation.exact_pick(blast, array, "S"),
+                direction.applied_to(recorded.pick(blast, array, "P")),
+                recorded.pick(blast, array, "S"),
             ),
             description="A synthetic blast, located by one array. Its sound comes 90 s after its P.",
         ),
@@ -53,9 +56,10 @@ def load() -> None:
 
 
 def remove() -> None:
-    from monitor.waveforms import archive, simulation
+    from locator.synthetic.scenes import recorded
+    from monitor.waveforms import archive
 
-    archive.remove(simulation.NETWORK, [one.code for one in (*simulation.ELEMENTS, *simulation.STATIONS)])
+    archive.remove(recorded.CODE, [one.code for one in (*recorded.ELEMENTS, *recorded.STATIONS)])
 
 
 register(Example(name="waveforms", order=40, load=load, remove=remove))

@@ -5,9 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 
+from locator import model
+from locator.model import station_label
+from locator.picking import Picker, site_picker, spacing_km
+from locator.profile import PickerSettings
 from locator.waveforms import Fault, Record, Sensors, from_traces
+from monitor.events.setup import network_inventory
 from monitor.stations import queries as station_queries
 from monitor.stations import stationxml
 from monitor.stations.models import Array, Revision
@@ -28,7 +34,7 @@ class Site:
 
     @property
     def label(self) -> str:
-        return f"{self.network}.{self.station}" if self.network else self.station
+        return station_label(self.network, self.station)
 
     @property
     def codes(self) -> tuple[Code, ...]:
@@ -47,6 +53,14 @@ def records(codes: Iterable[str], start: datetime, end: datetime) -> tuple[list[
 
 def site_records(site: Site, start: datetime, end: datetime) -> tuple[list[Record], list[Fault]]:
     return with_sensors(raw_records(site, start, end))
+
+
+def every_record(site: Site, start: datetime, end: datetime) -> tuple[list[Record], list[Fault]]:
+    """As :func:`site_records`, but those that have no station come too, without a sensor."""
+    raw = raw_records(site, start, end)
+    placed, faults = with_sensors(raw)
+    known = {record.stream for record in placed}
+    return placed + [record for record in raw if record.stream not in known], faults
 
 
 def raw_records(site: Site, start: datetime, end: datetime) -> list[Record]:
@@ -97,6 +111,25 @@ def sites_of(codes: Iterable[Code]) -> list[Site]:
 def sites_with_data(start: datetime, end: datetime) -> list[Site]:
     rows = Segment.objects.overlapping(start, end).order_by("network", "station")
     return sites_of(rows.values_list("network", "station").distinct())
+
+
+def picker_of(site: Site, time: datetime) -> Picker | None:
+    """As the site's settings ask, and for the network as it stood at that time."""
+    station = station_queries.inventory([site.station]).get(site.station, time, site.network)
+    chosen = PickerSettings(enabled=settings.WAVEFORM_DETECTION)
+    spacing = None
+    if station:
+        neighbours = _neighbours(station.network, station.code)
+        spacing = spacing_km(station, (other for other in neighbours if other.covers(time)))
+    return site_picker(site.network, site.station, chosen, spacing_km=spacing, is_array=bool(site.elements))
+
+
+def _neighbours(network: str, code: str) -> list[model.Station]:
+    """The stations that this one locates events with. An array counts once."""
+    elements = set(Array.objects.values_list("elements__network__code", "elements__code"))
+    elements -= set(Array.objects.values_list("station__network__code", "station__code"))
+    inventory = network_inventory([model.Pick(network=network, station=code)])
+    return [station for station in inventory if (station.network, station.code) not in elements]
 
 
 def _same(a: Code, b: Code) -> bool:

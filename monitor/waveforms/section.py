@@ -171,10 +171,8 @@ def _channels(place: _Place, view: View, zero: datetime) -> list[Json]:
     lead = timedelta(
         seconds=min(_SETTLING_PERIODS / (view.low_hz or view.high_hz or 1.0), _LONGEST_SETTLING_S)
     )
-    raw = queries.raw_records(place.site, start - lead, end + timedelta(seconds=1))
-    placed, unknown = queries.with_sensors(raw)
-    known = {record.stream for record in placed}
-    records = placed + [record for record in raw if record.stream not in known]
+    records, unknown = queries.every_record(place.site, start - lead, end + timedelta(seconds=1))
+    placed = [record for record in records if record.sensor]
     if place.site.elements and place.station and placed:
         records = _central(placed, place.station)
     channels = []

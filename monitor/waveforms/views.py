@@ -82,7 +82,7 @@ def viewer(request: HttpRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_GET
 def layout(request: HttpRequest) -> HttpResponse:
-    from locator.waveforms.synthetic import NINE_ELEMENTS_KM
+    from locator.synthetic.network import NINE_ELEMENTS_KM
 
     elements = [
         {"code": str(number), "east_km": round(float(east), 3), "north_km": round(float(north), 3)}

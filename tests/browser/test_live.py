@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from locator.formats import parse_time
+from locator.synthetic.scenes import endless
 from locator.times import to_seconds
 from monitor.accounts.roles import Role
-from monitor.live import demonstration
 from tests.browser.chromium import assert_accessible
 from tests.monitor.alerts.receivers import Hook, serving
 from tests.processes.servers import wait_until
@@ -39,7 +39,7 @@ def test_replayed_waveforms_end_in_an_alert_and_on_the_open_dashboard(browser, t
         wait_until(lambda: hook.received, "the webhook")
 
         (event,) = site.get("/api/v1/events/").json()["results"]
-        truth = demonstration.quake(int(to_seconds(parse_time(event["time"])) // 60))
+        truth = endless.quake(int(to_seconds(parse_time(event["time"])) // 60))
         place = (truth.origin.latitude, truth.origin.longitude)
         assert (event["latitude"], event["longitude"]) == pytest.approx(place, abs=0.04)
         assert event["magnitude"] == pytest.approx(truth.magnitude, abs=0.3)

@@ -6,9 +6,11 @@ import pytest
 from playwright.sync_api import expect
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.synthetic.scenes import recorded
+from locator.synthetic.sources import arrival_time
 from monitor.accounts.roles import Role
+from monitor.examples.services import install_network
 from monitor.stations.models import Array
-from monitor.waveforms import simulation
 from tests.browser.chromium import assert_accessible, settle
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, recorded_event
 
@@ -39,7 +41,7 @@ def test_pick_an_onset_run_the_array_analysis_and_see_the_ray_and_the_new_soluti
 
     def x_of(station):
         left, right = seconds_at(400), seconds_at(1000)
-        onset_s = (simulation.arrival_time(SOURCE, station, "P") - SOURCE.time).total_seconds()
+        onset_s = (arrival_time(SOURCE, station, "P") - SOURCE.time).total_seconds()
         return 400 + 600 * (onset_s - left) / (right - left)
 
     array_x, station_x = x_of(ARRAY), x_of(STATIONS[3])
@@ -100,7 +102,7 @@ def test_pick_an_onset_run_the_array_analysis_and_see_the_ray_and_the_new_soluti
     assert (by_mouse.polarity, by_mouse.channel, by_keys.uncertainty_s) == ("positive", "BHZ", 0.3)
     assert 0.3 < by_mouse.uncertainty_s < 0.8
     for pick, station in ((by_mouse, STATIONS[3]), (by_keys, ARRAY)):
-        late_s = (pick.time - simulation.arrival_time(SOURCE, station, "P")).total_seconds()
+        late_s = (pick.time - arrival_time(SOURCE, station, "P")).total_seconds()
         assert late_s == pytest.approx(0, abs=0.15)
     assert event.preferred_origin.arrivals.get(pick=by_keys).backazimuth_used
     assert (
@@ -111,7 +113,7 @@ def test_pick_an_onset_run_the_array_analysis_and_see_the_ray_and_the_new_soluti
 
 def test_an_arrays_page_compares_another_layout_with_its_own(open_page):
     page = open_page(Role.SCIENTIST)
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     page.goto(Array.objects.get().get_absolute_url())
     settle(page)
     aperture = page.locator(".layout .stats dd").first

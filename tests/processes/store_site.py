@@ -22,7 +22,7 @@ def store(arguments):
     from monitor.events import convert, services
     from monitor.events.models import Event
     from monitor.events.services import ingest
-    from monitor.examples import synthetic
+    from monitor.examples import month
     from monitor.examples.registry import examples
     from monitor.jobs.runner import run_pending
     from monitor.operations.backup import write_backup
@@ -33,7 +33,7 @@ def store(arguments):
     create_token(create_user("analyst", Role.ANALYST), "a script")
     import_file((files("obspy") / "core/data/BW_RJOB__EHZ.xml").read_bytes(), name="RJOB.xml", user=admin)
     archive.store(obspy.read().select(channel="EHZ"))
-    synthetic.EVENT_COUNT = 3
+    month.EVENT_COUNT = 3
     for example in examples():
         # Their waveforms would make the file large.
         if example.name != "waveforms":

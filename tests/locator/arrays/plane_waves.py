@@ -3,7 +3,9 @@
 from datetime import UTC, datetime, timedelta
 
 from locator.geodesy import wrap_degrees
-from locator.waveforms.synthetic import NINE_ELEMENTS_KM, Wave, array_records, array_stations
+from locator.synthetic.network import NINE_ELEMENTS_KM, array_stations
+from locator.synthetic.records import array_records
+from locator.synthetic.signals import Wave
 
 ONSET = datetime(2020, 2, 3, 4, 5, tzinfo=UTC)
 BACKAZIMUTH, SLOWNESS_S_DEG = 231.0, 13.75

@@ -8,8 +8,10 @@ from locator.arrays.readings import analyse_around
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG
 from locator.model import Pick
+from locator.synthetic.network import NINE_ELEMENTS_KM, array_stations
+from locator.synthetic.records import array_records
+from locator.synthetic.signals import Wave
 from locator.waveforms import resample
-from locator.waveforms.synthetic import NINE_ELEMENTS_KM, Wave, array_records, array_stations
 from tests.locator.arrays.plane_waves import BACKAZIMUTH, ONSET, SLOWNESS_S_DEG, at, miss, records
 
 RING = NINE_ELEMENTS_KM[:1] + NINE_ELEMENTS_KM[4:]

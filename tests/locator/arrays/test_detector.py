@@ -3,7 +3,9 @@ import pytest
 
 from locator.arrays import detect_waves, detector
 from locator.geodesy import KM_PER_DEG
-from locator.waveforms.synthetic import Wave, array_records, array_stations
+from locator.synthetic.network import array_stations
+from locator.synthetic.records import array_records
+from locator.synthetic.signals import Wave
 from tests.locator.arrays.plane_waves import ONSET, at, miss
 
 WAVES = {

@@ -6,7 +6,7 @@ from obspy.signal.array_analysis import array_transff_freqslowness
 from locator.arrays import Geometry, array_response, expected_errors
 from locator.geodesy import KM_PER_DEG
 from locator.model import Station
-from locator.waveforms.synthetic import NINE_ELEMENTS_KM
+from locator.synthetic.network import NINE_ELEMENTS_KM
 
 
 def test_offsets_are_true_distances_across_the_180th_meridian():

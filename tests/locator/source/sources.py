@@ -7,7 +7,7 @@ import numpy as np
 from obspy.core.inventory import Response as ObspyResponse
 
 from locator.model import Origin
-from locator.source import synthetic
+from locator.synthetic import source_records
 from locator.waveforms import Response
 
 ORIGIN = Origin(time=datetime(2020, 1, 1, 12, tzinfo=UTC), latitude=-15.0, longitude=179.5)
@@ -18,11 +18,11 @@ def at_depth(depth_km):
 
 
 def teleseism(depth_km, seed=1, **options):
-    return synthetic.teleseism(np.random.default_rng(seed), at_depth(depth_km), **options)
+    return source_records.teleseism(np.random.default_rng(seed), at_depth(depth_km), **options)
 
 
 def regional(seed=1, **options):
-    return synthetic.regional(np.random.default_rng(seed), ORIGIN, **options)
+    return source_records.regional(np.random.default_rng(seed), ORIGIN, **options)
 
 
 def velocity_response(counts_per_nm_s=1.0):

@@ -6,8 +6,8 @@ from obspy import Trace
 
 from locator.errors import InputError
 from locator.source import NEVADA, SHAGAN, CodaSettings, Terms, fit_relation, fit_terms, measure_coda, spectra
-from locator.source.synthetic import LEAD_S
 from locator.source.tables import read_shots
+from locator.synthetic.source_records import LEAD_S
 from tests.locator.source.sources import ORIGIN, teleseism, with_response
 
 

@@ -6,8 +6,9 @@ import pytest
 
 from locator.errors import InputError
 from locator.model import Pick
-from locator.source import DepthSettings, find_depth, synthetic
-from locator.source.synthetic import LEAD_S
+from locator.source import DepthSettings, find_depth
+from locator.synthetic import signals
+from locator.synthetic.source_records import LEAD_S
 from tests.locator.source.sources import ORIGIN, teleseism
 
 
@@ -61,7 +62,7 @@ def test_pp_and_pcp_of_a_shot_are_not_echoes():
 def test_spikes_at_one_station_are_not_a_depth():
     records = teleseism(0, phases={"P": 1})
     for delay_s in (26, 37):
-        records[3].samples[:] += 9000 * synthetic.pulse(
+        records[3].samples[:] += 9000 * signals.pulse(
             np.arange(len(records[3].samples)) / 20 - LEAD_S - delay_s
         )
     assert find_depth(records, ORIGIN).status == "unresolved"

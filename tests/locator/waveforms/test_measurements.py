@@ -9,10 +9,10 @@ from obspy.signal.rotate import rotate_ne_rt
 
 from locator.errors import InputError
 from locator.model import Station
+from locator.synthetic.signals import Wave
 from locator.waveforms import Record, Response, Sensor, Sensors, from_traces
 from locator.waveforms.amplitudes import Path, measure_amplitude, measure_amplitudes
 from locator.waveforms.components import polarisation, rotate
-from locator.waveforms.synthetic import Wave
 
 ORIGIN = datetime(2020, 1, 1, tzinfo=UTC)
 STATION = Station(code="ABC", latitude=0, longitude=0)

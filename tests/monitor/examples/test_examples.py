@@ -5,7 +5,7 @@ from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.model import Pick
 from monitor.accounts.roles import Role
 from monitor.events.models import Event
-from monitor.examples import synthetic, worked
+from monitor.examples import month, worked
 from monitor.examples.services import load_examples
 from monitor.stations.models import Station
 from tests.catalogue import make_event, make_network
@@ -26,8 +26,8 @@ def test_the_worked_events_come_out_as_in_the_papers(run_jobs):
 
 
 def test_synthetic_events_are_labelled_and_found_near_their_sources(run_jobs, monkeypatch):
-    monkeypatch.setattr(synthetic, "EVENT_COUNT", 4)
-    synthetic.load()
+    monkeypatch.setattr(month, "EVENT_COUNT", 4)
+    month.load()
     run_jobs()
     assert Event.objects.count() == 4
     for event in Event.objects.all():

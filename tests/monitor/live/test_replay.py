@@ -5,10 +5,10 @@ import pytest
 
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.synthetic.scenes import endless
 from locator.times import format_time, to_seconds
 from monitor.events.models import Event, Pick
-from monitor.examples.services import remove_examples
-from monitor.live import demonstration
+from monitor.examples.services import install_network, remove_examples
 from monitor.live.replay import Recording
 from monitor.stations.models import Station
 from monitor.waveforms import archive
@@ -19,13 +19,13 @@ pytestmark = pytest.mark.usefixtures("db", "site_dir")
 
 
 def test_the_demonstration_s_earthquake_is_found_where_it_was_put_and_can_be_removed(run_jobs):
-    demonstration.install_stations()
+    install_network(endless.NETWORK)
     start = TIME - timedelta(seconds=25)
     for seconds in range(0, 85, 17):
         piece = start + timedelta(seconds=seconds)
-        archive.store(demonstration.traces(piece, piece + timedelta(seconds=17)))
+        archive.store(endless.traces(piece, piece + timedelta(seconds=17)))
         run_jobs()
-    event, truth = Event.objects.get(), demonstration.quake(int(to_seconds(TIME) // 60))
+    event, truth = Event.objects.get(), endless.quake(int(to_seconds(TIME) // 60))
     apart_deg, _, _ = distance_azimuth(
         event.latitude, event.longitude, truth.origin.latitude, truth.origin.longitude
     )

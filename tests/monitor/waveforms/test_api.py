@@ -3,11 +3,12 @@ import pytest
 from django.urls import reverse
 
 from locator.geodesy import distance_azimuth
+from locator.synthetic.sources import arrival_time
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events.models import Event, Pick
 from monitor.stations.models import Array
-from monitor.waveforms import archive, examples, sds, simulation
+from monitor.waveforms import archive, examples, sds
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, at, recorded_event, traces
 
 PLACE = {"time": SOURCE.time.isoformat(), "latitude": 36.4, "longitude": -114.2, "depth_km": 9}
@@ -29,9 +30,7 @@ def test_a_section_has_envelopes_in_order_of_distance_with_phases_and_faults(ana
     answer = analyst.get(SECTION, PLACE | {"points": 200})
     stations = answer.json()["stations"]
     assert [station["station"] for station in stations] == ["W1", "W2", "W3", "W4", "W5", "SWAR"]
-    assert (
-        stations[1]["phases"]["P"][:22] == simulation.arrival_time(SOURCE, STATIONS[1], "P").isoformat()[:22]
-    )
+    assert stations[1]["phases"]["P"][:22] == arrival_time(SOURCE, STATIONS[1], "P").isoformat()[:22]
     first = channels(answer)["SW.W1..BHZ"]
     assert 150 < len(first["low"]) == len(first["high"]) <= 200
     assert max(*first["high"], *(-value for value in first["low"])) == 1000
@@ -58,7 +57,7 @@ def test_a_gap_and_an_unknown_station_show_and_are_named(analyst):
 def test_an_analysis_gives_a_pick_and_a_ray_through_the_source(analyst):
     recorded_event("SW")
     url = reverse("api:array-analysis", args=[Array.objects.get().pk])
-    onset = simulation.arrival_time(SOURCE, ARRAY, "P")
+    onset = arrival_time(SOURCE, ARRAY, "P")
     answer = analyst.get(url, {"around": at(35).isoformat()}).json()
     assert answer["pick"]["time"][:21] == onset.isoformat()[:21]
     assert [(fault["station"], fault["mended"]) for fault in answer["dropped"]] == [("SW5", True)]

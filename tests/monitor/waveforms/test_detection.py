@@ -2,9 +2,12 @@ from datetime import timedelta
 
 import pytest
 
-from locator.waveforms.onsets import detect_onsets
+from locator.picking import StaLtaPicker
+from locator.synthetic.scenes import recorded
+from locator.synthetic.sources import arrival_time
 from monitor.events.models import Pick
-from monitor.waveforms import archive, detection, simulation
+from monitor.examples.services import install_network
+from monitor.waveforms import archive, detection
 from monitor.waveforms.models import Unscanned
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, at, traces
 
@@ -17,7 +20,7 @@ def found(station):
     """Each pick's phase, and how late it is."""
     picks = Pick.objects.filter(station=station.code).order_by("time")
     return [
-        (pick.phase, (pick.time - simulation.arrival_time(SOURCE, station, pick.phase)).total_seconds())
+        (pick.phase, (pick.time - arrival_time(SOURCE, station, pick.phase)).total_seconds())
         for pick in picks
     ]
 
@@ -38,7 +41,7 @@ def test_stored_data_become_loose_automatic_picks(run_jobs):
 
 
 def test_an_array_gets_one_pick_with_a_direction_and_its_elements_none():
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     archive.store(traces("SW"))
     scan()
     assert found(ARRAY) == ON_TIME
@@ -46,14 +49,14 @@ def test_an_array_gets_one_pick_with_a_direction_and_its_elements_none():
 
 
 def test_an_array_with_one_element_left_is_scanned_like_a_station():
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     archive.store(traces("SW0"))
     scan()
     assert found(ARRAY)[0] == ON_TIME[0]
 
 
 def test_an_array_waits_for_its_late_elements():
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     archive.store(traces("SW", last_s=20))
     archive.store(traces("SW0", "SW1", "SW2", first_s=20, last_s=50))
     scan()
@@ -82,7 +85,7 @@ def test_a_scan_resumes_where_it_stopped_and_a_crash_loses_and_doubles_nothing(m
     archive.store(traces("W3"))
     assert scan(budget_s=0).seconds == 55
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(detection.queueing, "queue_for_new_data", crash)
+        patch.setattr(detection.job_requests, "queue_for_new_data", crash)
         scan()
     assert not Pick.objects.exists()
     assert scan().seconds == 245
@@ -105,12 +108,14 @@ def test_scanning_again_brings_back_no_pick_not_even_a_removed_one():
 
 
 def test_a_station_that_cannot_be_scanned_is_named_and_holds_up_no_other(monkeypatch):
-    def choke(records, *arguments):
+    pick = StaLtaPicker.pick
+
+    def choke(picker, records, *arguments):
         if records[0].station == "W2":
             raise FloatingPointError("overflow")
-        return detect_onsets(records, *arguments)
+        return pick(picker, records, *arguments)
 
-    monkeypatch.setattr(detection.onsets, "detect_onsets", choke)
+    monkeypatch.setattr(StaLtaPicker, "pick", choke)
     archive.store(traces("W2", "W3"))
     (warning,) = scan().warnings
     assert "SW.W2 could not be scanned" in warning

@@ -6,12 +6,14 @@ from obspy import read
 
 from locator.formats import read_origins
 from locator.geodesy import distance_azimuth
+from locator.synthetic.scenes import recorded
 from monitor.calibration.models import Version
 from monitor.calibration.services.references import mark_reference
 from monitor.events import services
 from monitor.events.models import Event
+from monitor.examples.services import install_network
 from monitor.stations.services import ensure_array, import_file, import_stations
-from monitor.waveforms import archive, simulation
+from monitor.waveforms import archive
 from monitor.waveforms.job_requests import queue_measurement
 from tests.catalogue import make_event
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, picks, recorded_event, traces
@@ -58,7 +60,7 @@ def test_without_a_response_there_is_no_magnitude_and_the_reason_is_given(run_jo
 
 def test_the_amplitude_follows_when_its_window_has_arrived(run_jobs, settings):
     settings.WAVEFORM_DETECTION = False
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     archive.store(traces("W3", last_s=25))
     event = make_event(picks=picks(STATIONS))
     run_jobs()
@@ -69,7 +71,7 @@ def test_the_amplitude_follows_when_its_window_has_arrived(run_jobs, settings):
 
 
 def test_what_people_read_or_removed_stands(run_jobs):
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     archive.store(traces("W2", "W3"), scan=False)
     read_by_eye = [
         replace(pick, amplitude_nm=5.0, amplitude_scale="ML", backazimuth=150.0)
@@ -88,7 +90,7 @@ def test_what_people_read_or_removed_stands(run_jobs):
 
 def test_a_reviewed_event_is_measured_only_when_an_analyst_asks(run_jobs, settings):
     settings.WAVEFORM_DETECTION = False
-    simulation.install_stations()
+    install_network(recorded.NETWORK)
     event = make_event(picks=picks(STATIONS))
     run_jobs()
     with services.changing(event.pk, "ana", "commit") as edit:

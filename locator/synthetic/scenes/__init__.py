@@ -1,0 +1,1 @@
+"""The synthetic networks that a site offers as examples."""
