@@ -27,7 +27,7 @@ from locator.traveltime import canonical_phase
 BULLETINS = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data")) / "bulletins"
 FALSE_SHARE = 0.2
 FALSE = -1
-LEAST_STATIONS = (8, 5, 1)
+MIN_STATION_COUNTS = (8, 5, 1)
 WAVES = dict.fromkeys(("P", "Pg", "Pb", "Pn", "Pdiff", "PKPdf", "PKPbc", "PKPab"), "P")
 WAVES |= dict.fromkeys(("S", "Sg", "Sb", "Sn"), "S")
 
@@ -91,7 +91,7 @@ def score(found: Association, truth: list[tuple[int, Pick]]) -> str:
         if number != FALSE and shared > len(group.pick_indices) / 2:
             held.setdefault(number, shared)
     back = {number for number, shared in held.items() if shared >= sizes[number] / 2}
-    classes = {least: {n for n in sizes if stations[n] >= least} for least in LEAST_STATIONS}
+    classes = {least: {n for n in sizes if stations[n] >= least} for least in MIN_STATION_COUNTS}
     shares = ", ".join(
         f"{len(back & events)} of {len(events)} with {least}+" for least, events in classes.items()
     )

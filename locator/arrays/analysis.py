@@ -16,7 +16,7 @@ from locator.arrays.result import Analysis, Direction, Window, polar
 from locator.arrays.settings import Settings
 from locator.arrays.steered_fit import SteeredFit, assess, refine
 from locator.arrays.window_fits import (
-    GREATEST_SLOWNESS_S_KM,
+    MAX_SLOWNESS_S_KM,
     Track,
     best_windows,
     correlation_track,
@@ -32,10 +32,10 @@ MARGIN = timedelta(seconds=120)
 
 # The paper moves a 3.2 s window by 125 ms.
 _STEPS_PER_WINDOW = 25.6
-_MOST_WINDOWS = 4000
-_FEWEST_SAMPLES = 8
+_MAX_WINDOWS = 4000
+_MIN_SAMPLES = 8
 # Where the usual window shows no wave, longer ones are tried that Lg, and then sound, can cross the array in.
-_SLOW_WAVES_S_KM = (0.35, GREATEST_SLOWNESS_S_KM)
+_SLOW_WAVES_S_KM = (0.35, MAX_SLOWNESS_S_KM)
 # A wave this fast has come through the mantle, which leaves little above 4 Hz but what the crust scatters.
 # The default band then ends there, if that leaves no more than this share of the records' mismatch.
 _TELESEISMIC_KM_S = 9.0
@@ -140,7 +140,7 @@ def _prepare(
     dropped += distant + broken + slow
     gathering.require_elements(records, dropped, start)
     reach_s = 2 * settings.window_for(aperture_km, band_hz[0]) + 5 / band_hz[0] + CLOCK_SEARCH_S
-    reach_s += min(aperture_km * GREATEST_SLOWNESS_S_KM, (end - start).total_seconds())
+    reach_s += min(aperture_km * MAX_SLOWNESS_S_KM, (end - start).total_seconds())
     reach = timedelta(seconds=reach_s)
     first = max(start - reach, min(record.start for record in records))
     last = min(end + reach, max(record.end for record in records))
@@ -153,7 +153,7 @@ def _window_starts(gather: Gather, span: _Span, length: int) -> NDArray[np.intp]
     """Those at which every element has every sample."""
     first = max(gather.index_at(span.start), 0)
     last = min(max(gather.index_at(span.end), first + length), gather.samples.shape[1]) - length
-    step = np.clip((last - first) / _MOST_WINDOWS, length / _STEPS_PER_WINDOW, length / 2)
+    step = np.clip((last - first) / _MAX_WINDOWS, length / _STEPS_PER_WINDOW, length / 2)
     firsts = np.arange(first, last + 1, max(1, round(step)))
     missing = np.concatenate([[0], np.cumsum(~gather.present.all(axis=0))])
     return firsts[missing[firsts + length] == missing[firsts]]
@@ -162,8 +162,8 @@ def _window_starts(gather: Gather, span: _Span, length: int) -> NDArray[np.intp]
 def _search(gather: Gather, span: _Span, window_s: float) -> _Search:
     """The chain for one length of window."""
     length = round(window_s * gather.rate_hz)
-    if length < _FEWEST_SAMPLES:
-        raise InputError(f"a window of {window_s:g} s holds under {_FEWEST_SAMPLES} samples; make it longer")
+    if length < _MIN_SAMPLES:
+        raise InputError(f"a window of {window_s:g} s holds under {_MIN_SAMPLES} samples; make it longer")
     firsts = _window_starts(gather, span, length)
     if not len(firsts):
         raise InputError(f"the elements have no {window_s:g} s without a gap in common; choose other times")

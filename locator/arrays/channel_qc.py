@@ -12,10 +12,11 @@ from scipy import signal
 from locator.arrays import lags
 from locator.arrays.coherent_span import focus
 from locator.arrays.gather import Gather
-from locator.arrays.geometry import FEWEST_ELEMENTS
+from locator.arrays.geometry import MIN_ELEMENTS
 from locator.arrays.steered_fit import dominant_period_s, refine
 from locator.arrays.window_fits import best_windows, correlation_track, lag_limits_s
 from locator.geodesy import Floats
+from locator.statistics import MAD_TO_SIGMA
 from locator.waveforms.record import Fault
 
 # Clock errors up to this long are recognised as such; a longer one looks like noise.
@@ -32,12 +33,11 @@ _NEVER_NOISY = 0.8
 _ON_PLANE_PERIODS = 1 / 8
 _OFF_PLANE_PERIODS = 1 / 4
 _SIGMAS = 4.0
-_SIGMA_PER_MAD = 1.4826
 _WHOLE_SECOND_WITHIN_S = 0.2
 # Turning or shifting a record explains it if it then matches nearly as the others do, and far better.
 _CURED_SHARE = 0.85
 _CURED_MISMATCH = 0.5
-_MOST_TRIPLES = 300
+_MAX_TRIPLES = 300
 _SPARSE = 4
 _ROUNDS = 3
 _FACTOR = 4
@@ -58,7 +58,7 @@ class Spoilt:
 
 def screen(gather: Gather, firsts: NDArray[np.intp], length: int) -> tuple[Gather, tuple[Fault, ...]]:
     """The gather with its spoilt channels mended or left out, and what was wrong with each."""
-    if len(gather.geometry) == FEWEST_ELEMENTS:
+    if len(gather.geometry) == MIN_ELEMENTS:
         return gather, ()
     # A sparse track is enough to find the wave that the channels are judged by.
     track = correlation_track(gather, firsts[::_SPARSE], length)
@@ -91,10 +91,10 @@ def _consensus(gather: Gather, first: int, length: int) -> tuple[float, Floats, 
         gather.windows(np.array([first]), length), gather.rate_hz, limits_s.max(), _FACTOR
     )
     matrix = lags.lag_matrix(correlations.peaks(limits_s)[1], count)[0]
-    if math.comb(count, 3) <= _MOST_TRIPLES:
+    if math.comb(count, 3) <= _MAX_TRIPLES:
         triples = np.array(list(combinations(range(count), 3)))
     else:
-        triples = np.random.default_rng(0).random((_MOST_TRIPLES, count)).argsort(axis=1)[:, :3]
+        triples = np.random.default_rng(0).random((_MAX_TRIPLES, count)).argsort(axis=1)[:, :3]
     corner, others = triples[:, :1], triples[:, 1:]
     sides_km = gather.geometry.plan_km[corner] - gather.geometry.plan_km[others]
     planes = (np.linalg.pinv(sides_km) @ matrix[others, corner][..., None])[..., 0]
@@ -113,7 +113,7 @@ def _consensus(gather: Gather, first: int, length: int) -> tuple[float, Floats, 
 
 def _most_spoilt(count: int) -> int:
     """The sound channels must be the majority, and enough for a direction."""
-    return min(count - FEWEST_ELEMENTS, (count - 1) // 2)
+    return min(count - MIN_ELEMENTS, (count - 1) // 2)
 
 
 def _diagnose(gather: Gather, first: int, length: int, slowness: Floats) -> list[Spoilt]:
@@ -129,7 +129,7 @@ def _diagnose(gather: Gather, first: int, length: int, slowness: Floats) -> list
         period_s = dominant_period_s(windows[trusted], gather.rate_hz)
         near = np.abs(shifts_s) <= _OFF_PLANE_PERIODS * period_s
         in_place = matches[:, near].max(axis=1)
-        trusted = in_place >= min(np.median(in_place), np.sort(in_place)[-FEWEST_ELEMENTS])
+        trusted = in_place >= min(np.median(in_place), np.sort(in_place)[-MIN_ELEMENTS])
     typical = float(np.median(in_place))
     if typical < _CLEAR_WAVE:
         return []
@@ -139,10 +139,10 @@ def _diagnose(gather: Gather, first: int, length: int, slowness: Floats) -> list
         shifts_s[matches.argmax(axis=1)],
     )
     late_s -= np.median(late_s)
-    scatter_s = max(_SIGMAS * _SIGMA_PER_MAD * np.median(np.abs(late_s)), _ON_PLANE_PERIODS * period_s)
+    scatter_s = max(_SIGMAS * MAD_TO_SIGMA * np.median(np.abs(late_s)), _ON_PLANE_PERIODS * period_s)
     noisy_below = min(
         max(_NOISY_SHARE * typical, min(_NEVER_NOISY, 1 - _NOISY_MISMATCH * (1 - typical))),
-        typical - _SIGMAS * _SIGMA_PER_MAD * np.median(np.abs(in_place - typical)),
+        typical - _SIGMAS * MAD_TO_SIGMA * np.median(np.abs(in_place - typical)),
     )
     found = []
     for index in np.argsort(in_place):

@@ -18,7 +18,7 @@ from locator.geodesy import Floats
 
 # The shares of the window that are tried, down to this many periods of the band's low corner.
 _SHARES = (1.0, 1 / 2, 1 / 3)
-_FEWEST_CYCLES = 1.25
+_MIN_CYCLES = 1.25
 # A rough slowness can hide a short clean pulse, so several short stretches are followed up.
 _SHORT_STRETCHES = 6
 # Seeds whose delays agree within this share of the shortest period lead to the same place.
@@ -68,7 +68,7 @@ def _stretches(
     for first in firsts - firsts[0]:
         barred[first : first + length] = 0
     found = []
-    shortest = min(length, _FEWEST_CYCLES * gather.rate_hz / gather.band_hz[0])
+    shortest = min(length, _MIN_CYCLES * gather.rate_hz / gather.band_hz[0])
     sizes = [round(length * share) for share in _SHARES if length * share >= shortest]
     for size in sizes:
         flat, weights, middle = np.ones(size), taper(size) ** 2, np.hanning(size)

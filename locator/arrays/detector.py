@@ -13,11 +13,11 @@ import numpy as np
 from locator.arrays import gather as gathering
 from locator.arrays.analysis import analyse, beam
 from locator.arrays.gather import Gather
-from locator.arrays.geometry import FEWEST_ELEMENTS
+from locator.arrays.geometry import MIN_ELEMENTS
 from locator.arrays.result import ACOUSTIC_KM_S, Analysis, vector
 from locator.arrays.settings import Settings
 from locator.arrays.steered_fit import chance_coherence
-from locator.arrays.window_fits import GREATEST_SLOWNESS_S_KM, correlation_track, crossing_window_s
+from locator.arrays.window_fits import MAX_SLOWNESS_S_KM, correlation_track, crossing_window_s
 from locator.model import Pick
 from locator.times import to_seconds
 from locator.waveforms.onsets import Onset, delayed, first_of_bursts, refine_onset, trailing_mean
@@ -32,7 +32,7 @@ _SAMPLES_PER_PERIOD = 8
 _STEPS_PER_WINDOW = 2
 _BACKGROUND_WINDOWS = 8
 # Sound needs a longer window than seismic waves do. It is sought only on arrays for which this is enough.
-_LONGEST_WINDOW_S = 30.0
+_MAX_WINDOW_S = 30.0
 # Surf and machines are coherent too, but steady: the coherent power must rise by this factor.
 _RISE = 3.0
 # The share of the band that a ground-noise spectrum fills evenly enough to count as independent values.
@@ -51,7 +51,7 @@ def detect_waves(
     """Picks under the array's code, with direction, of the triggers from ``start`` until ``end``."""
     settings = settings or Settings()
     elements, _ = gathering.choose_elements(records, start, end)
-    if len(elements) < FEWEST_ELEMENTS:
+    if len(elements) < MIN_ELEMENTS:
         return []
     aperture_km = gathering.geometry_of(elements).aperture_km
     band_hz = settings.band_for(aperture_km, gathering.common_rate_hz(elements))
@@ -69,7 +69,7 @@ def detect_waves(
         automatic=True,
     )
     passes = [(window_s, False)]
-    if window_s < (sound_s := crossing_window_s(aperture_km, GREATEST_SLOWNESS_S_KM)) <= _LONGEST_WINDOW_S:
+    if window_s < (sound_s := crossing_window_s(aperture_km, MAX_SLOWNESS_S_KM)) <= _MAX_WINDOW_S:
         passes.append((sound_s, True))
     picks = []
     for length_s, sound_only in passes:
@@ -97,7 +97,7 @@ def _triggers(gather: Gather, window_s: float, sound_only: bool) -> list[datetim
     # Each window is scanned with the elements that have all of it.
     patterns, which = np.unique(whole, axis=1, return_inverse=True)
     for number, pattern in enumerate(patterns.T):
-        if pattern.sum() >= FEWEST_ELEMENTS:
+        if pattern.sum() >= MIN_ELEMENTS:
             part = gather.without(
                 {record.stream for record, held in zip(gather.records, pattern, strict=True) if not held}
             )
@@ -136,7 +136,7 @@ def _pick(elements: Sequence[Record], time: datetime, settings: Settings, blank:
     first, last = time - window / 2, time + 3 * window / 2
     near = [record.cut(first - TAIL / 2, last + TAIL / 2) for record in elements]
     whole = [record for record in near if record.covers(first, last)]
-    if len(whole) < FEWEST_ELEMENTS or gathering.geometry_of(whole).is_line:
+    if len(whole) < MIN_ELEMENTS or gathering.geometry_of(whole).is_line:
         return None
     analysis = analyse(whole, first, last, settings)
     if not analysis.best.coherent:

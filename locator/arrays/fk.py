@@ -7,8 +7,8 @@ from scipy import fft
 from locator.arrays.gather import Gather
 from locator.arrays.lags import normalised
 from locator.arrays.window_fits import (
-    GREATEST_SLOWNESS_S_KM,
-    LONGEST_LAG_SHARE,
+    MAX_LAG_SHARE,
+    MAX_SLOWNESS_S_KM,
     Track,
     median_amplitude,
     window_batches,
@@ -17,7 +17,7 @@ from locator.geodesy import Floats
 
 # Grid points across the main lobe at the highest frequency, and the most to a side of the first grid.
 _POINTS_PER_LOBE = 2
-_MOST_POINTS = 100
+_MAX_POINTS = 100
 _ZOOM = 4
 _ZOOMS = 5
 _ZOOMED_AXIS = np.linspace(-1.0, 1.0, 2 * _ZOOM + 1)
@@ -25,8 +25,8 @@ _ZOOMED_AXIS = np.linspace(-1.0, 1.0, 2 * _ZOOM + 1)
 
 def fk_track(gather: Gather, firsts: NDArray[np.intp], length: int) -> Track:
     aperture_km = gather.geometry.aperture_km
-    limit = min(GREATEST_SLOWNESS_S_KM, LONGEST_LAG_SHARE * length / gather.rate_hz / aperture_km)
-    points = int(np.clip(limit * aperture_km * gather.band_hz[1] * _POINTS_PER_LOBE, 8, _MOST_POINTS))
+    limit = min(MAX_SLOWNESS_S_KM, MAX_LAG_SHARE * length / gather.rate_hz / aperture_km)
+    points = int(np.clip(limit * aperture_km * gather.band_hz[1] * _POINTS_PER_LOBE, 8, _MAX_POINTS))
     axis = np.linspace(-limit, limit, 2 * points + 1)
     frequencies, band = _band(gather, length)
     east, north = _steering(gather, frequencies, axis)

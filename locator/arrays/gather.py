@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from locator.arrays.geometry import FEWEST_ELEMENTS, Geometry, compact_group
+from locator.arrays.geometry import MIN_ELEMENTS, Geometry, compact_group
 from locator.errors import InputError
-from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
+from locator.geodesy import Floats, distance_km
 from locator.model import Station
 from locator.times import format_time, from_seconds, to_seconds
 from locator.waveforms.filters import band_pass, resample
@@ -90,7 +90,7 @@ def choose_elements(
 ) -> tuple[list[Record], list[Fault]]:
     """One live channel per element, and why each other one was left out. Horizontals are passed over."""
     upright = [record for record in records if record.is_vertical]
-    if len(upright) < FEWEST_ELEMENTS:
+    if len(upright) < MIN_ELEMENTS:
         upright = [record for record in records if record.is_vertical or record.orientation is None]
     live, dropped = [], []
     for record in upright:
@@ -121,8 +121,8 @@ def drop_distant(records: Sequence[Record]) -> tuple[list[Record], list[Fault]]:
     dropped = []
     for record in records:
         if record not in kept:
-            distance_km = min(_apart_km(record, member) for member in kept)
-            reason = f"{distance_km:.0f} km from the nearest element, so not part of this array"
+            apart_km = min(distance_km(place_of(record), place_of(member)) for member in kept)
+            reason = f"{apart_km:.0f} km from the nearest element, so not part of this array"
             dropped.append(Fault(record.stream, "distant", reason))
     return kept, dropped
 
@@ -132,7 +132,7 @@ def drop_broken(
 ) -> tuple[list[Record], list[Fault]]:
     """Leave out channels with gaps, unless most have them: then windows go round the gaps."""
     whole = [record for record in records if record.covers(start, end)]
-    if len(whole) < max(FEWEST_ELEMENTS, len(records) / 2):
+    if len(whole) < max(MIN_ELEMENTS, len(records) / 2):
         return list(records), []
     dropped = []
     for record in records:
@@ -160,10 +160,10 @@ def common_rate_hz(records: Sequence[Record]) -> float:
 
 
 def require_elements(records: Sequence[Record], dropped: Sequence[Fault], start: datetime) -> None:
-    if len(records) < FEWEST_ELEMENTS:
+    if len(records) < MIN_ELEMENTS:
         reasons = "".join(f"; {fault}" for fault in dropped[:6])
         raise InputError(
-            f"an array needs {FEWEST_ELEMENTS} vertical or pressure channels at different places, and "
+            f"an array needs {MIN_ELEMENTS} vertical or pressure channels at different places, and "
             f"{len(records)} can be used at {format_time(start)}{reasons}"
         )
 
@@ -202,12 +202,12 @@ def build_gather(
     )
 
 
+def central_element(records: Sequence[Record], centre: Station) -> list[Record]:
+    """The records of the element nearest the centre that is not flat, which stands for the array."""
+    live = [record for record in records if not is_dead(record)] or records
+    nearest = min(live, key=lambda record: distance_km(centre, place_of(record)))
+    return [record for record in records if record.station == nearest.station]
+
+
 def _same_element(a: Record, b: Record) -> bool:
-    return a.station == b.station and _apart_km(a, b) < _SAME_PLACE_KM
-
-
-def _apart_km(a: Record, b: Record) -> float:
-    here, there = place_of(a), place_of(b)
-    return float(
-        distance_azimuth(here.latitude, here.longitude, there.latitude, there.longitude)[0] * KM_PER_DEG
-    )
+    return a.station == b.station and distance_km(place_of(a), place_of(b)) < _SAME_PLACE_KM

@@ -16,9 +16,9 @@ from locator.errors import InputError
 from locator.geodesy import FLATTENING, Floats
 from locator.model import Station
 
-FEWEST_ELEMENTS = 3
+MIN_ELEMENTS = 3
 # Beyond this a wavefront is no longer one plane with one waveform.
-WIDEST_APERTURE_KM = 150.0
+MAX_APERTURE_KM = 150.0
 
 _EQUATORIAL_RADIUS_KM = 6378.137  # WGS 84
 # A layout narrower than this share of its length is a line.
@@ -26,7 +26,7 @@ _THINNEST = 1e-3
 # A group stands apart if the next station is this many times further off than its own longest link.
 _APART = 3.0
 # No one array has a link this many times its median link.
-_MOST_UNEVEN = 20.0
+_MAX_UNEVENNESS = 20.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,7 +67,7 @@ class Geometry:
 
     @property
     def is_line(self) -> bool:
-        if len(self) < FEWEST_ELEMENTS:
+        if len(self) < MIN_ELEMENTS:
             return True
         length, width = np.linalg.svd(self.plan_km - self.plan_km.mean(axis=0), compute_uv=False)
         return bool(width <= _THINNEST * length)
@@ -96,7 +96,7 @@ def compact_group(stations: Sequence[Station]) -> list[int]:
 
     Where there is no such group, all are taken.
     """
-    if len(stations) <= FEWEST_ELEMENTS:
+    if len(stations) <= MIN_ELEMENTS:
         return list(range(len(stations)))
     points = _on_ellipsoid(stations)
     root = hierarchy.to_tree(hierarchy.linkage(points, "single"))
@@ -104,14 +104,14 @@ def compact_group(stations: Sequence[Station]) -> list[int]:
     pending = [(root, np.inf)]
     while pending:
         node, separation_km = pending.pop()
-        if node.count < FEWEST_ELEMENTS:
+        if node.count < MIN_ELEMENTS:
             continue
         pending += [(node.left, node.dist), (node.right, node.dist)]
         if separation_km > _APART * node.dist:
             members = node.pre_order()
             distances = pdist(points[members])
             links = hierarchy.linkage(distances, "single")[:, 2]
-            if distances.max() <= WIDEST_APERTURE_KM and node.dist <= _MOST_UNEVEN * np.median(links):
+            if distances.max() <= MAX_APERTURE_KM and node.dist <= _MAX_UNEVENNESS * np.median(links):
                 best = max(best, (node.count, -distances.max(), members))
     return sorted(best[2])
 

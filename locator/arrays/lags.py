@@ -15,7 +15,7 @@ from locator.geodesy import Floats
 
 # The paper interpolates 40 Hz eightfold for a band up to 10 Hz: 32 samples to the shortest period.
 SAMPLES_PER_PERIOD = 32
-_MOST_INTERPOLATION = 8
+_MAX_INTERPOLATION = 8
 _TAPERED_SHARE = 0.2
 _L1_ITERATIONS = 12
 
@@ -60,7 +60,7 @@ def normalised(windows: Floats) -> Floats:
 
 
 def interpolation_factor(rate_hz: float, high_hz: float, samples_per_period: int = SAMPLES_PER_PERIOD) -> int:
-    return int(np.clip(np.ceil(samples_per_period * high_hz / rate_hz), 1, _MOST_INTERPOLATION))
+    return int(np.clip(np.ceil(samples_per_period * high_hz / rate_hz), 1, _MAX_INTERPOLATION))
 
 
 def correlate(windows: Floats, rate_hz: float, longest_lag_s: float, factor: int) -> Correlations:

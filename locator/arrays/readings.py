@@ -11,7 +11,7 @@ from locator.arrays.detector import detect_waves
 from locator.arrays.gather import choose_elements, common_rate_hz, geometry_of, require_elements
 from locator.arrays.result import Analysis
 from locator.arrays.settings import Settings
-from locator.arrays.window_fits import GREATEST_SLOWNESS_S_KM, crossing_window_s
+from locator.arrays.window_fits import MAX_SLOWNESS_S_KM, crossing_window_s
 from locator.errors import InputError
 from locator.model import Pick, Station
 from locator.waveforms.amplitudes import Path, measure_amplitudes
@@ -21,7 +21,7 @@ from locator.waveforms.record import Fault, Record
 # How far from its predicted time a P wave that nobody has picked is looked for.
 _SEARCH = timedelta(seconds=15)
 _AMPLITUDE_ELEMENTS = 3
-_LONGEST_WINDOW_S = 60.0
+_MAX_WINDOW_S = 60.0
 
 
 def analyse_around(
@@ -41,7 +41,7 @@ def analyse_around(
     require_elements(elements, [*dropped, *unusable], onset)
     aperture_km = geometry_of(elements).aperture_km
     window_s = settings.window_for(aperture_km, settings.band_for(aperture_km, common_rate_hz(elements))[0])
-    slow_s = min(crossing_window_s(aperture_km, GREATEST_SLOWNESS_S_KM), _LONGEST_WINDOW_S)
+    slow_s = min(crossing_window_s(aperture_km, MAX_SLOWNESS_S_KM), _MAX_WINDOW_S)
 
     def within(seconds: float) -> Analysis:
         window = timedelta(seconds=seconds)

@@ -18,8 +18,11 @@ from locator.waveforms.record import Fault, Record
 # Sound crosses the ground at 330–400 m/s (Sorrells and Herrin 1995); cold air and steep rays widen that.
 ACOUSTIC_KM_S = (0.28, 0.45)
 # No P wave crosses an array more slowly, and no crustal S wave faster.
-_SLOWEST_P_KM_S = 5.2
-_SLOWEST_S_KM_S = 2.0
+_MIN_P_KM_S = 5.2
+_MIN_S_KM_S = 2.0
+# A slower wave has stayed in the crust or just under it, and so comes from a regional distance.
+_MAX_REGIONAL_KM_S = 8.8
+_REGIONAL_REACH_DEG, _DISTANT_REACH_DEG = 20.0, 100.0
 
 # A P wave that sweeps an array more slowly has stayed in the crust or just under it.
 MAX_REGIONAL_VELOCITY_KM_S = 8.8
@@ -108,9 +111,9 @@ class Direction(Window):
         velocity_km_s = self.velocity_km_s or math.inf
         if self.acoustic:
             return "I"
-        if not self.coherent or velocity_km_s < _SLOWEST_S_KM_S:
+        if not self.coherent or velocity_km_s < _MIN_S_KM_S:
             return ""
-        return "P" if velocity_km_s >= _SLOWEST_P_KM_S else "S"
+        return "P" if velocity_km_s >= _MIN_P_KM_S else "S"
 
     @property
     def summary(self) -> str:
@@ -125,6 +128,12 @@ class Direction(Window):
             f"Back-azimuth {self.backazimuth:.1f} ± {self.backazimuth_error:.1f}°, "
             f"slowness {self.slowness_s_deg:.2f} ± {self.slowness_error_s_deg:.2f} s/deg{speed}"
         )
+
+    @property
+    def reach_deg(self) -> float:
+        """How far away the source of a wave of this speed can be."""
+        is_regional = (self.velocity_km_s or math.inf) < _MAX_REGIONAL_KM_S
+        return _REGIONAL_REACH_DEG if is_regional else _DISTANT_REACH_DEG
 
     def applied_to(self, pick: Pick) -> Pick:
         """The pick with this direction. A pick's uncertainties are standard errors."""

@@ -21,8 +21,8 @@ _BY_APERTURE = {
     1000.0: (0.03, 0.15, 140.0),
 }
 _DEFAULT_SHARE_OF_RATE = 0.25
-_NARROWEST_BAND_RATIO = 4.0
-_FEWEST_CYCLES = 1.5
+_MIN_BAND_RATIO = 4.0
+_MIN_CYCLES = 1.5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -58,7 +58,7 @@ class Settings:
         if self.band_hz is None:
             low_hz, high_hz, _ = _typical(aperture_km)
             high_hz = min(high_hz, _DEFAULT_SHARE_OF_RATE * rate_hz)
-            return _rounded(min(low_hz, high_hz / _NARROWEST_BAND_RATIO)), _rounded(high_hz)
+            return _rounded(min(low_hz, high_hz / _MIN_BAND_RATIO)), _rounded(high_hz)
         low_hz, high_hz = self.band_hz
         if low_hz >= USABLE_SHARE_OF_RATE * rate_hz:
             raise InputError(
@@ -67,7 +67,7 @@ class Settings:
         return low_hz, min(high_hz, USABLE_SHARE_OF_RATE * rate_hz)
 
     def window_for(self, aperture_km: float, low_hz: float) -> float:
-        return self.window_s or _rounded(max(_typical(aperture_km)[2], _FEWEST_CYCLES / low_hz))
+        return self.window_s or _rounded(max(_typical(aperture_km)[2], _MIN_CYCLES / low_hz))
 
 
 def _typical(aperture_km: float) -> list[float]:

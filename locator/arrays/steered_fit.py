@@ -24,7 +24,7 @@ _SOFTNESS = 2.0
 _FINEST_LAG = 0.002
 _PLANE_PARAMETERS = 3
 # The noise round the best window is trusted up to this many times its own, since another wave may lie there.
-_MOST_LUCK = 2.5
+_MAX_LUCK = 2.5
 # A search tries many windows, and in each many slownesses.
 _CHANCE = 1e-7
 _COHERENT_BETWEEN = (0.3, 0.9)
@@ -136,7 +136,7 @@ def _luck(gather: Gather, first: int, length: int, delays_s: Floats) -> float:
     around /= np.linalg.norm(around[:, length:-length], axis=1, keepdims=True) + 1e-300
     noise = around.var(axis=0)
     own = np.average(noise[length:-length], weights=lags.taper(length) ** 2)
-    return float(np.clip(noise.mean() / (own + 1e-300), 1.0, _MOST_LUCK))
+    return float(np.clip(noise.mean() / (own + 1e-300), 1.0, _MAX_LUCK))
 
 
 def _noise_variances_s2(windows: Floats, rate_hz: float) -> Floats:

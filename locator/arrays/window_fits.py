@@ -14,9 +14,9 @@ from locator.arrays.gather import Gather
 from locator.geodesy import Floats
 
 # Sound in cold air, against the wind: nothing that crosses an array is slower.
-GREATEST_SLOWNESS_S_KM = 3.6
+MAX_SLOWNESS_S_KM = 3.6
 # Beyond this share of a window, two records overlap too little to be compared.
-LONGEST_LAG_SHARE = 0.6
+MAX_LAG_SHARE = 0.6
 
 _VALUES_PER_BATCH = 2_000_000
 _CANDIDATES = 3
@@ -58,13 +58,13 @@ def median_amplitude(windows: Floats) -> Floats:
 
 def crossing_window_s(aperture_km: float, slowness_s_km: float) -> float:
     """The shortest window in which a wave this slow can be followed across the array."""
-    return aperture_km * slowness_s_km / LONGEST_LAG_SHARE
+    return aperture_km * slowness_s_km / MAX_LAG_SHARE
 
 
 def lag_limits_s(gather: Gather, length: int) -> Floats:
     """The longest lag that each pair may show."""
-    crossing_s = pdist(gather.geometry.offsets_km) * GREATEST_SLOWNESS_S_KM + 1 / gather.rate_hz
-    return np.minimum(crossing_s, LONGEST_LAG_SHARE * length / gather.rate_hz)
+    crossing_s = pdist(gather.geometry.offsets_km) * MAX_SLOWNESS_S_KM + 1 / gather.rate_hz
+    return np.minimum(crossing_s, MAX_LAG_SHARE * length / gather.rate_hz)
 
 
 def correlation_track(

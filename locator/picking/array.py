@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from locator.arrays import Settings, detector
 from locator.arrays.gather import choose_elements
-from locator.arrays.geometry import FEWEST_ELEMENTS
+from locator.arrays.geometry import MIN_ELEMENTS
 from locator.model import Pick
 from locator.waveforms.record import Record
 
@@ -37,7 +37,7 @@ class ArrayPicker:
         return _RESOLUTION
 
     def can_pick(self, records: Sequence[Record], start: datetime, end: datetime) -> bool:
-        return len(choose_elements(_placed(records), start, end)[0]) >= FEWEST_ELEMENTS
+        return len(choose_elements(_placed(records), start, end)[0]) >= MIN_ELEMENTS
 
     def pick(self, records: Sequence[Record], start: datetime, end: datetime) -> list[Pick]:
         return detector.detect_waves(

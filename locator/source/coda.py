@@ -13,16 +13,17 @@ from locator.geodesy import Floats
 from locator.magnitude.body import MB, gutenberg_richter_q
 from locator.model import Origin, Pick
 from locator.source import spectra
-from locator.source.onsets import LEAST_NOISE_S, Site, UnusableRecordError, p_onset, unbroken, vertical_sites
+from locator.source.onsets import MIN_NOISE_S, Site, UnusableRecordError, p_onset, unbroken, vertical_sites
 from locator.source.terms import Terms
 from locator.source.yields import SHAGAN, Relation, Yield
+from locator.statistics import MEDIAN_TO_MEAN_ERROR, robust_sigma
 from locator.traveltime.loader import ModelChoice
 from locator.waveforms import Record, ResponseError, clipped_samples, counts_per_nm
 
 TELESEISMIC_DEG, FARTHEST_DEG = MB.distance_deg
 # Between here and mb's range a station counts only when there is no other. It takes the distance correction
 # of that range's start, and the mantle's discontinuities put later branches of P into its coda.
-NEAREST_DEG = 10.0
+MIN_DISTANCE_DEG = 10.0
 # The paper's units are arbitrary. The coda is put on P's scale by taking its spectrum for a third of P's, a
 # round figure between the paper's two printed records; reference magnitudes replace it through the terms.
 CODA_OFFSET = 0.5
@@ -30,7 +31,6 @@ CODA_OFFSET = 0.5
 NETWORK_BIAS, CODA_OFFSET_ERROR = 0.15, 0.15
 # A station's standard error where too few stations show their own scatter.
 _STATION_ERROR = 0.25
-_MAD_TO_SIGMA, _MEDIAN_INEFFICIENCY = 1.4826, 1.2533
 # The taper's weight one second after the onset, where P has its energy.
 _P_TAPER = float(signal.windows.parzen(128, sym=False)[50])
 # The source model was made for underground tests of about these sizes.
@@ -199,7 +199,7 @@ def _noise(record: Record, onset: datetime) -> Record:
     start_s, length_s = spectra.NOISE_WINDOW_S
     for end_s in (start_s + length_s, -1.0):
         quiet = unbroken(record, onset + timedelta(seconds=end_s), length_s, 0.0)
-        if len(quiet.samples) >= LEAST_NOISE_S * quiet.rate_hz:
+        if len(quiet.samples) >= MIN_NOISE_S * quiet.rate_hz:
             return quiet
     raise UnusableRecordError("the record starts too late to show the noise")
 
@@ -231,8 +231,8 @@ def _size(
         level = spectra.source_level(window.spectrum, settings.band_hz, t_star_s, medium, yield_kt)
         if level is None:
             return replace(window, reason="too few frequencies stand above the noise")
-        if not NEAREST_DEG <= site.distance_deg <= FARTHEST_DEG:
-            return replace(window, reason=f"outside {NEAREST_DEG:g}–{FARTHEST_DEG:g}°")
+        if not MIN_DISTANCE_DEG <= site.distance_deg <= FARTHEST_DEG:
+            return replace(window, reason=f"outside {MIN_DISTANCE_DEG:g}–{FARTHEST_DEG:g}°")
         q = _distance_correction(site.distance_deg, origin.depth_km or 0.0)
         term = terms.term(site.station.label)
         return replace(window, magnitude=level + to_mb + q + offset - term, term=term, used=True)
@@ -264,12 +264,12 @@ def _average(values: Sequence[float | None], lone_error: float) -> Average | Non
     if not len(kept):
         return None
     median = float(np.median(kept))
-    spread = _MAD_TO_SIGMA * np.median(np.abs(kept - median))
+    spread = robust_sigma(kept)
     # The usual error counts as two more stations, so that a few that agree by chance do not claim too much.
     error = math.sqrt(((len(kept) - 1) * spread**2 + 2 * lone_error**2) / (len(kept) + 1) / len(kept))
     return Average(
         value=median,
-        uncertainty=error * (_MEDIAN_INEFFICIENCY if len(kept) > 2 else 1.0),
+        uncertainty=error * (MEDIAN_TO_MEAN_ERROR if len(kept) > 2 else 1.0),
         scatter=float(spread) if len(kept) > 2 else None,
         count=len(kept),
     )
@@ -316,7 +316,7 @@ def _estimate(
 
 def _message(average: Average | None, settings: CodaSettings, regional: bool) -> str:
     if average is None:
-        return f"No vertical record between {NEAREST_DEG:g}° and {FARTHEST_DEG:g}° gives a magnitude."
+        return f"No vertical record between {MIN_DISTANCE_DEG:g}° and {FARTHEST_DEG:g}° gives a magnitude."
     notes = (
         [f"Only stations inside {TELESEISMIC_DEG:g}° give magnitudes, so these are rough."]
         if regional

@@ -12,8 +12,8 @@ from locator.geodesy import Floats
 from locator.model import Origin, Pick
 from locator.source.ghost import GhostSearch, echo_strength, search_ghost
 from locator.source.onsets import (
-    LEAST_NOISE_S,
     MAX_DEPTH_KM,
+    MIN_NOISE_S,
     Site,
     UnusableRecordError,
     p_onset,
@@ -21,6 +21,7 @@ from locator.source.onsets import (
     vertical_sites,
 )
 from locator.source.stack import Echoes, Stack, delay_error, find_echoes, match_phases, stack_echoes
+from locator.statistics import SIGMAS_FOR_90
 from locator.traveltime import load_model
 from locator.traveltime.loader import ModelChoice
 from locator.waveforms import Record, band_pass, is_clipped, resample
@@ -29,12 +30,12 @@ RATE_HZ = 20.0
 MAX_DISTANCE_DEG = 100.0
 RESOLVED_PROBABILITY = 0.95
 # One site cannot tell a depth phase from an echo in its own crust; an array is one site.
-LEAST_SITES, SITE_KM = 3, 10.0
+MIN_SITES, SITE_KM = 3, 10.0
 
 # The paper asks for low frequencies: the lowest corner is taken at which P stands clear of the microseisms.
 _LOW_CORNERS_HZ, _HIGH_CORNER_HZ = (0.25, 0.5, 1.0), 3.0
-_CLEAR_SNR, _LEAST_SNR = 5.0, 2.0
-_NOISE_S, _LEAST_SIGNAL_S = 30.0, 15.0
+_CLEAR_SNR, _MIN_SNR = 5.0, 2.0
+_NOISE_S, _MIN_SIGNAL_S = 30.0, 15.0
 # The pulse is taken from just before its onset, which a pick tends to follow.
 _LEAD_S = 0.25
 _DEPTH_STEP_KM = 0.5
@@ -43,7 +44,6 @@ _DEPTH_STEP_KM = 0.5
 _P_TIME_ERROR_S = 3.0
 # Standard error of a depth from exact delays: the crust's thickness, and the speeds above the source.
 _MODEL_ERROR_KM, _MODEL_ERROR_SHARE = 1.5, 0.03
-_SIGMAS_FOR_90 = 1.645
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -188,12 +188,10 @@ def _measure(site: Site, origin: Origin, settings: DepthSettings) -> _Measured:
     # sP lags by 0.42 s a km in the upper 200 km and 0.33 below; the coda's level needs 20 s beyond it.
     length_s = 20.0 + 0.33 * settings.max_depth_km + 0.09 * min(settings.max_depth_km, 200.0)
     record = unbroken(site.record, onset, _NOISE_S, length_s)
-    if not record.covers(
-        onset - timedelta(seconds=LEAST_NOISE_S), onset + timedelta(seconds=_LEAST_SIGNAL_S)
-    ):
+    if not record.covers(onset - timedelta(seconds=MIN_NOISE_S), onset + timedelta(seconds=_MIN_SIGNAL_S)):
         raise UnusableRecordError("the record is too short or has a gap near P")
     band_hz, samples, noise_rms, snr = _filter(record, onset, settings.band_hz)
-    if snr < _LEAST_SNR:
+    if snr < _MIN_SNR:
         raise UnusableRecordError(f"P is only {snr:.1f} times the noise")
     pulse_s = _pulse_length(samples)
     station = StationDepth(
@@ -263,7 +261,7 @@ def _candidates(stack: Stack) -> tuple[DepthCandidate, ...]:
         found.append(
             DepthCandidate(
                 depth_km=depth_km,
-                uncertainty_km=float(_SIGMAS_FOR_90 * error_km),
+                uncertainty_km=float(SIGMAS_FOR_90 * error_km),
                 probability=float(near.sum()),
             )
         )
@@ -300,10 +298,10 @@ def _conclude(stack: Stack, stations: Sequence[StationDepth], unused: Sequence[S
         listed = ", ".join(f"{item.depth_km:.0f} km ({item.probability:.0%})" for item in candidates)
         return replace(result, message=f"The echoes suggest {listed}, which is not enough to settle it.")
     sites = _count_sites(station for station in stations if station.echoes)
-    if sites < LEAST_SITES:
+    if sites < MIN_SITES:
         return replace(
             result,
-            message=f"Echoes fit {best.depth_km:.0f} km, but at too few sites ({sites} of the {LEAST_SITES} "
+            message=f"Echoes fit {best.depth_km:.0f} km, but at too few sites ({sites} of the {MIN_SITES} "
             "needed) to rule out the crust beneath them.",
         )
     pp, sp = (sum(echo.phase == phase for s in stations for echo in s.echoes) for phase in ("pP", "sP"))

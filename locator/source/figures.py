@@ -15,7 +15,7 @@ from locator.source.yields import Relation
 
 Figure = dict[str, Any]
 
-_MOST_TRACES = 30
+_MAX_TRACES = 30
 _PHASES = (("pP", "2", "circle"), ("sP", "3", "diamond"))
 _WINDOWS = (("p", "P", "1", "circle"), ("coda", "coda", "2", "square"))
 
@@ -25,7 +25,7 @@ def depth_figures(report: Report) -> list[Figure]:
     stations = [station for station in report["stations"] if station.get("curves")]
     if not stations:
         return []
-    shown = stations[:: -(-len(stations) // _MOST_TRACES)]
+    shown = stations[:: -(-len(stations) // _MAX_TRACES)]
     stack = report["stack"]
     marks: list[Figure] = [
         {"type": "line", "x0": 0, "dx": stack["step_km"], "values": stack["score"], "tone": "accent"},

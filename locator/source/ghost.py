@@ -19,13 +19,13 @@ COEFFICIENTS = np.array([step / 10 for step in range(-10, 11) if step])
 # The level U above which a sample counts as signal, in standard deviations of the noise.
 NOISE_LEVEL = 2.0
 # U is at least this share of the peak, so that in a clean record the coda does not count as pulse.
-LEAST_LEVEL = 0.1
+MIN_LEVEL = 0.1
 # A record is judged until this long after the ghost: several periods of a short-period pulse.
 TAIL_S = 8.0
 MIN_DELAY_S = 0.3
 # A ghost is named when it stands this many standard errors above chance, and is at least this strong.
 CHANCE = 3.5
-LEAST_COEFFICIENT = 0.2
+MIN_COEFFICIENT = 0.2
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -81,7 +81,7 @@ def search_ghost(
     pulse, tail = max(round(pulse_s * sampling_rate), 2), round(TAIL_S * sampling_rate)
     last = min(round(max_delay_s * sampling_rate), len(samples) - pulse)
     lags = np.arange(max(round(MIN_DELAY_S * sampling_rate), 1), last + 1)
-    level = max(NOISE_LEVEL * noise_rms, LEAST_LEVEL * float(np.abs(samples[:tail]).max()))
+    level = max(NOISE_LEVEL * noise_rms, MIN_LEVEL * float(np.abs(samples[:tail]).max()))
     ratios = _concentration_ratios(samples, lags, COEFFICIENTS, level, tail)
     choice = _clear_ghost(samples, lags, ratios, pulse, noise_rms) or _overlapping_ghost(
         samples[: 2 * pulse], lags[lags <= 1.2 * pulse], noise_rms
@@ -128,7 +128,7 @@ def _clear_ghost(
     # Noise with the pulse's own spectrum is the worst case for the fitted coefficient's error.
     own = np.correlate(first, first, mode="full") / (first @ first)
     error = noise_rms * np.linalg.norm(own) / np.linalg.norm(first)
-    if lags[row] < pulse or abs(fitted[row]) < max(CHANCE * error, LEAST_COEFFICIENT):
+    if lags[row] < pulse or abs(fitted[row]) < max(CHANCE * error, MIN_COEFFICIENT):
         return None
     return row, int(np.where(ratios[row] > 1, np.abs(COEFFICIENTS - fitted[row]), np.inf).argmin())
 
@@ -142,14 +142,14 @@ def _overlapping_ghost(samples: Floats, lags: Lags, noise_rms: float) -> tuple[i
     size = 2 * len(samples)
     amplitude = np.abs(np.fft.rfft(samples, size))[1:]
     frequency = np.fft.rfftfreq(size)[1:]
-    strong = np.flatnonzero(amplitude > LEAST_LEVEL * amplitude.max())
+    strong = np.flatnonzero(amplitude > MIN_LEVEL * amplitude.max())
     band = slice(strong[0], strong[-1] + 1)
     amplitude, frequency = amplitude[band], frequency[band]
     if len(amplitude) < 8 or not len(lags):
         return None
     noise = noise_rms * np.sqrt(len(samples) * size / (2 * len(amplitude)))
     turn = np.exp(-2j * np.pi * lags[:, None, None] * frequency)
-    comb = np.abs(1 + np.append(COEFFICIENTS, 0.0)[:, None] * turn).clip(min=LEAST_LEVEL)
+    comb = np.abs(1 + np.append(COEFFICIENTS, 0.0)[:, None] * turn).clip(min=MIN_LEVEL)
     own_spectrum = np.log(amplitude / comb + 1e-300)
     misfit = np.full(comb.shape[:2], np.inf)
     centre = np.average(frequency, weights=amplitude**2)
@@ -163,7 +163,7 @@ def _overlapping_ghost(samples: Floats, lags: Lags, noise_rms: float) -> tuple[i
             misfit = np.minimum(misfit, ((model - amplitude) ** 2).sum(axis=-1))
     row, column = np.unravel_index(misfit[:, :-1].argmin(), misfit[:, :-1].shape)
     without, best = misfit[0, -1], misfit[row, column]
-    if abs(COEFFICIENTS[column]) < LEAST_COEFFICIENT or without - best < (CHANCE * noise) ** 2:
+    if abs(COEFFICIENTS[column]) < MIN_COEFFICIENT or without - best < (CHANCE * noise) ** 2:
         return None
     return int(row), int(column)
 

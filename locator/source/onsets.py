@@ -19,13 +19,13 @@ MAX_DEPTH_KM = 700.0
 # P is sought this far either side of its predicted times: origins and old clocks are that rough.
 MARGIN_S = 15.0
 # Slower channels do not hold the short-period band.
-LEAST_RATE_HZ = 4.0
-LEAST_NOISE_S = 4.0
+MIN_RATE_HZ = 4.0
+MIN_NOISE_S = 4.0
 
 _ONSET_BAND_HZ = (0.7, 3.0)
 _SHORT_S, _LONG_S = 1.5, 30.0
 # Gaussian noise in this band reaches five times its mean power over 1.5 s about once in 100,000 tries.
-_LEAST_POWER_RATIO = 5.0
+_MIN_POWER_RATIO = 5.0
 # An earlier, weaker arrival is P if its ratio is at least this share of the highest.
 _FIRST_ARRIVAL_SHARE = 0.3
 
@@ -78,7 +78,7 @@ def vertical_sites(records: Iterable[Record], origin: Origin, picks: Sequence[Pi
 def p_onset(site: Site, origin: Origin, model: ModelChoice) -> datetime:
     """The station's P pick, or else the first clear arrival at a time that some depth would give P."""
     record = site.record
-    if record.rate_hz < LEAST_RATE_HZ:
+    if record.rate_hz < MIN_RATE_HZ:
         raise UnusableRecordError(f"{record.rate_hz:g} samples a second are too few")
     if is_dead(record):
         raise UnusableRecordError("the channel is dead")
@@ -93,21 +93,21 @@ def p_onset(site: Site, origin: Origin, model: ModelChoice) -> datetime:
         for time_s in (np.nanmin(times_s) - MARGIN_S, np.nanmax(times_s) + MARGIN_S)
     )
     part = record.cut(first - timedelta(seconds=_LONG_S), last + timedelta(seconds=2 * _SHORT_S))
-    if np.isfinite(part.samples).sum() < (LEAST_NOISE_S + 2 * _SHORT_S) * part.rate_hz:
+    if np.isfinite(part.samples).sum() < (MIN_NOISE_S + 2 * _SHORT_S) * part.rate_hz:
         raise UnusableRecordError("there are no data at the time of P")
     filtered = band_pass(part, *_ONSET_BAND_HZ, causal=True, order=2)
     ratio = power_ratio(filtered.samples, part.rate_hz)
     ratio[: max(part.index_at(first), 0)] = 0.0
-    if ratio.max() < _LEAST_POWER_RATIO:
+    if ratio.max() < _MIN_POWER_RATIO:
         raise UnusableRecordError("no P stands above the noise")
-    trigger = int(np.argmax(ratio >= max(_LEAST_POWER_RATIO, _FIRST_ARRIVAL_SHARE * ratio.max())))
-    start, end = trigger - LEAST_NOISE_S * part.rate_hz, trigger + 1.5 * _SHORT_S * part.rate_hz
+    trigger = int(np.argmax(ratio >= max(_MIN_POWER_RATIO, _FIRST_ARRIVAL_SHARE * ratio.max())))
+    start, end = trigger - MIN_NOISE_S * part.rate_hz, trigger + 1.5 * _SHORT_S * part.rate_hz
     return refine_onset(filtered, part.time_at(round(start)), part.time_at(round(end))).time
 
 
 def power_ratio(samples: Floats, rate_hz: float) -> Floats:
     """Mean power just after each sample over that before it; 0 where either is too short to tell."""
-    short, long, min_long = (round(seconds * rate_hz) for seconds in (_SHORT_S, _LONG_S, LEAST_NOISE_S))
+    short, long, min_long = (round(seconds * rate_hz) for seconds in (_SHORT_S, _LONG_S, MIN_NOISE_S))
     signal, noise = (delayed(mean, 1 - short) for mean in sta_lta(samples**2, short, long, min_long))
     signal = np.nan_to_num(signal)
     # The floor keeps the ratio finite on a synthetic record that has no noise at all.
@@ -127,7 +127,7 @@ def unbroken(record: Record, time: datetime, before_s: float, after_s: float) ->
 def _merit(record: Record) -> tuple[bool, bool, bool, bool, float]:
     has_response = bool(record.sensor and record.sensor.response)
     is_seismometer = record.channel[1:2] != "N"
-    usable = record.rate_hz >= LEAST_RATE_HZ and not is_dead(record)
+    usable = record.rate_hz >= MIN_RATE_HZ and not is_dead(record)
     return usable, has_response, not is_clipped(record), is_seismometer, record.rate_hz
 
 

@@ -17,11 +17,11 @@ RIPPLE_RANGE_KM = (0.0, 700.0)
 # Distance over travel time for sound, by way of the ground or the stratosphere.
 SOUND_RANGE_KM, SOUND_CELERITIES_KM_S = (1.0, 300.0), (0.36, 0.28)
 
-_LEAST_RATE_HZ = 35.0
+_MIN_RATE_HZ = 35.0
 _MICROSEISM_HZ = 1.0
-_NOISE_S, _LEAST_NOISE_S, _LEAST_WINDOW_S = 20.0, 3.0, 3.0
+_NOISE_S, _MIN_NOISE_S, _MIN_WINDOW_S = 20.0, 3.0, 3.0
 # No P is faster than this at regional distances; the noise is taken before it could come.
-_FASTEST_P_KM_S = 8.5
+_MAX_P_KM_S = 8.5
 _RIPPLE_WINDOW_S, _RIPPLE_BAND_HZ, _RIPPLE_TREND_HZ = 2.0, (2.0, 40.0), 3.0
 # Sound is sought over minutes, so it must stand higher above the noise than an expected P.
 _SOUND_POWER_RATIO = 8.0
@@ -69,7 +69,7 @@ def burg(samples: Floats, order: int) -> Floats:
 def lg_pole(site: Site, origin_time: datetime) -> Pole:
     distance_km = _distance_km(site, LG_RANGE_KM)
     start_s, end_s = (distance_km / speed for speed in LG_SPEEDS_KM_S)
-    record, _ = _signal(site, origin_time, start_s, max(end_s, start_s + _LEAST_WINDOW_S))
+    record, _ = _signal(site, origin_time, start_s, max(end_s, start_s + _MIN_WINDOW_S))
     count = int(len(record.samples) * LG_RATE_HZ / record.rate_hz) - 1
     samples = resample(record, record.start, LG_RATE_HZ, count)
     poles = np.roots(burg(samples - samples.mean(), 3))
@@ -123,7 +123,7 @@ def sound_arrival(site: Site, origin_time: datetime) -> Sound:
         raise UnusableRecordError("the record does not cover the time that sound would take")
     if site.record.rate_hz < 10 * _MICROSEISM_HZ:
         raise UnusableRecordError(f"{site.record.rate_hz:g} samples a second are too few")
-    part = site.record.cut(start - timedelta(seconds=_NOISE_S), end + timedelta(seconds=_LEAST_WINDOW_S))
+    part = site.record.cut(start - timedelta(seconds=_NOISE_S), end + timedelta(seconds=_MIN_WINDOW_S))
     ratio = power_ratio(band_pass(part, _MICROSEISM_HZ, None, causal=True).samples, part.rate_hz)
     span = part.span(start, end)
     peak = span.start + int(ratio[span].argmax())
@@ -142,11 +142,11 @@ def _distance_km(site: Site, range_km: tuple[float, float]) -> float:
 def _signal(site: Site, origin_time: datetime, start_s: float, end_s: float) -> tuple[Record, Record]:
     """The window, so many seconds after the origin, and the noise before P, both above the microseisms."""
     record = site.record
-    if record.rate_hz < _LEAST_RATE_HZ:
+    if record.rate_hz < _MIN_RATE_HZ:
         raise UnusableRecordError(f"it needs {LG_RATE_HZ:g} samples a second")
     start, end = (origin_time + timedelta(seconds=seconds) for seconds in (start_s, end_s))
-    quiet_end = origin_time + timedelta(seconds=site.distance_deg * KM_PER_DEG / _FASTEST_P_KM_S - 1)
-    if not record.covers(quiet_end - timedelta(seconds=_LEAST_NOISE_S), end):
+    quiet_end = origin_time + timedelta(seconds=site.distance_deg * KM_PER_DEG / _MAX_P_KM_S - 1)
+    if not record.covers(quiet_end - timedelta(seconds=_MIN_NOISE_S), end):
         raise UnusableRecordError("the record does not cover the window and the noise before P")
     if is_clipped(record, start, end):
         raise UnusableRecordError("the window is clipped")

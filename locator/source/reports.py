@@ -25,7 +25,7 @@ WindowName = Literal["p", "coda"]
 WINDOWS: tuple[WindowName, ...] = ("p", "coda")
 
 _SCORE_COLUMNS = 150
-_LEAST_SHOWN_S, _SHOWN_AFTER_ECHO_S = 40.0, 15.0
+_MIN_SHOWN_S, _SHOWN_AFTER_ECHO_S = 40.0, 15.0
 
 
 def depth_report(result: DepthResult, *, curves: bool = False) -> Report:
@@ -49,7 +49,7 @@ def depth_report(result: DepthResult, *, curves: bool = False) -> Report:
         delays_s += [s.search.best.delay_s for s in result.stations if s.search and s.search.best]
         typical_s = float(np.percentile(delays_s, 90)) if delays_s else 0.0
         for entry, station in zip(report["stations"], result.stations, strict=True):
-            entry["curves"] = _depth_curves(station, max(_LEAST_SHOWN_S, typical_s + _SHOWN_AFTER_ECHO_S))
+            entry["curves"] = _depth_curves(station, max(_MIN_SHOWN_S, typical_s + _SHOWN_AFTER_ECHO_S))
     return report
 
 

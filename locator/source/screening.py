@@ -34,11 +34,11 @@ _EPICENTRE_ERROR_KM = 10.0
 # Deeper earthquakes make few 20 s waves, and so look like explosions.
 _SURFACE_WAVE_DEPTH_KM = 50.0
 # A larger earthquake's own corner frequency lies below 5 Hz.
-_LARGEST_FOR_POLES = 3.5
-_LEAST_FOR_DEPTH = 4
+_MAX_MAGNITUDE_FOR_POLES = 3.5
+_MIN_STATIONS_FOR_DEPTH = 4
 # Stations this close, as in an array, stand on the same ground and hear the same traffic.
 _SAME_GROUND_KM = 3.0
-_MODULATION_SIGMAS, _LEAST_MODULATION = 3.0, 0.1
+_MODULATION_SIGMAS, _MIN_MODULATION = 3.0, 0.1
 _DELAYS_AGREE, _CELERITIES_AGREE = 0.15, 0.05
 
 
@@ -159,8 +159,10 @@ def _depth(origin: Origin) -> Evidence:
     if origin.depth_km is None or origin.depth_uncertainty_km is None or origin.depth_fixed:
         text = "The depth is fixed, unresolved or has no uncertainty. Echoes may resolve it."
         return Evidence(key=key, title=title, leaning="not measured", text=text)
-    if origin.station_count is not None and origin.station_count < _LEAST_FOR_DEPTH:
-        text = f"A depth from under {_LEAST_FOR_DEPTH} stations rests on the model, not on the readings."
+    if origin.station_count is not None and origin.station_count < _MIN_STATIONS_FOR_DEPTH:
+        text = (
+            f"A depth from under {_MIN_STATIONS_FOR_DEPTH} stations rests on the model, not on the readings."
+        )
         return Evidence(key=key, title=title, leaning="not measured", text=text)
     error_km = at_confidence(origin.depth_uncertainty_km, origin.depth_confidence, ONE_SIGMA)
     deep = origin.depth_km - _TWO_SIDED_95 * error_km > SHALLOW_KM
@@ -190,8 +192,8 @@ def _poles(poles: Sequence[Pole], reason: str, magnitudes: Sequence[Magnitude]) 
     leaning: Leaning = "neither"
     if frequency_hz - (error_hz or 0.0) > EARTHQUAKE_POLE_HZ:
         leaning = "earthquake"
-    elif magnitudes and magnitudes[0].value > _LARGEST_FOR_POLES:
-        text += f" Above magnitude {_LARGEST_FOR_POLES:g} earthquakes have low poles too."
+    elif magnitudes and magnitudes[0].value > _MAX_MAGNITUDE_FOR_POLES:
+        text += f" Above magnitude {_MAX_MAGNITUDE_FOR_POLES:g} earthquakes have low poles too."
     elif frequency_hz + (error_hz or 0.0) < EXPLOSION_POLE_HZ and radius >= STRONG_POLE:
         leaning = "explosion"
     text += " The limits of 5 and 6 Hz come from one region, the Vogtland."
@@ -204,7 +206,7 @@ def _ripple(modulations: Sequence[Modulation], reason: str) -> Evidence:
     key, title = "ripple", "Ripple-fire modulation"
     if not modulations:
         return Evidence(key=key, title=title, leaning="not measured", text=reason)
-    lasting = [m for m in modulations if m.correlation > max(_MODULATION_SIGMAS * m.error, _LEAST_MODULATION)]
+    lasting = [m for m in modulations if m.correlation > max(_MODULATION_SIGMAS * m.error, _MIN_MODULATION)]
     agreeing = _largest_group([m.delay_s for m in lasting], _DELAYS_AGREE)
     leaning: Leaning = "neither"
     if len(agreeing) >= max(2, len(modulations) / 2):

@@ -16,12 +16,12 @@ CODA_WINDOW_S = (8.8, 25.6)
 # The paper smooths over 4 points of a 12.8 s window and 8 of a 25.6 s one, which is this width.
 SMOOTHING_HZ = 4 / 12.8
 FREQUENCIES_HZ = np.arange(4, 104) / 12.8
-LEAST_POWER_RATIO = 2.0
+MIN_POWER_RATIO = 2.0
 SLOPE_BAND_HZ = (0.5, 3.0)
 # Slope of log10(P/coda) per Hz and the shot medium's speed in km/s, for the paper's STRAIT and MAST.
 SLOPE_ANCHORS = ((-0.275, 1.691), (0.305, 3.877))
 # A measurement needs three smoothing widths above the noise.
-LEAST_FREQUENCIES = 12
+MIN_FREQUENCIES = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ def power_spectrum(samples: Floats, rate_hz: float) -> Floats:
 
 def amplitude_spectrum(power: Floats, noise_power: Floats, length_s: float) -> Floats:
     """The tapered window's Fourier amplitude less the noise; NaN where signal over noise power is under 2."""
-    clear = (power >= LEAST_POWER_RATIO * noise_power) & (power > 0)
+    clear = (power >= MIN_POWER_RATIO * noise_power) & (power > 0)
     # A one-sided density times half the taper's energy is the squared modulus of the transform.
     taper_energy_s = length_s * np.mean(signal.windows.parzen(256, sym=False) ** 2)
     return np.sqrt(np.where(clear, power - noise_power, np.nan) * taper_energy_s / 2)
@@ -61,7 +61,7 @@ def ratio_slope(p: Floats, coda: Floats) -> tuple[float, float] | None:
     """The least-squares slope of log10(P/coda) per Hz over ``SLOPE_BAND_HZ``, and its standard error."""
     ratio = np.log10(p / coda)
     kept = np.isfinite(ratio) & _within(SLOPE_BAND_HZ)
-    if kept.sum() < LEAST_FREQUENCIES:
+    if kept.sum() < MIN_FREQUENCIES:
         return None
     (slope, _), covariance = np.polyfit(FREQUENCIES_HZ[kept], ratio[kept], 1, cov=True)
     # Smoothing leaves one independent value in four.
@@ -84,7 +84,7 @@ def source_level(
     corrected = displacement * np.exp(np.pi * FREQUENCIES_HZ * t_star_s)
     corrected /= np.abs(medium.spectrum(FREQUENCIES_HZ, yield_kt))
     kept = np.isfinite(corrected) & _within(band_hz)
-    if kept.sum() < LEAST_FREQUENCIES:
+    if kept.sum() < MIN_FREQUENCIES:
         return None
     return float(np.average(np.log10(corrected[kept]), weights=1 / FREQUENCIES_HZ[kept]))
 

@@ -23,10 +23,10 @@ SHARES = (0.1, 0.5, 0.9)
 SHARE_PRIORS = {"pP": (0.1, 0.3, 0.6), "sP": (0.3, 0.3, 0.4)}
 PRIOR_DEPTH, PRIOR_STRAY, PRIOR_NOTHING = 0.5, 0.25, 0.25
 # Real coda has heavier tails than Gaussian noise, so its level never counts as known better than this.
-_MOST_DEGREES_OF_FREEDOM = 10.0
+_MAX_DEGREES_OF_FREEDOM = 10.0
 # A spike or another event may put a perfect false echo at about one delay in 300, which bounds any one's
 # weight.
-_MOST_FACTOR = 300.0
+_MAX_FACTOR = 300.0
 _LEVEL_HALF_WIDTH_S = (6.0, 20.0)
 _GRID_S = 0.25
 
@@ -100,14 +100,14 @@ def find_echoes(
     power = np.interp(delays_s[peaks], grid_s, coda_power)
     # The coda's level is itself estimated, by a median that is half as efficient as a mean: hence F, not χ².
     window_s = np.interp(delays_s[peaks], grid_s, (stops - starts) * _GRID_S)
-    freedom = np.clip(window_s / spacing_s / 2, 1.0, _MOST_DEGREES_OF_FREEDOM)
+    freedom = np.clip(window_s / spacing_s / 2, 1.0, _MAX_DEGREES_OF_FREEDOM)
     ratio, gain = strength[peaks] ** 2 / power / freedom, 1 + ECHO_RMS**2 / power
     log_factors = (freedom + 1) * (np.log1p(ratio) - np.log1p(ratio / gain)) - np.log(gain)
     likely = log_factors > 0
     return Echoes(
         delays_s=delays_s[peaks[likely]],
         strengths=strength[peaks[likely]],
-        log_factors=log_factors[likely].clip(max=np.log(_MOST_FACTOR)),
+        log_factors=log_factors[likely].clip(max=np.log(_MAX_FACTOR)),
         reach_s=(pulse_s, float(delays_s[-1])),
         spacing_s=spacing_s,
         contrast=np.where(grid_s >= pulse_s, coarse / np.sqrt(coda_power), np.nan),

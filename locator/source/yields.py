@@ -11,7 +11,7 @@ from locator.errors import InputError
 from locator.source.spectra import MEDIA
 
 CONFIDENCE = 0.9
-LEAST_SHOTS = 3
+MIN_SHOTS = 3
 # Magnitude grows about as log yield does. A fit far from that says the shots span too little to fit.
 PLAUSIBLE_SLOPES = (0.3, 2.0)
 
@@ -117,9 +117,9 @@ def fit_relation(
     medium: str = "granite",
 ) -> Relation:
     """Fit magnitude to log yield by least squares, from pairs of mb and known yield in kt."""
-    if len(shots) < LEAST_SHOTS:
+    if len(shots) < MIN_SHOTS:
         raise InputError(
-            f"a relation needs at least {LEAST_SHOTS} shots of known yield; there are {len(shots)}"
+            f"a relation needs at least {MIN_SHOTS} shots of known yield; there are {len(shots)}"
         )
     magnitudes, yields_kt = np.array(shots, dtype=float).T
     if not (np.isfinite([magnitudes, yields_kt]).all() and (yields_kt > 0).all()):

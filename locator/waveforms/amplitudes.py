@@ -25,13 +25,13 @@ AUTHOR = "amplitude"
 # How much record is wanted before the P wave, for the noise, and after a window, for the filters.
 MARGIN = timedelta(seconds=240)
 
-_LEAST_SIGNAL_TO_NOISE = 2.0
+_MIN_SIGNAL_TO_NOISE = 2.0
 _NOISE_WINDOW_S = 30.0
 # Noise peaks at about this many times its highest decile, which unlike its peak no glitch can raise.
 _PEAK_PER_DECILE = 1.8
 _UPSAMPLING = 8
 # Group velocities in km/s: the end of the Lg train, and the two ends of Rayleigh waves near 20 s.
-_SLOWEST_LG = 2.8
+_MIN_LG_KM_S = 2.8
 _RAYLEIGH = (4.0, 2.5)
 
 
@@ -88,7 +88,7 @@ _PROCEDURES = {
     "ML": _Procedure(
         phase="IAML",
         band_hz=(0.3, 30.0),
-        window=lambda path: (path.p_time, path.at_velocity(_SLOWEST_LG) + timedelta(seconds=10)),
+        window=lambda path: (path.p_time, path.at_velocity(_MIN_LG_KM_S) + timedelta(seconds=10)),
         needs_hz=4.0,
         poles=(-5.49779 + 5.60886j, -5.49779 - 5.60886j),
         zeros=2,
@@ -191,7 +191,7 @@ def measure_amplitude(record: Record, scale: str, path: Path) -> Pick:
     quiet = timedelta(seconds=max(_NOISE_WINDOW_S, 2 / procedure.band_hz[0]))
     noise = seen.cut(quiet_until - quiet, quiet_until).samples
     noise = np.abs(noise[np.isfinite(noise)])
-    if len(noise) and amplitude_nm < _LEAST_SIGNAL_TO_NOISE * _PEAK_PER_DECILE * np.quantile(noise, 0.9):
+    if len(noise) and amplitude_nm < _MIN_SIGNAL_TO_NOISE * _PEAK_PER_DECILE * np.quantile(noise, 0.9):
         raise AmplitudeError("the signal is less than twice the noise before P")
     if procedure.to_ground:
         amplitude_nm /= abs(procedure.seismograph(np.array([1 / period_s]))[0])

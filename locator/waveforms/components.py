@@ -18,10 +18,10 @@ from locator.waveforms.response import ResponseError
 POLARISATION_BAND_HZ = (0.8, 5.0)
 POLARISATION_WINDOW_S = 1.5
 
-_LEAST_RECTILINEARITY = 0.6
-_LEAST_SIGNAL_TO_NOISE = 2.0
+_MIN_RECTILINEARITY = 0.6
+_MIN_SIGNAL_TO_NOISE = 2.0
 # Sensors are seldom turned to north more exactly, and the ground beneath bends rays as much.
-_LEAST_ERROR_DEG = 5.0
+_MIN_ERROR_DEG = 5.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,12 +99,12 @@ def polarisation(
         np.array([record.cut(*span).samples for record in filtered])
         for span in ((time, end), (start, time - window / 4))
     )
-    if np.nanmean(signal**2) < _LEAST_SIGNAL_TO_NOISE**2 * np.nanmean(noise**2):
+    if np.nanmean(signal**2) < _MIN_SIGNAL_TO_NOISE**2 * np.nanmean(noise**2):
         raise InputError("the signal is less than twice the noise")
     signal = np.nan_to_num(signal)
     powers, axes = np.linalg.eigh(signal @ signal.T)
     rectilinearity = float(1 - (powers[0] + powers[1]) / (2 * powers[2]))
-    if rectilinearity < _LEAST_RECTILINEARITY:
+    if rectilinearity < _MIN_RECTILINEARITY:
         raise InputError(f"the motion is not along a line (rectilinearity {rectilinearity:.2f})")
     up, north, east = axes[:, 2] * np.sign(axes[0, 2] or 1.0)
     level = math.hypot(north, east)
@@ -115,7 +115,7 @@ def polarisation(
     error_deg = math.degrees(math.atan2(math.sqrt(across / max(independent, 1.0)), math.sqrt(along)))
     return Polarisation(
         backazimuth=math.degrees(math.atan2(-east, -north)) % 360.0,
-        backazimuth_uncertainty=math.hypot(error_deg, _LEAST_ERROR_DEG),
+        backazimuth_uncertainty=math.hypot(error_deg, _MIN_ERROR_DEG),
         incidence=math.degrees(math.atan2(level, up)),
         rectilinearity=rectilinearity,
     )

@@ -15,7 +15,7 @@ from locator.waveforms.response import ResponseError
 _FULL_SCALE = frozenset(2.0**bits - step for bits in (11, 15, 23, 31) for step in (0, 1))
 # A rail holds more samples than this share of the record's range just inside it does.
 _RAIL_MARGIN = 0.02
-_FEWEST_LEVELS = 10
+_MIN_LEVELS = 10
 
 
 def clipped_samples(record: Record) -> NDArray[np.bool_]:
@@ -78,7 +78,7 @@ def _is_rail(samples: Floats) -> bool:
         return False
     steps = np.abs(np.diff(samples))
     step = steps[steps > 0].min(initial=np.inf)
-    if top - bottom < _FEWEST_LEVELS * step:
+    if top - bottom < _MIN_LEVELS * step:
         return False
     near = samples >= top - max(_RAIL_MARGIN * (top - bottom), 2 * step)
     return bool(on_top.sum() > (near & ~on_top).sum())

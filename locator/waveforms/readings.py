@@ -9,7 +9,7 @@ from locator.errors import InputError
 from locator.model import Origin, Pick, Station
 from locator.traveltime import EarthModel, canonical_phase
 from locator.traveltime.phases import FIRST_ONSETS
-from locator.waveforms.amplitudes import Path, measure_amplitudes
+from locator.waveforms.amplitudes import Path, measure_amplitudes, needed_until, scales_for
 from locator.waveforms.components import instruments, polarisation
 from locator.waveforms.record import Record
 
@@ -20,7 +20,9 @@ _REGIONAL_PHASES = ("Pn", "Pg", "Sn", "Lg")
 _DISTANT_PHASES = ("pP", "sP", "PP", "PcP", "PKPdf", "ScS", "SS")
 _SAME_ARRIVAL = timedelta(seconds=0.2)
 # A pick further than this from the predicted time is not the wave to measure on.
-_FURTHEST_PICK = timedelta(seconds=20)
+_MAX_PICK_OFFSET = timedelta(seconds=20)
+_DIRECTION_WINDOW = timedelta(seconds=30)
+_MOVED_SHARE = 0.2
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,11 +67,21 @@ def path_to(origin: Origin, distance_deg: float, model: EarthModel, pick: Pick |
     )
     if p_time is None:
         return None
-    if pick and pick.time and abs(pick.time - p_time) <= _FURTHEST_PICK:
+    if pick and pick.time and abs(pick.time - p_time) <= _MAX_PICK_OFFSET:
         p_time, s_time = pick.time, s_time and s_time + (pick.time - p_time)
     return Path(
         origin_time=origin.time, p_time=p_time, s_time=s_time, distance_deg=distance_deg, depth_km=depth_km
     )
+
+
+def window_ends(path: Path) -> list[datetime]:
+    """How far a record must reach for each of the measurements that can be made along this path."""
+    return [*(needed_until(scale, path) for scale in scales_for(path)), path.p_time + _DIRECTION_WINDOW]
+
+
+def has_moved(path: Path, measured_at_deg: float) -> bool:
+    """Whether what was measured for another distance must be measured again."""
+    return abs(measured_at_deg - path.distance_deg) > _MOVED_SHARE * path.distance_deg
 
 
 def read_station(

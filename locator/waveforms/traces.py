@@ -13,7 +13,7 @@ from locator.waveforms.filters import resample
 from locator.waveforms.record import Fault, Record
 
 # Pieces further apart than this stay separate records, so that a gap never costs much memory.
-LONGEST_GAP = timedelta(hours=1)
+MAX_GAP = timedelta(hours=1)
 # Rates within this ratio, such as 40 and 39.99999, are one nominal rate.
 SAME_RATE = 1e-3
 # A piece that strays less than this from the first one's grid, in samples, is copied and not interpolated.
@@ -64,7 +64,7 @@ def _neighbours(pieces: list[Record]) -> Iterator[list[Record]]:
     first, *rest = sorted(pieces, key=lambda piece: piece.start)
     group, end = [first], first.end
     for piece in rest:
-        if piece.start - end > LONGEST_GAP:
+        if piece.start - end > MAX_GAP:
             yield group
             group = []
         group.append(piece)

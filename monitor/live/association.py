@@ -32,7 +32,7 @@ ACTION = "associate"
 STRETCH = timedelta(minutes=10)
 # The first waves of one event reach every station within this time.
 SPREAD = timedelta(minutes=22)
-LONGEST_RUN = timedelta(hours=1)
+MAX_RUN = timedelta(hours=1)
 # Picks come in bursts; one run serves all that come within this time.
 SETTLE_S = 2.0
 
@@ -51,7 +51,7 @@ def associate_next(run: Run) -> Counter[str]:
     if last is None:
         return Counter()
     stretches = dict(
-        Stretch.objects.filter(start__range=(last.start - LONGEST_RUN, last.start)).values_list("pk", "start")
+        Stretch.objects.filter(start__range=(last.start - MAX_RUN, last.start)).values_list("pk", "start")
     )
     start, end = min(stretches.values()), last.start + STRETCH
     window = (start - SPREAD, end + SPREAD)

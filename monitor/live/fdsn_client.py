@@ -21,7 +21,7 @@ TIMEOUT_S = (15.0, 180.0)
 # Each pull reaches this far back into the last, for data that came late and for clocks that differ.
 OVERLAP = timedelta(minutes=5)
 WAVEFORM_STEP = timedelta(hours=1)
-SHORTEST_STEP = timedelta(minutes=1)
+MIN_STEP = timedelta(minutes=1)
 _SERVICES = {Kind.EVENTS: "event", Kind.STATIONS: "station", Kind.WAVEFORMS: "dataselect"}
 _STREAM_PARAMETERS = ("network", "station", "location", "channel")
 _DETAIL_CHARACTERS = 300
@@ -98,7 +98,7 @@ class _Client:
         try:
             return self.fetch(parameters | {"starttime": _fdsn_time(start), "endtime": _fdsn_time(end)})
         except Refusal as refusal:
-            if refusal.status != HTTPStatus.REQUEST_ENTITY_TOO_LARGE or end - start < SHORTEST_STEP:
+            if refusal.status != HTTPStatus.REQUEST_ENTITY_TOO_LARGE or end - start < MIN_STEP:
                 raise
         middle = start + (end - start) / 2
         return self.span(parameters, start, middle) + self.span(parameters, middle, end)

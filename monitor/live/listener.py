@@ -27,10 +27,10 @@ logger = logging.getLogger(__name__)
 ROUND_S = 3.0
 LEASE = timedelta(seconds=60)
 FLUSH_S = 5.0
-MOST_RECORDS_HELD = 5000
+MAX_RECORDS_HELD = 5000
 SILENCE_S = 600.0
 # After a failure the pause is as long as the feed has been failing, within these limits.
-SHORTEST_PAUSE, LONGEST_PAUSE = timedelta(seconds=2), timedelta(minutes=2)
+MIN_PAUSE, MAX_PAUSE = timedelta(seconds=2), timedelta(minutes=2)
 # Stations under a wildcard resume by time, from this long before the newest record.
 OVERLAP = timedelta(minutes=2)
 
@@ -64,7 +64,7 @@ def listen(feed: Feed) -> None:
         expected = isinstance(error, SeislociError | OSError)
         logger.warning("feed %s: %s", feed.name, error, exc_info=not expected)
         now = timezone.now()
-        pause = min(max(now - (feed.reached_at or feed.due_at), SHORTEST_PAUSE), LONGEST_PAUSE)
+        pause = min(max(now - (feed.reached_at or feed.due_at), MIN_PAUSE), MAX_PAUSE)
         _update(feed, error=describe(error), holder="", held_until=now + pause)
 
 
@@ -91,7 +91,7 @@ def _receive(feed: Feed) -> None:
                     heard_at = now
                 if now - heard_at > SILENCE_S:
                     raise LinkLost(f"the server has sent nothing for {SILENCE_S / 60:g} minutes")
-                if now - flushed_at >= FLUSH_S or len(held) >= MOST_RECORDS_HELD:
+                if now - flushed_at >= FLUSH_S or len(held) >= MAX_RECORDS_HELD:
                     if not _flush(feed, held):
                         return
                     held, flushed_at = [], now

@@ -24,7 +24,7 @@ from monitor.waveforms import archive
 
 # Data is handed over this often by the wall's clock, and never in longer pieces than the second.
 TICK_S = 2.0
-LONGEST_STEP = timedelta(minutes=10)
+MAX_STEP = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Recording:
 
     def play(self, speed: float) -> Iterator[datetime]:
         """Store the data, ``speed`` times as fast as it was recorded; yields the time reached."""
-        step, due = min(timedelta(seconds=TICK_S * speed), LONGEST_STEP), time.monotonic()
+        step, due = min(timedelta(seconds=TICK_S * speed), MAX_STEP), time.monotonic()
         for start, stop in self.spans:
             while start < stop:
                 end = min(start + step, stop)
@@ -109,7 +109,7 @@ def _spans(traces: Sequence[obspy.Trace], picks: Sequence[Pick]) -> list[tuple[d
     ]
     spans: list[tuple[datetime, datetime]] = []
     for start, end in sorted(pieces):
-        if spans and start - spans[-1][1] < LONGEST_STEP:
+        if spans and start - spans[-1][1] < MAX_STEP:
             spans[-1] = (spans[-1][0], max(spans[-1][1], end + second))
         else:
             spans.append((start, end + second))

@@ -25,7 +25,7 @@ Settings = Mapping[str, Any]
 
 # Rays from sources this close reach a station alike, so their events share its term.
 TERMS_RADIUS_KM = 300.0
-MOST_TERM_EVENTS = 100
+MAX_TERM_EVENTS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,7 +122,7 @@ def _earlier_codas(event: Event, origin: model.Origin, settings: Settings, explo
         analysis
         for analysis in Analysis.objects.filter(pk__in=latest)
         .defer("curves")
-        .select_related("event")[:MOST_TERM_EVENTS]
+        .select_related("event")[:MAX_TERM_EVENTS]
         if _is_shot(analysis.event, analysis.settings) == explosion
         and all(analysis.settings[corner] == settings[corner] for corner in ("low_hz", "high_hz"))
     ]

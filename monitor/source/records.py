@@ -6,9 +6,8 @@ from datetime import timedelta
 from locator.errors import StationLookupError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.model import Origin
-from locator.source import regional
+from locator.source import spans
 from locator.source.depth import MAX_DISTANCE_DEG
-from locator.traveltime import load_model
 from locator.waveforms import Record, from_traces
 from monitor.stations.queries import inventory
 from monitor.waveforms import archive
@@ -18,41 +17,34 @@ from monitor.waveforms.queries import with_sensors
 Warn = Callable[[str], None]
 Placed = tuple[float, str, str]  # distance in degrees, network, station
 
-MOST_TELESEISMIC, MOST_REGIONAL = 100, 30
-# About the P of a surface source: a deep one's comes 70 s sooner, after its noise, and its sP 230 s later.
-_BEFORE_P_S, _AFTER_P_S = 125.0, 290.0
-_LONGEST = timedelta(minutes=20)
+MAX_TELESEISMIC, MAX_REGIONAL = 100, 30
+_MAX_TRAVEL_TIME = timedelta(minutes=20)
 _HORIZONTAL = r"[NE12RT]$"
 
 
 def teleseismic_records(origin: Origin, warn: Warn) -> list[Record]:
     """Of a larger network, so many stations spread evenly over its distances."""
     stations = [station for station in _stations(origin, warn) if station[0] <= MAX_DISTANCE_DEG]
-    if len(stations) > MOST_TELESEISMIC:
-        warn(f"{MOST_TELESEISMIC} of the {len(stations)} stations are used")
-        stations = [stations[index * len(stations) // MOST_TELESEISMIC] for index in range(MOST_TELESEISMIC)]
+    if len(stations) > MAX_TELESEISMIC:
+        warn(f"{MAX_TELESEISMIC} of the {len(stations)} stations are used")
     records = []
-    for station in stations:
-        p_s = float(load_model("ak135").travel_time("P", station[0], 0.0))
-        records += _fetch(station, origin, p_s - _BEFORE_P_S, p_s + _AFTER_P_S, warn)
+    for station in spans.spread_over(stations, MAX_TELESEISMIC):
+        records += _fetch(station, origin, *spans.teleseismic_span_s(station[0]), warn)
     return records
 
 
 def regional_records(origin: Origin, warn: Warn) -> list[Record]:
-    """The nearest stations, from before the origin until Lg or, where it may be heard, sound has passed."""
+    """The nearest stations that are within the regional methods' reach."""
     records = []
-    for station in _stations(origin, warn)[:MOST_REGIONAL]:
-        distance_km = station[0] * KM_PER_DEG
-        if distance_km <= regional.RIPPLE_RANGE_KM[1]:
-            audible = distance_km <= regional.SOUND_RANGE_KM[1]
-            slowest_km_s = min(regional.SOUND_CELERITIES_KM_S if audible else regional.LG_SPEEDS_KM_S)
-            records += _fetch(station, origin, -30.0, distance_km / slowest_km_s + 30.0, warn)
+    for station in _stations(origin, warn)[:MAX_REGIONAL]:
+        if span_s := spans.regional_span_s(station[0] * KM_PER_DEG):
+            records += _fetch(station, origin, *span_s, warn)
     return records
 
 
 def _stations(origin: Origin, warn: Warn) -> list[Placed]:
     """Those with samples in the minutes after the origin, nearest first."""
-    segments = Segment.objects.overlapping(origin.time, origin.time + _LONGEST)
+    segments = Segment.objects.overlapping(origin.time, origin.time + _MAX_TRAVEL_TIME)
     codes = list(segments.order_by().values_list("network", "station").distinct())
     known, placed = inventory([code for _, code in codes]), []
     for network, code in codes:

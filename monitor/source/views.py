@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from locator.errors import InputError
+from locator.features import collection, feature, point
 from monitor.accounts.roles import Role, requires
 from monitor.source import services
 from monitor.source.forms import RelationForm, SiteForm, SiteTableForm
@@ -100,16 +101,10 @@ def site_layer(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def _features() -> dict[str, Any]:
     style = {"symbol": "cross", "tone": "warn", "size": 6}
     features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [site.longitude, site.latitude]},
-            "properties": style
-            | {"title": f"{site.name} ({site.kind})", "url": reverse("source:site", args=[site.pk])},
-        }
+        feature(
+            point(site.latitude, site.longitude),
+            style | {"title": f"{site.name} ({site.kind})", "url": reverse("source:site", args=[site.pk])},
+        )
         for site in KnownSite.objects.all()
     ]
-    return {
-        "type": "FeatureCollection",
-        "features": features,
-        "legend": [style | {"label": "mine or test site"}],
-    }
+    return collection(features) | {"legend": [style | {"label": "mine or test site"}]}

@@ -159,7 +159,7 @@ def _day_file(piece: Record) -> File:
     path = path_of(file)
     size = path.stat().st_size if path.exists() else 0
     if size != file.size:
-        if size % sds.SMALLEST_RECORD_BYTES:
+        if size % sds.MIN_RECORD_BYTES:
             size -= size % sds.RECORD_BYTES
             with path.open("r+b") as torn:
                 torn.truncate(size)

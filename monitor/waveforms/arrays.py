@@ -10,6 +10,7 @@ from locator.arrays import MARGIN, Analysis, Geometry, Settings, analyse, array_
 from locator.arrays.detector import beam_onset
 from locator.arrays.readings import analyse_around
 from locator.errors import InputError
+from locator.features import collection, feature
 from locator.location import lines
 from locator.model import Pick, Station
 from locator.times import format_time
@@ -111,21 +112,20 @@ def response_json(
 def _ray(code: str, analysis: Analysis) -> Json:
     """The direction as GeoJSON, between the two edges of its 90% interval."""
     best, centre = analysis.best, analysis.geometry
-    length_deg = best.max_distance_deg
     turns = (0.0, -best.backazimuth_error, best.backazimuth_error) if best.backazimuth_error < 90 else ()
-    features = [
-        {
-            "type": "Feature",
-            "geometry": lines.to_geometry(
-                lines.ray(centre.latitude, centre.longitude, best.backazimuth + turn, length_deg)
-            ),
-            "properties": {
+    rays = [
+        lines.ray(centre.latitude, centre.longitude, best.backazimuth + turn, best.reach_deg)
+        for turn in turns
+    ]
+    return collection(
+        feature(
+            lines.to_geometry(ray),
+            {
                 "tone": "4",
                 "title": f"{code}: {best.summary}",
                 "dash": index > 0,
                 "width": 1 if index else 2.5,
             },
-        }
-        for index, turn in enumerate(turns)
-    ]
-    return {"type": "FeatureCollection", "features": features}
+        )
+        for index, ray in enumerate(rays)
+    )

@@ -2,18 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import timedelta
 
 from django.conf import settings
 from django.db.models import Max
 
 from locator import model
 from locator.arrays.readings import read_array
-from locator.errors import InputError, StationLookupError
+from locator.errors import InputError
 from locator.geodesy import distance_azimuth
 from locator.traveltime import load_model
 from locator.waveforms import amplitudes
-from locator.waveforms.readings import DIRECTION_FIELDS, StationReadings, first_p, path_to, read_station
+from locator.waveforms.readings import (
+    DIRECTION_FIELDS,
+    StationReadings,
+    first_p,
+    has_moved,
+    path_to,
+    read_station,
+    window_ends,
+)
 from monitor.events import convert, job_requests
 from monitor.events import services as events
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, Pick
@@ -26,9 +33,7 @@ from monitor.waveforms.models import Measurement, Segment
 from monitor.waveforms.queries import Site
 from monitor.waveforms.signals import picks_measured
 
-# A station is measured again if a new origin changes its distance by this share.
-MOVED_SHARE = 0.2
-MOST_SITES = 500
+MAX_SITES = 500
 
 
 def measure_event(
@@ -54,7 +59,7 @@ def measure_event(
     # Round an origin of our own making, a wave that nobody has picked may well be another event's.
     unpicked_too = again or event.preferred_origin.reported
     results = []
-    for done, site in enumerate(sites[:MOST_SITES]):
+    for done, site in enumerate(sites[:MAX_SITES]):
         progress(done, len(sites))
         own = [pick for pick in picks if site.has(pick.network, pick.station)]
         previous = None if again else earlier.get((site.network, site.station))
@@ -89,9 +94,8 @@ def _measure_site(
     previous: Measurement | None,
     unpicked_too: bool,
 ) -> tuple[Site, Measurement, StationReadings] | None:
-    try:
-        station = station_queries.inventory([site.station]).find(site.station, origin.time, site.network)
-    except StationLookupError:
+    station = station_queries.inventory([site.station]).get(site.station, origin.time, site.network)
+    if station is None:
         return None
     distance_deg = float(
         distance_azimuth(origin.latitude, origin.longitude, station.latitude, station.longitude)[0]
@@ -99,12 +103,11 @@ def _measure_site(
     path = path_to(origin, distance_deg, load_model(settings.LOCATOR_MODEL), first_p(picks))
     if path is None:
         return None
-    ends = [amplitudes.needed_until(scale, path) for scale in amplitudes.scales_for(path)]
-    ends.append(path.p_time + timedelta(seconds=30))
+    ends = window_ends(path)
     held = queries.segments_at(site) & Segment.objects.overlapping(path.p_time, max(ends))
     reached = held.aggregate(Max("end"))["end__max"] or path.p_time
     wanted = bool(picks) or unpicked_too
-    if previous and abs(previous.distance_deg - distance_deg) <= MOVED_SHARE * distance_deg:
+    if previous and not has_moved(path, previous.distance_deg):
         more_data = previous.waits_until is not None and previous.waits_until <= reached
         if not more_data and not (wanted and previous.is_blank and previous.waits_until is None):
             return None

@@ -5,10 +5,11 @@ from typing import Self
 
 from django.db import models
 
+from locator.model import station_label
 from monitor.events.models import Event
 
 # No segment is longer, which lets a search by time look at a bounded stretch of an index.
-LONGEST_SEGMENT = timedelta(days=1, minutes=1)
+MAX_SEGMENT = timedelta(days=1, minutes=1)
 # The times that a record can have.
 EARLIEST, LATEST = datetime(1800, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
 # What names a stream, in the order of ``NET.STA.LOC.CHA``.
@@ -39,7 +40,7 @@ class File(models.Model):
 
 class SegmentQuerySet(models.QuerySet["Segment"]):
     def overlapping(self, start: datetime, end: datetime) -> Self:
-        earliest = max(start, EARLIEST) - LONGEST_SEGMENT
+        earliest = max(start, EARLIEST) - MAX_SEGMENT
         return self.filter(start__gt=earliest, start__lt=end, end__gt=start)
 
     def of_stream(self, stream: str) -> Self:
@@ -97,7 +98,7 @@ class Unscanned(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
-        return f"{self.network}.{self.station} from {self.start:%Y-%m-%d %H:%M:%S}"
+        return f"{station_label(self.network, self.station)} from {self.start:%Y-%m-%d %H:%M:%S}"
 
 
 class Measurement(models.Model):

@@ -19,7 +19,7 @@ from monitor.waveforms.models import CODES, EARLIEST, LATEST
 
 # Short records waste little when a live feed adds a few seconds at a time.
 RECORD_BYTES = 512
-SMALLEST_RECORD_BYTES = 128
+MIN_RECORD_BYTES = 128
 
 _CODE = re.compile(r"[A-Z0-9_+-]{0,16}")
 # What miniSEED's header holds of each code; the file's name and the index hold it whole.

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from django.conf import settings
 
-from locator.arrays.gather import place_of
-from locator.errors import InputError, StationLookupError
+from locator.arrays.gather import central_element
+from locator.errors import InputError
 from locator.geodesy import distance_azimuth
 from locator.model import Origin, Station
 from locator.traveltime import load_model
-from locator.waveforms import Record, band_pass, find_faults, is_dead
+from locator.waveforms import Record, band_pass, find_faults
 from locator.waveforms.components import instruments, rotate
 from locator.waveforms.envelope import envelope
 from locator.waveforms.quality import response_fault
 from locator.waveforms.readings import predicted_times
+from locator.waveforms.section import settling_s, usual_alignment, usual_span_s
 from monitor.stations import queries as station_queries
 from monitor.waveforms import queries
 from monitor.waveforms.job_requests import EVENT_DURATION
@@ -27,10 +28,6 @@ Json = dict[str, Any]
 
 # An envelope's values run from minus this to plus this, which is its ``peak``.
 FULL_SCALE = 1000
-# Beyond this distance a section opens lined up on P, since one axis would squeeze every wave to a line.
-_LINE_UP_FROM_DEG = 8.0
-_SETTLING_PERIODS = 10
-_LONGEST_SETTLING_S = 600.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -139,10 +136,7 @@ def _places(view: View, origin: Origin | None) -> list[_Place]:
     inventory = station_queries.inventory([site.station for site in sites])
     places = []
     for site in sites:
-        try:
-            place = _Place(site=site, station=inventory.find(site.station, view.time, site.network))
-        except StationLookupError:
-            place = _Place(site=site, station=None)
+        place = _Place(site=site, station=inventory.get(site.station, view.time, site.network))
         if origin and (at := place.station):
             distance_deg, _, backazimuth = distance_azimuth(
                 origin.latitude, origin.longitude, at.latitude, at.longitude
@@ -153,28 +147,21 @@ def _places(view: View, origin: Origin | None) -> list[_Place]:
 
 
 def _with_defaults(view: View, places: Sequence[_Place], phases: Sequence[dict[str, datetime]]) -> View:
-    farthest_deg = max((place.distance_deg or 0.0 for place in places), default=0.0)
-    align = view.align or ("P" if farthest_deg > _LINE_UP_FROM_DEG else "origin")
+    align = view.align or usual_alignment(place.distance_deg or 0.0 for place in places)
     if view.from_s is not None and view.to_s is not None:
         return replace(view, align=align)
-    if align != "origin":
-        return replace(view, align=align, from_s=-30.0, to_s=90.0)
-    last = max(
-        (time for times in phases for time in times.values()), default=view.time + timedelta(seconds=80)
-    )
-    length_s = 1.25 * (last - view.time).total_seconds() + 10
-    return replace(view, align=align, from_s=-round(length_s / 15, 1), to_s=round(length_s, 1))
+    travel_times_s = [(time - view.time).total_seconds() for times in phases for time in times.values()]
+    from_s, to_s = usual_span_s(align, travel_times_s)
+    return replace(view, align=align, from_s=from_s, to_s=to_s)
 
 
 def _channels(place: _Place, view: View, zero: datetime) -> list[Json]:
     start, end = (zero + timedelta(seconds=seconds or 0.0) for seconds in (view.from_s, view.to_s))
-    lead = timedelta(
-        seconds=min(_SETTLING_PERIODS / (view.low_hz or view.high_hz or 1.0), _LONGEST_SETTLING_S)
-    )
+    lead = timedelta(seconds=settling_s(view.low_hz, view.high_hz))
     records, unknown = queries.every_record(place.site, start - lead, end + timedelta(seconds=1))
     placed = [record for record in records if record.sensor]
     if place.site.elements and place.station and placed:
-        records = _central(placed, place.station)
+        records = central_element(placed, place.station)
     channels = []
     for group in instruments(records):
         upright = [record for record in group if record.is_vertical or record.orientation is None]
@@ -222,18 +209,6 @@ def _rotated(
     upright = [note for record in group if record.is_vertical for note in notes[record.stream]]
     level = [note for record in group if not record.is_vertical for note in notes[record.stream]]
     return turned, {record.stream: list(upright if record.is_vertical else level) for record in turned}
-
-
-def _central(records: Sequence[Record], centre: Station) -> list[Record]:
-    """An array is shown by the element nearest its centre that is not flat."""
-    live = [record for record in records if not is_dead(record)] or records
-    nearest = min(
-        live,
-        key=lambda record: distance_azimuth(
-            centre.latitude, centre.longitude, place_of(record).latitude, place_of(record).longitude
-        )[0].item(),
-    )
-    return [record for record in records if record.station == nearest.station]
 
 
 def _note(kind: str, reason: str) -> Json:

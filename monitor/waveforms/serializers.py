@@ -7,9 +7,9 @@ from locator.errors import InputError
 from locator.traveltime import MODEL_NAMES
 from monitor.waveforms.models import EARLIEST, LATEST, Measurement, Segment
 
-LONGEST_SECTION = timedelta(hours=6)
-LONGEST_ANALYSIS = timedelta(minutes=10)
-MOST_ELEMENTS = 200
+MAX_SECTION = timedelta(hours=6)
+MAX_ANALYSIS = timedelta(minutes=10)
+MAX_ELEMENTS = 200
 _DAY_S = 86_400
 
 
@@ -89,10 +89,8 @@ class ViewSerializer(SourceSerializer):
         _together(values, "from_s", "to_s")
         if "low_hz" in values and "high_hz" in values:
             _together(values, "low_hz", "high_hz")
-        if values.get("to_s", 0) - values.get("from_s", 0) > LONGEST_SECTION.total_seconds():
-            raise serializers.ValidationError(
-                f"A section spans at most {LONGEST_SECTION.seconds // 3600} hours."
-            )
+        if values.get("to_s", 0) - values.get("from_s", 0) > MAX_SECTION.total_seconds():
+            raise serializers.ValidationError(f"A section spans at most {MAX_SECTION.seconds // 3600} hours.")
         return super().validate(values)
 
 
@@ -111,16 +109,16 @@ class AnalysisQuerySerializer(BandSerializer):
     end = TimeField(required=False)
     around = TimeField(required=False, help_text="An onset, in place of start and end.")
     at = TimeField(required=False, help_text="Take the window that starts here, in place of the best.")
-    window_s = _number(0.01, LONGEST_ANALYSIS.total_seconds())
+    window_s = _number(0.01, MAX_ANALYSIS.total_seconds())
     method = serializers.ChoiceField(["correlation", "fk"], default="correlation")
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         _together(values, "start", "end")
         if "start" not in values and "around" not in values:
             raise serializers.ValidationError("Give start and end, or an onset to look around.")
-        if "start" in values and values["end"] - values["start"] > LONGEST_ANALYSIS:
+        if "start" in values and values["end"] - values["start"] > MAX_ANALYSIS:
             raise serializers.ValidationError(
-                f"An analysis spans at most {LONGEST_ANALYSIS.seconds // 60} minutes."
+                f"An analysis spans at most {MAX_ANALYSIS.seconds // 60} minutes."
             )
         return super().validate(values)
 
@@ -131,7 +129,7 @@ class ElementSerializer(serializers.Serializer[Any]):
 
 
 class LayoutSerializer(BandSerializer):
-    elements = serializers.ListField(child=ElementSerializer(), min_length=3, max_length=MOST_ELEMENTS)
+    elements = serializers.ListField(child=ElementSerializer(), min_length=3, max_length=MAX_ELEMENTS)
     velocity_km_s = _number(0.1, 1000, default=8.0, help_text="The wave's apparent velocity.")
     timing_error_s = _number(1e-6, 10, default=0.01, help_text="The standard error at one element.")
 

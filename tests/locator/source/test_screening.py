@@ -49,6 +49,15 @@ def test_only_a_measured_depth_beyond_drilling_tells(depth_km, error_km, fixed, 
     assert evidence("depth", origin=origin).leaning == leaning
 
 
+@pytest.mark.parametrize(
+    ("confidence", "leaning"), [(0.9, "earthquake"), (0.68, "neither"), (None, "neither")]
+)
+def test_a_depth_s_error_counts_at_its_stated_confidence(confidence, leaning):
+    """40 km less 1.96 standard errors is 19 km if 18 km is a 90% error, and 5 km if it is a standard one."""
+    origin = replace(ORIGIN, depth_km=40, depth_uncertainty_km=18, depth_confidence=confidence)
+    assert evidence("depth", origin=origin).leaning == leaning
+
+
 def test_burg_recovers_a_known_autoregression():
     taps = np.poly([0.9 * np.exp(0.6j), 0.9 * np.exp(-0.6j), -0.3]).real
     samples = signal.lfilter([1], taps, np.random.default_rng(0).normal(size=20_000))
