@@ -4,7 +4,7 @@ import math
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 # The confidence of every region and interval that Seisloci states.
 CONFIDENCE = 0.9
@@ -22,6 +22,8 @@ def sigmas_for(confidence: float) -> float:
 
 
 SIGMAS_FOR_90 = sigmas_for(CONFIDENCE)
+# The radius, in standard errors, that holds as much of a normal distribution in two dimensions.
+RADIUS_FOR_90 = math.sqrt(-2 * math.log(1 - CONFIDENCE))
 
 
 def at_confidence(half_width: float, stated: float | None, wanted: float = CONFIDENCE) -> float:
@@ -35,3 +37,14 @@ def robust_sigma(values: ArrayLike) -> float:
     """The standard deviation that the values' median absolute deviation stands for."""
     values = np.asarray(values, dtype=float)
     return MAD_TO_SIGMA * float(np.median(np.abs(values - np.median(values))))
+
+
+def student_density(scaled: NDArray[np.float64], freedom: float) -> NDArray[np.float64]:
+    """Student's t, of residuals in units of its scale."""
+    peak = math.gamma((freedom + 1) / 2) / math.gamma(freedom / 2) / math.sqrt(math.pi * freedom)
+    return peak * (1 + scaled * scaled / freedom) ** (-(freedom + 1) / 2)
+
+
+def student_weight(squared: NDArray[np.float64], freedom: float, dimensions: int = 1) -> NDArray[np.float64]:
+    """The weight that makes least squares follow Student's t, from scaled residuals squared."""
+    return (freedom + dimensions) / (freedom + squared)

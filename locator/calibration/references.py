@@ -10,7 +10,7 @@ from locator.calibration.magnitudes import MagnitudeReading
 from locator.calibration.times import TimeReading
 from locator.corrections import ModelId
 from locator.errors import InputError, StationLookupError
-from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.geodesy import KM_PER_DEG, distance_azimuth, distance_km
 from locator.inventory import Inventory
 from locator.magnitude import compute_magnitudes, with_distances
 from locator.magnitude.network import read_amplitudes
@@ -244,8 +244,6 @@ def _at_latest_sites(readings: list[TimeReading]) -> list[TimeReading]:
     latest = {each.station.label: each.station for each in sorted(readings, key=lambda each: each.time)}
     kept = set()
     for epoch in {each.station for each in readings}:
-        now = latest[epoch.label]
-        moved_deg, _, _ = distance_azimuth(epoch.latitude, epoch.longitude, now.latitude, now.longitude)
-        if moved_deg * KM_PER_DEG <= SAME_SITE_KM:
+        if distance_km(epoch, latest[epoch.label]) <= SAME_SITE_KM:
             kept.add(epoch)
     return [each for each in readings if each.station in kept]

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from locator.calibration.field import Field, correlations, separations
 from locator.geodesy import Floats
+from locator.statistics import student_weight
 
 DEGREES_OF_FREEDOM = 3.0
 # Beyond this many scales a reading fades faster still, or a block of like blunders would pull the field.
 BLUNDER = 5.0
-_LEAST_WEIGHT = 1e-9
+_MIN_WEIGHT = 1e-9
 ROUNDS = 10
 # The number of readings that a prior variance counts for. Noise may be huge where a bias may not, so a
 # lone wild reading is taken for noise, while two that agree show a bias.
@@ -66,8 +67,8 @@ class Series:
         """Near one for a reading that agrees with the others, near zero for a wild one."""
         expected = noise * self.relative_noise + self.predicted_variance
         misfit = ((self.values - self.predicted) ** 2).sum(axis=1) / expected
-        student = (DEGREES_OF_FREEDOM + self.values.shape[1]) / (DEGREES_OF_FREEDOM + misfit)
-        return np.asarray(np.maximum(student / (1 + (misfit / BLUNDER**2) ** 2), _LEAST_WEIGHT))
+        student = student_weight(misfit, DEGREES_OF_FREEDOM, self.values.shape[1])
+        return np.asarray(np.maximum(student / (1 + (misfit / BLUNDER**2) ** 2), _MIN_WEIGHT))
 
     def field(self, variances: Variances) -> Field:
         precisions = self.weights(variances.noise) / (variances.noise * self.relative_noise)

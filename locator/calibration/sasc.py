@@ -22,7 +22,7 @@ from locator.geodesy import Floats, wrap_degrees
 
 IDENTITY = (1.0, 0.0, 0.0, 1.0)
 BIN_COLUMNS = 8
-_SMALLEST_ERROR_S_DEG = 0.05
+_MIN_ERROR_S_DEG = 0.05
 _RING_S_DEG = 1.0
 _SECTORS = (5.0, 10.0, 15.0, 30.0, 60.0)
 
@@ -62,7 +62,7 @@ class SascTable(ArrayBias):
 
     def reading_error(self, bias_error: Floats) -> Floats:
         """The table's errors are the scatter of single readings already."""
-        return np.maximum(bias_error, _SMALLEST_ERROR_S_DEG)
+        return np.maximum(bias_error, _MIN_ERROR_S_DEG)
 
 
 def to_sasc(array: ArrayBias) -> SascTable:

@@ -11,7 +11,7 @@ from locator.geodesy import Floats, wrap_degrees
 from locator.statistics import MAD_TO_SIGMA
 
 # Smaller jumps are within what a change of picker or of source region causes.
-SMALLEST: dict[Kind, float] = {"array": 8.0, "time": 0.4, "magnitude": 0.25}
+MIN_STEP: dict[Kind, float] = {"array": 8.0, "time": 0.4, "magnitude": 0.25}
 MIN_SIGMAS = 2.0
 MIN_READINGS = 4
 # A reading counts as if it were at most this many standard deviations off, so wild ones make no step.
@@ -38,8 +38,8 @@ def find_steps(kind: Kind, station: str, times: Sequence[datetime], residuals: F
 
     # Differences of neighbours show the noise, whatever steps there are.
     scatter = MAD_TO_SIGMA * np.median(np.abs(difference(residuals[1:], residuals[:-1]))) / np.sqrt(2)
-    sigma = max(scatter, SMALLEST[kind] / (2 * _CLIP))
-    smallest = max(SMALLEST[kind], MIN_SIGMAS * sigma)
+    sigma = max(scatter, MIN_STEP[kind] / (2 * _CLIP))
+    smallest = max(MIN_STEP[kind], MIN_SIGMAS * sigma)
     latest = np.sort(residuals[-MIN_READINGS:])[MIN_READINGS // 2]
     candidates = np.append(np.quantile(residuals, np.linspace(0, 1, _LEVELS), method="nearest"), latest)
     costs = np.minimum((difference(residuals[:, None], candidates) / sigma) ** 2, _CLIP**2) / 2

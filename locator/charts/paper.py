@@ -13,7 +13,7 @@ from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from locator.charts.chart import Chart, duration
+from locator.charts.content import ChartContent, duration
 from locator.charts.projection import RIM_DEG, View
 from locator.geodesy import Floats, from_vector, to_vector
 from locator.traveltime import load_model
@@ -82,7 +82,7 @@ class _Sheet:
         return np.column_stack([np.interp(at, along, line[:, 0]), np.interp(at, along, line[:, 1])])
 
 
-def render(chart: Chart, format: str) -> bytes:
+def render(chart: ChartContent, format: str) -> bytes:
     figure = Figure(figsize=SHEET_INCHES)
     places = to_vector(*np.transpose([(station.latitude, station.longitude) for station in chart.stations]))
     sheet = _Sheet(figure.add_axes(_FRAME), View.of(places, chart.projection, chart.radius_deg))
@@ -139,7 +139,7 @@ def _angle(value: float, hemispheres: str) -> str:
     return f"{abs(value):g}°" + (hemispheres[int(value < 0)] if value % 180 else "")
 
 
-def _draw_families(sheet: _Sheet, chart: Chart) -> list[Line2D]:
+def _draw_families(sheet: _Sheet, chart: ChartContent) -> list[Line2D]:
     legend = []
     for (i, j), (colour, dash) in zip(chart.pairs, _PAIR_STYLES, strict=False):
         for curve in chart.family(i, j):
@@ -153,7 +153,7 @@ def _draw_families(sheet: _Sheet, chart: Chart) -> list[Line2D]:
     return legend
 
 
-def _draw_event(sheet: _Sheet, chart: Chart) -> list[Line2D]:
+def _draw_event(sheet: _Sheet, chart: ChartContent) -> list[Line2D]:
     for place in chart.crossings():
         point = sheet.view.project(to_vector(place.latitude, place.longitude))
         sheet.axes.plot(*point, marker="*", color="#f2c230", markeredgecolor=_INK, markersize=14, zorder=5)
@@ -167,7 +167,7 @@ def _draw_event(sheet: _Sheet, chart: Chart) -> list[Line2D]:
     return [Line2D([], [], color=_INK, linewidth=1.6, label="The event")] if curves else []
 
 
-def _write_margins(figure: Figure, chart: Chart, view: View) -> None:
+def _write_margins(figure: Figure, chart: ChartContent, view: View) -> None:
     title = "δt chart: " + ", ".join(station.label for station in chart.stations)
     settings = (
         f"{chart.phase} in {load_model(chart.model).name}, source at {chart.depth_km:g} km. A curve every "

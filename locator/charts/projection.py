@@ -14,7 +14,7 @@ _FAR_SIDE_DEG = 8.0
 _POLAR_APERTURE_DEG = 10.0
 _POLAR_LATITUDE = 40.0
 _APERTURES_SHOWN = 2.0
-_GREATEST_RADIUS_DEG = 70.0
+_MAX_RADIUS_DEG = 70.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class View:
         polar = projection == "polar" if projection else suits_polar
         centre = np.array([0.0, 0.0, np.copysign(1.0, latitude)]) if polar else middle
         right = east_north(middle)[0]
-        default_deg = max(min(_APERTURES_SHOWN * aperture_deg, _GREATEST_RADIUS_DEG), 0.6 * aperture_deg)
+        default_deg = max(min(_APERTURES_SHOWN * aperture_deg, _MAX_RADIUS_DEG), 0.6 * aperture_deg)
         return cls(centre, right, np.cross(centre, right), middle, radius_deg or default_deg, polar)
 
     def project(self, points: Floats) -> Floats:

@@ -10,6 +10,7 @@ from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth, from_vector, to_vector
 from locator.location.error_model import correlation, ray_places, time_errors
 from locator.magnitude.body import MB, gutenberg_richter_q
+from locator.statistics import RADIUS_FOR_90
 from locator.traveltime import load_model
 from locator.traveltime.phases import PHASE_INDEX
 from locator.traveltime.tables import DISTANCES_DEG
@@ -20,15 +21,14 @@ DETECTION_RATIO = 5.0
 # About halfway between Peterson's models.
 NOMINAL_NOISE_NM = 1.0
 # Three times give an epicentre, so fewer cannot be asked for.
-LEAST_STATIONS = 3
+MIN_STATIONS = 3
 
 # ML is read on S, which is about three times P.
 _S_OVER_P = 0.5
 # More rays than this add little, since neighbours share their errors.
-_MOST_RAYS = 24
+_MAX_RAYS = 24
 # A crustal depth is known this well without any reading.
 _DEPTH_ERROR_KM = 15.0
-_RADIUS_FOR_90 = math.sqrt(-2 * math.log(0.1))
 _GRID_NODES = 41
 
 
@@ -127,8 +127,8 @@ def map_capability(
     magnitude: float | None = None,
 ) -> Capability:
     """The location error is for an event of ``magnitude``, or else for one that all stations see."""
-    if stations_needed < LEAST_STATIONS:
-        raise InputError(f"an event needs at least {LEAST_STATIONS} stations")
+    if stations_needed < MIN_STATIONS:
+        raise InputError(f"an event needs at least {MIN_STATIONS} stations")
     if len(listeners) < stations_needed:
         raise InputError(f"an event needs {stations_needed} stations, but there are only {len(listeners)}")
     area = area or area_around(listeners)
@@ -156,12 +156,12 @@ def map_capability(
 
 def location_error_km(distances_deg: Floats, azimuths: Floats) -> float:
     """The major semi-axis of the linearised 90% ellipse, under the locator's own errors of a first P."""
-    if len(distances_deg) > _MOST_RAYS:
+    if len(distances_deg) > _MAX_RAYS:
         # The nearest half, and the rest spread evenly round the compass.
         order = np.argsort(distances_deg)
-        near, far = order[: _MOST_RAYS // 2], order[_MOST_RAYS // 2 :]
+        near, far = order[: _MAX_RAYS // 2], order[_MAX_RAYS // 2 :]
         turns = (
-            azimuths[far] - np.linspace(0, 360, _MOST_RAYS // 2, endpoint=False)[:, None] + 180
+            azimuths[far] - np.linspace(0, 360, _MAX_RAYS // 2, endpoint=False)[:, None] + 180
         ) % 360 - 180
         kept = np.union1d(near, far[np.abs(turns).argmin(axis=1)])
         distances_deg, azimuths = distances_deg[kept], azimuths[kept]
@@ -187,6 +187,6 @@ def location_error_km(distances_deg: Floats, azimuths: Floats) -> float:
         ]
     )
     # No epicentre is further off than the far side of the Earth.
-    priors = np.diag([(180 * KM_PER_DEG / _RADIUS_FOR_90) ** -2] * 2 + [_DEPTH_ERROR_KM**-2, 0.0])
+    priors = np.diag([(180 * KM_PER_DEG / RADIUS_FOR_90) ** -2] * 2 + [_DEPTH_ERROR_KM**-2, 0.0])
     epicentre = np.linalg.inv(design.T @ np.linalg.solve(covariance, design) + priors)[:2, :2]
-    return float(_RADIUS_FOR_90 * np.sqrt(np.linalg.eigvalsh(epicentre)[-1]))
+    return float(RADIUS_FOR_90 * np.sqrt(np.linalg.eigvalsh(epicentre)[-1]))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-LEAST_DAYS = 6
+MIN_DAYS = 6
 # High, since a network is many stations and each is tested again every day.
 CONFIDENCE = 0.99
 # A smaller change over the period is within what a shift of the seismicity causes.
-LEAST_CHANGE_S = 0.3
+MIN_CHANGE_S = 0.3
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -25,8 +25,8 @@ def measure_drift(days: Sequence[float], residuals_s: Sequence[float]) -> Drift 
     """The Theil–Sen line through daily residuals, which a few wild days cannot tilt."""
     from scipy import stats
 
-    if len(set(days)) < LEAST_DAYS:
+    if len(set(days)) < MIN_DAYS:
         return None
     rate, intercept, low, high = stats.theilslopes(residuals_s, days, alpha=CONFIDENCE, method="joint")
-    significant = low * high > 0 and abs(rate) * np.ptp(days) >= LEAST_CHANGE_S
+    significant = low * high > 0 and abs(rate) * np.ptp(days) >= MIN_CHANGE_S
     return Drift(rate_s_day=float(rate), intercept_s=float(intercept), significant=bool(significant))

@@ -13,12 +13,12 @@ from locator.waveforms.filters import USABLE_SHARE_OF_RATE
 
 # Quarter octaves from 1/16 s to 128 s. Stored spectra are on this grid, so it must not change.
 PERIODS_S = 2.0 ** (np.arange(-16, 29) / 4)
-LEAST_LENGTH_S = 300.0
+MIN_LENGTH_S = 300.0
 # Where small events are detected.
 DETECTION_BAND_S = (0.2, 1.0)
 
 # A period is given only if the record holds this many of it.
-_LEAST_CYCLES = 25
+_MIN_CYCLES = 25
 
 
 def measure_noise(record: Record) -> Floats:
@@ -29,14 +29,14 @@ def measure_noise(record: Record) -> Floats:
     from obspy.signal import PPSD
 
     length_s = (len(record.samples) - 1) / record.rate_hz
-    if length_s < LEAST_LENGTH_S - 1 or np.isnan(record.samples).any():
-        raise InputError(f"noise needs {LEAST_LENGTH_S:g} s without a gap")
+    if length_s < MIN_LENGTH_S - 1 or np.isnan(record.samples).any():
+        raise InputError(f"noise needs {MIN_LENGTH_S:g} s without a gap")
     if is_dead(record):
         raise InputError("the channel is dead")
 
     # Each value is the mean over an octave, all of which must lie below the digitiser's filter.
     usable = (PERIODS_S * USABLE_SHARE_OF_RATE * record.rate_hz >= np.sqrt(2)) & (
-        length_s >= PERIODS_S * _LEAST_CYCLES
+        length_s >= PERIODS_S * _MIN_CYCLES
     )
     if usable.sum() < 2:
         raise InputError(f"{record.rate_hz:g} samples a second are too few")

@@ -7,20 +7,19 @@ import numpy as np
 
 from locator.geodesy import to_vector
 from locator.inventory import Inventory
-from locator.location.error_model import time_errors
 from locator.location.readings import PickArrays
 from locator.location.result import Conflict, Decider, Solution
 from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX
 from locator.traveltime.tables import distance_nodes
 
-_MOST_COMPARED = 60
-_MOST_CONFLICTS = 10
+_MAX_COMPARED = 60
+_MAX_CONFLICTS = 10
 _TOLERANCE_SIGMAS = 4.0
-_MOST_DECIDERS = 5
+_MAX_DECIDERS = 5
 # A station decides when the solutions' times differ by this many scales of a pick there.
 _DECISIVE_SIGMAS = 5.0
-_FARTHEST_DECIDER_DEG = 95.0
+_MAX_DECIDER_DEG = 95.0
 # Stations this close, as a share of their distance from the source, are one site.
 _SAME_SITE_SHARE = 0.1
 
@@ -31,11 +30,11 @@ def impossible_pairs(readings: PickArrays, model: EarthModel) -> list[Conflict]:
     A first arrival at one station can trail that at another by no more than its own time between the two,
     and at one station no phase can come before the first P.
     """
-    rows = np.flatnonzero(readings.claimed)[:_MOST_COMPARED]
+    rows = np.flatnonzero(readings.claimed)[:_MAX_COMPARED]
     time_s, phase, vector = readings.time_s[rows], readings.phases[rows, 0], readings.vector[rows]
     apart_deg = np.degrees(np.arccos(np.clip(vector @ vector.T, -1.0, 1.0)))
     allowed_s = model.interpolate(model.times_s, phase[:, None], apart_deg, 0.0)
-    errors, where = time_errors(model.local), (phase[:, None], distance_nodes(apart_deg)[0])
+    errors, where = readings.errors, (phase[:, None], distance_nodes(apart_deg)[0])
     stated = np.nan_to_num(readings.time_error_s[rows])
     sigma_s = np.sqrt(
         2 * errors.path[where] ** 2 + 2 * errors.reading[where] ** 2 + stated**2 + stated[:, None] ** 2
@@ -45,7 +44,7 @@ def impossible_pairs(readings: PickArrays, model: EarthModel) -> list[Conflict]:
     comparable = is_p[:, None] | (is_s[:, None] & is_s)
     conflicts = []
     for late, early in np.argwhere(comparable & (lag_s > allowed_s + _TOLERANCE_SIGMAS * sigma_s))[
-        :_MOST_CONFLICTS
+        :_MAX_CONFLICTS
     ]:
         message = (
             f"{readings.label(rows[late])} is {lag_s[late, early]:.1f} s after {readings.label(rows[early])}"
@@ -88,13 +87,11 @@ def find_deciders(
     )
     origin_s = np.array([(solution.time - readings.reference).total_seconds() for solution in solutions])
     time_s = origin_s[:, None] + model.travel_time("P", distance_deg, sources[2])
-    errors, where = time_errors(model.local), (PHASE_INDEX["P"], distance_nodes(distance_deg)[0])
+    errors, where = readings.errors, (PHASE_INDEX["P"], distance_nodes(distance_deg)[0])
     sigma_s = (errors.path[where] + errors.reading[where]).max(axis=0)
     told_apart = np.abs(time_s[1:] - time_s[0]) > _DECISIVE_SIGMAS * sigma_s
     nearest_deg = distance_deg.min(axis=0)
-    able = np.flatnonzero(
-        told_apart[0] & np.isfinite(time_s).all(axis=0) & (nearest_deg < _FARTHEST_DECIDER_DEG)
-    )
+    able = np.flatnonzero(told_apart[0] & np.isfinite(time_s).all(axis=0) & (nearest_deg < _MAX_DECIDER_DEG))
     # One station for each site: a second beside it would tell nothing new.
     vectors, beside = inventory.vectors, np.cos(np.radians(nearest_deg * _SAME_SITE_SHARE))
     taken = readings.vector[readings.use_time]
@@ -106,6 +103,6 @@ def find_deciders(
                 readings.reference + timedelta(seconds=round(value, 1)) for value in time_s[:, at].tolist()
             )
             deciders.append(Decider(station=stations[at], times=times))
-            if len(deciders) == _MOST_DECIDERS:
+            if len(deciders) == _MAX_DECIDERS:
                 break
     return tuple(deciders)

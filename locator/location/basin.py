@@ -25,11 +25,11 @@ _GROWTH_CELLS = 6.0
 _OFFSETS = _GROWTH_CELLS * np.sinh((np.arange(_SIZE) - _HALF) / _GROWTH_CELLS)
 _WIDTHS = np.cosh((np.arange(_SIZE) - _HALF) / _GROWTH_CELLS)
 _FIRST_STEP_SIGMAS = 0.6
-_LONGEST_STEP_KM = 300.0
+_MAX_STEP_KM = 300.0
 # The map ends where a cell's probability falls this far under the peak's, in the logarithm.
 _DEPTH = 7.0
 # The grid is made finer until the peak spans this many cells.
-_FEWEST_CELLS = 6
+_MIN_CELLS = 6
 _ATTEMPTS = 4
 
 
@@ -108,12 +108,12 @@ def map_basin(observed: Observed, levels: Levels, vector: Floats, covariance_km2
     """Flood outwards from a solution; the covariance only suggests the grid's axes and spacing."""
     plane = Plane(vector)
     variances, axes = np.linalg.eigh(covariance_km2)
-    steps_km = axes.T * np.minimum(_FIRST_STEP_SIGMAS * np.sqrt(variances), _LONGEST_STEP_KM)[:, None]
+    steps_km = axes.T * np.minimum(_FIRST_STEP_SIGMAS * np.sqrt(variances), _MAX_STEP_KM)[:, None]
     for _ in range(_ATTEMPTS):
         cells, scores = _flood(observed, levels, vector, steps_km @ plane.axes / EARTH_RADIUS_KM)
         own = basin_of(_HALF, _HALF, cells, scores[:, LOG_DENSITY], _SIZE)
         basin = Basin(plane, steps_km, cells[own], scores[own, LOG_DENSITY])
-        if basin.shares.max() < 1 / _FEWEST_CELLS:
+        if basin.shares.max() < 1 / _MIN_CELLS:
             break
         steps_km = steps_km / 2.5
     return basin

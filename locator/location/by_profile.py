@@ -12,6 +12,8 @@ from locator.profile import Profile, Profiles
 
 # A place that does not fit in the first profile's model may only lie beyond that model's reach.
 _FITTING = ("located", "ambiguous")
+# With more suspect picks than this for each one used, the default profile is tried too.
+_MAX_SUSPECT_SHARE = 0.2
 
 
 class Placed(NamedTuple):
@@ -38,7 +40,8 @@ def locate_by_profile(
     """Locate with the first station's profile, and again with another if the event proves to lie in its part.
 
     An event on a border may fall on the far side in each model. It then keeps the solution of the smaller
-    region. ``options_for`` gives a profile's options, with whatever the caller adds to them.
+    region. Where a regional profile fits the picks badly, the default is tried too.
+    ``options_for`` gives a profile's options, with whatever the caller adds to them.
     """
     tried: list[Placed] = []
     profile = first_profile(picks, inventory, profiles)
@@ -48,11 +51,40 @@ def locate_by_profile(
         location = same or locate(picks, inventory, options)
         tried.append(Placed(location, profile, options))
         if location.solutions:
-            profile = profiles.at(location.solutions[0].latitude, location.solutions[0].longitude)
+            profile = _profile_at(location, profiles)
         elif location.status == "inconsistent":
             profile = profiles.default
     circle = tried[[each.profile for each in tried].index(profile) :]
-    return min(circle, key=_preference)
+    best = min(circle, key=_preference)
+    if best.profile is profiles.default or not _is_strained(best.location):
+        return best
+    # A regional profile's limits can hold a distant or a deep event where it does not belong.
+    other = next((each for each in tried if each.profile is profiles.default), None)
+    if other is None:
+        options = options_for(profiles.default)
+        location = best.location if options == best.options else locate(picks, inventory, options)
+        other = Placed(location, profiles.default, options)
+    if other.location.status not in _FITTING:
+        return best
+    top_km, bottom_km = best.options.depth_range_km
+    elsewhere = _profile_at(other.location, profiles) is not best.profile
+    elsewhere |= not top_km <= other.location.solutions[0].depth_km <= bottom_km
+    fits_more = _suspects(other.location) < _suspects(best.location)
+    return other if best.location.status not in _FITTING or (elsewhere and fits_more) else best
+
+
+def _profile_at(location: Location, profiles: Profiles) -> Profile:
+    return profiles.at(location.solutions[0].latitude, location.solutions[0].longitude)
+
+
+def _suspects(location: Location) -> int:
+    return sum(arrival.suspect for arrival in location.arrivals)
+
+
+def _is_strained(location: Location) -> bool:
+    """Whether the picks do not fit, or do so only once many are given up."""
+    used = sum(arrival.time_used for arrival in location.arrivals)
+    return location.status == "inconsistent" or _suspects(location) > _MAX_SUSPECT_SHARE * used
 
 
 def _preference(placed: Placed) -> tuple[bool, float]:

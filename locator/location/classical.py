@@ -9,7 +9,8 @@ from locator.errors import InputError
 from locator.geodesy import Floats, destination, from_vector, to_vector
 from locator.location.hyperbola import Baseline, TravelCurve, delta_t_paths
 from locator.model import Station
-from locator.traveltime import EarthModel, load_model
+from locator.traveltime import load_model
+from locator.traveltime.loader import ModelChoice
 from locator.traveltime.tables import DISTANCES_DEG, Ints
 
 __all__ = [
@@ -54,7 +55,7 @@ def cross_curves(
     stations: Sequence[Station],
     times_s: Sequence[float],
     *,
-    model: str | EarthModel = "ak135",
+    model: ModelChoice = "ak135",
     depth_km: float = DEFAULT_DEPTH_KM,
     phase: str = "P",
     reach_deg: float = 180.0,
@@ -75,7 +76,7 @@ def cross_curves(
 def distances_from_s_minus_p(
     seconds: float,
     *,
-    model: str | EarthModel = "ak135",
+    model: ModelChoice = "ak135",
     depth_km: float = DEFAULT_DEPTH_KM,
     phases: tuple[str, str] = ("P", "S"),
 ) -> tuple[float, ...]:
@@ -85,7 +86,7 @@ def distances_from_s_minus_p(
 
 
 def distances_from_travel_time(
-    seconds: float, *, model: str | EarthModel = "ak135", depth_km: float = DEFAULT_DEPTH_KM, phase: str = "P"
+    seconds: float, *, model: ModelChoice = "ak135", depth_km: float = DEFAULT_DEPTH_KM, phase: str = "P"
 ) -> tuple[float, ...]:
     """The radius in degrees of a P−O circle, or none if the phase never takes this long."""
     return _distances_where_zero(load_model(model).travel_time(phase, DISTANCES_DEG, depth_km) - seconds)
@@ -111,7 +112,7 @@ def single_station(
     backazimuth: float,
     s_minus_p_s: float,
     *,
-    model: str | EarthModel = "ak135",
+    model: ModelChoice = "ak135",
     depth_km: float = DEFAULT_DEPTH_KM,
     phases: tuple[str, str] = ("P", "S"),
 ) -> tuple[Epicentre, ...]:

@@ -6,7 +6,7 @@ from locator.geodesy import Floats
 from locator.location.error_model import correlation
 
 # Beyond this many rays, the closest are taken as one, which keeps the cost linear in their number.
-MOST_BUNDLES = 200
+MAX_BUNDLES = 200
 # Even two picks at one station differ by this share of the path's variance, however sharp they claim to be.
 _UNSHARED = 0.1
 
@@ -18,7 +18,7 @@ class PathCovariance:
         self._error_s = path_error_s
         self._bundle = np.arange(len(places))
         spacing = 0.15
-        while self._bundle.max(initial=0) >= MOST_BUNDLES:
+        while self._bundle.max(initial=0) >= MAX_BUNDLES:
             cells = np.rint(places / spacing) @ np.array([1.0, 1e3, 1e6, 1e9])
             self._bundle = np.unique(cells, return_inverse=True)[1]
             spacing *= 1.25

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from locator import features
 from locator.errors import StationLookupError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.inventory import Inventory
@@ -19,6 +20,7 @@ from locator.location.pairs import telling_pairs
 from locator.model import Arrival, Origin, Pick, Station
 from locator.times import to_seconds
 from locator.traveltime import EarthModel, canonical_phase, load_model
+from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import BRANCHES, FIRST_P, FIRST_S, PHASE_INDEX
 
 __all__ = ["delta_t_curve", "event_curves"]
@@ -112,7 +114,7 @@ class _Drawing:
             "backazimuth": pick.backazimuth,
         }
         geometry = to_geometry(ray(station.latitude, station.longitude, pick.backazimuth, length_deg))
-        return {"type": "Feature", "properties": properties, "geometry": geometry}
+        return features.feature(geometry, properties)
 
     def _circle(
         self, kind: str, readings: Sequence[_Reading], radii_deg: Sequence[float], name: str, seconds: float
@@ -154,7 +156,7 @@ def delta_t_curve(
     second: Station,
     seconds: float,
     *,
-    model: str | EarthModel = "ak135",
+    model: ModelChoice = "ak135",
     depth_km: float = DEFAULT_DEPTH_KM,
     phase: str = "P",
 ) -> dict[str, Any]:
@@ -170,7 +172,7 @@ def event_curves(
     picks: Sequence[Pick],
     inventory: Inventory,
     *,
-    model: str | EarthModel = "ak135",
+    model: ModelChoice = "ak135",
     depth_km: float = DEFAULT_DEPTH_KM,
     near: Origin | None = None,
     origin_time: datetime | None = None,
@@ -206,12 +208,8 @@ def event_curves(
         (feature for first in firsts if origin_time for feature in drawing.p_minus_o(first, origin_time)),
         (drawing.backazimuth(index, station, pick) for station, (index, pick) in directions.items()),
     )
-    features = [feature for kind in kinds for feature in islice(kind, limit)]
-    return {
-        "type": "FeatureCollection",
-        "features": features,
-        "warnings": list(dict.fromkeys(drawing.warnings)),
-    }
+    curves = features.collection(feature for kind in kinds for feature in islice(kind, limit))
+    return curves | {"warnings": list(dict.fromkeys(drawing.warnings))}
 
 
 def _reading(index: int, pick: Pick, station: Station, arrival: Arrival | None) -> _Reading | None:
@@ -240,4 +238,4 @@ def _feature(
         "phases": [reading.phase for reading in readings],
         "label": label,
     }
-    return {"type": "Feature", "properties": properties | values, "geometry": to_geometry(paths)}
+    return features.feature(to_geometry(paths), properties | values)

@@ -3,12 +3,15 @@
 Every error follows Student's t with five degrees of freedom; the figures here are its scale.
 """
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from locator.geodesy import KM_PER_DEG, Floats
+from locator.profile import ErrorScales
+from locator.statistics import student_density, student_weight
 from locator.traveltime.phases import (
     CONSTANT_SPEED,
     CORE_P,
@@ -83,9 +86,33 @@ class TimeErrors(NamedTuple):
     path: Floats
     region: Floats
 
+    def sigma_s(self, phases: ArrayLike, nodes: Ints, stated_s: ArrayLike = np.nan) -> Floats:
+        """The whole scale. A reading error that is stated, and so not NaN, replaces the usual one."""
+        where = np.asarray(phases), nodes
+        reading_s = np.where(np.isnan(stated_s), self.reading[where], stated_s)
+        return np.sqrt(reading_s**2 + self.path[where] ** 2 + self.region[where] ** 2)
 
-@cache
-def time_errors(local_model: bool) -> TimeErrors:
+    def calibrated(self, phases: Ints, nodes: Ints, stated_s: Floats, model_share: Floats) -> "TimeErrors":
+        """Some readings' own scales, where a calibration leaves ``model_share`` of the model's variance."""
+        # The usual reading error is mostly the ground under the station, which a calibration learns too.
+        onset_s = self.reading[phases, 0]
+        usual_s = np.sqrt(onset_s**2 + (self.reading[phases, nodes] ** 2 - onset_s**2) * model_share)
+        return TimeErrors(
+            np.where(np.isnan(stated_s), usual_s, stated_s),
+            self.path[phases, nodes] * np.sqrt(model_share),
+            self.region[phases, nodes] * np.sqrt(model_share),
+        )
+
+    @property
+    def total(self) -> Floats:
+        return np.sqrt(self.reading**2 + self.path**2 + self.region**2)
+
+
+USUAL_SCALES = ErrorScales()
+
+
+@lru_cache(maxsize=16)
+def time_errors(local_model: bool, scales: ErrorScales = USUAL_SCALES) -> TimeErrors:
     errors = np.zeros((3, len(PHASES), len(DISTANCES_DEG)))
     for phase, index in PHASE_INDEX.items():
         if phase in _GUIDED:
@@ -98,7 +125,7 @@ def time_errors(local_model: bool) -> TimeErrors:
             errors[:, index] = [factor * along_distance(knots) for knots in pattern]
             if local_model:
                 errors[1:, index] *= along_distance(_LOCAL_SHARE)
-    return TimeErrors(*errors)
+    return TimeErrors(errors[0] * scales.reading, errors[1] * scales.model, errors[2] * scales.model)
 
 
 def log_shape(scaled: Floats) -> Floats:
@@ -106,9 +133,14 @@ def log_shape(scaled: Floats) -> Floats:
     return -(FREEDOM + 1) / 2 * np.log1p(np.minimum(scaled * scaled, BLUNDER**2) / FREEDOM)
 
 
+def time_density(residual_s: Floats, sigma_s: Floats) -> Floats:
+    """The probability per second of a residual."""
+    return student_density(residual_s / sigma_s, FREEDOM) / sigma_s
+
+
 def robust_weight(scaled: Floats) -> Floats:
     """The weight that makes least squares follow Student's t."""
-    return (FREEDOM + 1) / (FREEDOM + scaled * scaled)
+    return student_weight(scaled * scaled, FREEDOM)
 
 
 def ray_places(phases: Ints, distance_deg: Floats, azimuth: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, east_north
 from locator.location.covariance import PathCovariance
+from locator.location.depths import DepthPrior
 from locator.location.directions import Directions, compare_directions
 from locator.location.error_model import (
     BLUNDER,
@@ -18,9 +19,8 @@ from locator.location.error_model import (
     robust_weight,
 )
 from locator.location.identification import Identity, TrialSource, identify, origin_time_s
-from locator.location.priors import DEPTH_EDGES_KM, log_depth_density
+from locator.location.priors import log_depth_density
 from locator.location.readings import Flags, PickArrays
-from locator.model import MAX_DEPTH_KM
 from locator.traveltime import EarthModel
 from locator.traveltime.rays import Paths, paths_from, trace
 
@@ -30,8 +30,7 @@ _STEPS = 8
 _SETTLED = 0.03
 # The stated errors count as this many readings against what the residuals say of their size.
 _PRIOR_READINGS = 12
-_LEAST_VARIANCE_SCALE = 0.6
-_PROFILE_DEPTHS_KM = np.union1d(DEPTH_EDGES_KM, (DEPTH_EDGES_KM[1:] + DEPTH_EDGES_KM[:-1]) / 2)
+_MIN_VARIANCE_SCALE = 0.6
 _PROFILE_STEPS = np.array([-3.5, -2.5, -1.75, -1.1, -0.5, 0.5, 1.1, 1.75, 2.5, 3.5])
 
 
@@ -106,11 +105,11 @@ def refine(
     model: EarthModel,
     vector: Floats,
     depth_km: float,
-    depth_shares: Floats | None,
+    depth_prior: DepthPrior | None,
 ) -> Fit | None:
     """The solution nearest a lead, or ``None`` where no time fits there.
 
-    ``depth_shares`` is the prior on depth, by band; without one the depth is held.
+    Without a prior on depth, the depth is held.
     """
     source = TrialSource(vector, depth_km, origin_time_s(readings, model, vector, depth_km))
     identity = identify(readings, model, source, slack_s=1.0)
@@ -120,7 +119,7 @@ def refine(
         descent = _Descent(readings, model, identity, source, BLUNDER * (3 if round_ == 0 else 1))
         if not descent.timed.any():
             return None
-        source, spread, depth_sigma_km = descent.run(depth_shares, depth_sigma_km)
+        source, spread, depth_sigma_km = descent.run(depth_prior, depth_sigma_km)
         before, identity = identity, identify(readings, model, source)
         residuals = residuals_at(readings, model, source, identity)
         changed = (before.table != identity.table) | (descent.timed != residuals.time_used)
@@ -157,16 +156,17 @@ class _Descent:
         # How far the times stay nearly linear.
         self.reach_km = float(np.clip(np.median(start.paths.distance_deg) * KM_PER_DEG / 3, 3.0, 1500.0))
 
-    def run(self, depth_shares: Floats | None, depth_sigma_km: float) -> tuple[TrialSource, Spread, float]:
+    def run(self, depth_prior: DepthPrior | None, depth_sigma_km: float) -> tuple[TrialSource, Spread, float]:
         source, damping, last = self.source, 1.0, np.zeros(3)
+        profile_km = depth_prior.range.profile_depths() if depth_prior else np.empty(0)
         for _ in range(_STEPS):
             depths_km = np.array([source.depth_km])
-            if depth_shares is not None:
-                nearby_km = np.clip(source.depth_km + depth_sigma_km * _PROFILE_STEPS, 0.0, MAX_DEPTH_KM)
-                depths_km = np.unique(np.concatenate([depths_km, nearby_km, _PROFILE_DEPTHS_KM]))
-            spread, shifts = self._solve(source, depths_km, depth_shares)
+            if depth_prior is not None:
+                nearby_km = source.depth_km + depth_sigma_km * _PROFILE_STEPS
+                depths_km = depth_prior.range.cut(np.concatenate([depths_km, nearby_km, profile_km]))
+            spread, shifts = self._solve(source, depths_km, depth_prior)
             depth_km = source.depth_km
-            if depth_shares is not None:
+            if depth_prior is not None:
                 low_km, depth_km, high_km = spread.depth_at(0.25, 0.5, 0.75)
                 if np.interp(depth_km, depths_km, spread.density) < spread.density.max() / 4:
                     depth_km = depths_km[spread.density.argmax()]  # the median lies between two peaks
@@ -188,7 +188,7 @@ class _Descent:
         return source, spread, depth_sigma_km
 
     def _solve(
-        self, source: TrialSource, depths_km: Floats, depth_shares: Floats | None
+        self, source: TrialSource, depths_km: Floats, depth_prior: DepthPrior | None
     ) -> tuple[Spread, Floats]:
         """The posterior about ``source``, and for each depth the best shift east, north and in time."""
         normal, count = self._normal_matrix(source, depths_km)
@@ -198,13 +198,13 @@ class _Descent:
         shifts = inverse @ normal[:k, k:]
         misfit = np.maximum(normal.diagonal()[k:] - (normal[:k, k:] * shifts).sum(axis=0), 0.0)
         scale = max(
-            (_PRIOR_READINGS + misfit.min()) / (_PRIOR_READINGS + max(count - 3, 0)), _LEAST_VARIANCE_SCALE
+            (_PRIOR_READINGS + misfit.min()) / (_PRIOR_READINGS + max(count - 3, 0)), _MIN_VARIANCE_SCALE
         )
         pull = inverse[:3] @ normal[:k, 3:k][:, self.held]
         covariance = scale * inverse[:3, :3] + pull @ pull.T
-        if depth_shares is None:
+        if depth_prior is None:
             return Spread(covariance, depths_km, np.ones(1)), shifts[:3]
-        log_density = log_depth_density(depths_km, depth_shares) - misfit / (2 * scale)
+        log_density = log_depth_density(depths_km, depth_prior.shares) - misfit / (2 * scale)
         density = np.exp(log_density - log_density.max())
         widths_km = np.diff(depths_km)
         shares = density * (np.append(widths_km, 0.0) + np.append(0.0, widths_km)) / 2

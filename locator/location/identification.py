@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locator.geodesy import Floats, from_vector
-from locator.location.error_model import BLUNDER, EXPLAINED, FREEDOM, time_errors
+from locator.location.error_model import BLUNDER, EXPLAINED, FREEDOM
 from locator.location.priors import chance_of_being_read
 from locator.location.readings import Flags, PickArrays
 from locator.traveltime import EarthModel
@@ -49,10 +49,8 @@ def identify(readings: PickArrays, model: EarthModel, source: TrialSource, slack
     """The most probable meaning of each name. ``slack_s`` allows for a source that is only roughly known."""
     paths, depth_km = paths_from(source.vector, readings.vector), np.array([source.depth_km])
     rays = trace(model, paths.distance_deg, readings.phases, depth_km)
-    errors, where = time_errors(model.local), (readings.phases, paths.node[:, None])
-    stated = readings.time_error_s[:, None]
-    reading_error_s = np.where(np.isnan(stated), errors.reading[where], stated)
-    sigma_s = np.sqrt(reading_error_s**2 + errors.path[where] ** 2 + errors.region[where] ** 2 + slack_s**2)
+    where = readings.phases, paths.node[:, None]
+    sigma_s = np.hypot(readings.errors.sigma_s(*where, readings.time_error_s[:, None]), slack_s)
     scaled = (readings.time_s[:, None] - source.time_s - rays.time_s[..., 0]) / sigma_s
     odds = readings.odds * chance_of_being_read()[where] * (rays.exists[..., 0] >= 0.5)
     density = np.where(np.abs(scaled) < BLUNDER, odds / sigma_s / (1 + scaled**2 / FREEDOM) ** 3, 0.0)
@@ -81,24 +79,18 @@ def identify(readings: PickArrays, model: EarthModel, source: TrialSource, slack
         paths.azimuth,
         rays.slowness_s_deg[..., 0][chosen],
     )
-    model_share = delays.model_share
-    # The usual reading error is mostly the ground under the station, which a calibration learns too.
-    onset_s = errors.reading[table, 0]
-    usual_s = np.sqrt(onset_s**2 + (errors.reading[table, paths.node] ** 2 - onset_s**2) * model_share)
-    reading_error_s = np.where(np.isnan(readings.time_error_s), usual_s, readings.time_error_s)
-    path_error_s = errors.path[table, paths.node] * np.sqrt(model_share)
-    region_error_s = errors.region[table, paths.node] * np.sqrt(model_share)
+    errors = readings.errors.calibrated(table, paths.node, readings.time_error_s, delays.model_share)
     return Identity(
         table=table,
         phase=phase,
         arrives=readings.named & (odds[chosen] > 0),
         correction_s=delays.total_s,
         calibration_s=delays.calibration_s,
-        model_share=model_share,
-        reading_error_s=reading_error_s,
-        path_error_s=path_error_s,
-        region_error_s=region_error_s,
-        sigma_s=np.sqrt(reading_error_s**2 + path_error_s**2 + region_error_s**2),
+        model_share=delays.model_share,
+        reading_error_s=errors.reading,
+        path_error_s=errors.path,
+        region_error_s=errors.region,
+        sigma_s=errors.total,
     )
 
 
@@ -112,7 +104,7 @@ def origin_time_s(readings: PickArrays, model: EarthModel, vector: Floats, depth
     odds = odds * (rays.exists[..., 0] >= 0.5)
     trials_s = implied_s[np.arange(len(odds)), odds.argmax(axis=1)]
     trials_s = trials_s[:: len(trials_s) // 30 + 1]
-    errors, where = time_errors(model.local), (phases, paths.node[:, None])
+    errors, where = readings.errors, (phases, paths.node[:, None])
     sigma_s = np.fmax(2 * errors.path[where] + errors.reading[where], readings.time_error_s[timed, None])
     scaled = (implied_s - trials_s[:, None, None]) / sigma_s
     return float(trials_s[(np.sqrt(odds) / (1 + scaled**2)).max(axis=2).sum(axis=1).argmax()])

@@ -18,6 +18,7 @@ class Options:
 
     Switch ``seismicity_prior`` off for explosions, which happen where earthquakes do not. A free depth
     stays within ``depth_range_km``. Where a place inside ``region`` fits, none outside it is offered.
+    ``errors`` scales the usual errors of times; an uncertainty that a pick states is taken as it is.
     """
 
     model: str | Path | LayeredModel | EarthModel = "ak135"
@@ -42,6 +43,12 @@ class Options:
         return cls(**(usual | choices))
 
     def __post_init__(self) -> None:
+        top_km, bottom_km = self.depth_range_km
+        if not MIN_DEPTH_KM <= top_km < bottom_km <= MAX_DEPTH_KM:
+            raise InputError(
+                f"the depth range {top_km:g} to {bottom_km:g} km must run downwards, "
+                f"within {MIN_DEPTH_KM:g} to {MAX_DEPTH_KM:g} km"
+            )
         if self.depth_km is not None and not MIN_DEPTH_KM <= self.depth_km <= MAX_DEPTH_KM:
             raise InputError(
                 f"depth {self.depth_km:g} km is not from {MIN_DEPTH_KM:g} to {MAX_DEPTH_KM:g} km"

@@ -7,7 +7,7 @@ import numpy as np
 from locator.geodesy import Floats
 
 # Pairs are drawn from this many stations, chosen to surround the source.
-_MOST_STATIONS = 40
+_MAX_STATIONS = 40
 
 
 def telling_pairs(gradients: Floats, sigmas_s: Floats) -> Iterator[tuple[int, int]]:
@@ -33,11 +33,11 @@ def telling_pairs(gradients: Floats, sigmas_s: Floats) -> Iterator[tuple[int, in
 
 
 def _spread(gradients: Floats, sigmas_s: Floats) -> np.ndarray:
-    if len(gradients) <= _MOST_STATIONS:
+    if len(gradients) <= _MAX_STATIONS:
         return np.arange(len(gradients))
     chosen = [int(np.argmax(np.linalg.norm(gradients, axis=1) / sigmas_s))]
     apart = np.full(len(gradients), np.inf)
-    while len(chosen) < _MOST_STATIONS:
+    while len(chosen) < _MAX_STATIONS:
         apart = np.minimum(apart, np.linalg.norm(gradients - gradients[chosen[-1]], axis=1))
         apart[chosen] = -1.0
         chosen.append(int(np.argmax(apart / sigmas_s)))

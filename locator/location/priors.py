@@ -36,9 +36,11 @@ _MEANINGS: dict[str, dict[str, float]] = {
     "Lg": {"Lg": 1, "Sg": 0.2, "S": 0.05},
 }
 SEARCHED_MEANINGS = 3
+# A detector's trigger that belongs to no event yet may also be one of these.
+_TRIGGER_MEANINGS = {"PKPbc": 0.07, "PKPab": 0.02, "pP": 0.03, "PcP": 0.02}
 # A pick may also be the other type of wave; this is tried only once the other picks have placed the source.
 _SWAP_ODDS = 0.003
-MOST_MEANINGS = 6
+MAX_MEANINGS = 6
 
 # How readily a first arrival is read against distance: seldom in the core's shadow.
 _SEEN = ((97, 1.0), (102, 0.3), (110, 0.06), (150, 0.02))
@@ -60,12 +62,19 @@ def meanings(name: str, fixed: bool, checkable: bool, swappable: bool) -> tuple[
     odds = {name: 1.0} if fixed and name else _MEANINGS.get(name, {name: 1.0})
     if not checkable and name in ("", "P"):
         odds = {phase: value for phase, value in odds.items() if phase in ("P", "S")}
-    padding = [next(iter(odds))] * (MOST_MEANINGS - len(odds))
+    padding = [next(iter(odds))] * (MAX_MEANINGS - len(odds))
     phases = np.array([PHASE_INDEX[phase] for phase in (*odds, *padding)])
     values = np.array([*odds.values(), *(0.0 for _ in padding)])
     if checkable and swappable and not fixed:
         phases[-1], values[-1] = PHASE_INDEX["S" if wave_type(name) == "P" else "P"], _SWAP_ODDS
     return phases, values
+
+
+@cache
+def unassociated_meanings(name: str, fixed: bool) -> dict[str, float]:
+    """What a name may mean for a pick that is yet to be given to an event, with the odds of each."""
+    odds = {name: 1.0} if fixed and name else _MEANINGS.get(name, {name: 1.0})
+    return odds if name else odds | _TRIGGER_MEANINGS
 
 
 @cache

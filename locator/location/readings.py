@@ -8,14 +8,16 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from locator.corrections import Applied, SlownessBias
+from locator.corrections import Applied, SlownessBias, applicable
 from locator.errors import StationLookupError
 from locator.geodesy import Floats, to_vector
 from locator.inventory import Inventory
-from locator.location.priors import MOST_MEANINGS, meanings
+from locator.location.error_model import TimeErrors, time_errors
+from locator.location.options import Options
+from locator.location.priors import MAX_MEANINGS, meanings
 from locator.model import Pick, Station
 from locator.times import EPOCH
-from locator.traveltime import canonical_phase
+from locator.traveltime import EarthModel, canonical_phase
 from locator.traveltime.phases import wave_type
 from locator.traveltime.tables import Ints
 
@@ -56,6 +58,7 @@ class PickArrays:
     use_time: Flags
     use_backazimuth: Flags
     use_slowness: Flags
+    errors: TimeErrors
     corrections: Applied
     biases: dict[int, SlownessBias]
     unplaced: dict[int, str]
@@ -92,7 +95,7 @@ class PickArrays:
         )
 
 
-def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Applied) -> PickArrays:
+def gather(picks: Sequence[Pick], inventory: Inventory, model: EarthModel, options: Options) -> PickArrays:
     """Look up each pick's station; ``unplaced`` says, by pick index, why one has none."""
     unplaced, pick_index, stations = {}, [], []
     times = sorted(pick.time for pick in picks if pick.time is not None)
@@ -127,7 +130,7 @@ def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Applied) ->
     for pick, name, at in zip(placed, names, site, strict=True):
         swappable = pick.use_time and bool(wave_type(name)) and not {(at, "P"), (at, "S")} <= waves
         meant.append(meanings(name, pick.phase_fixed, checkable, swappable))
-    corrections = corrections.at(reference)
+    corrections = applicable(options.corrections, model).at(reference)
     directed = np.flatnonzero(np.isfinite(values[1:3]).any(axis=0)).tolist()
     biases = {row: bias for row in directed if (bias := corrections.slowness_bias(stations[row]))}
     return PickArrays(
@@ -137,8 +140,8 @@ def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Applied) ->
         names=names,
         site=np.array(site, dtype=int),
         vector=to_vector([each.latitude for each in stations], [each.longitude for each in stations]),
-        phases=np.array([phases for phases, _ in meant], dtype=int).reshape(-1, MOST_MEANINGS),
-        odds=np.array([odds for _, odds in meant]).reshape(-1, MOST_MEANINGS),
+        phases=np.array([phases for phases, _ in meant], dtype=int).reshape(-1, MAX_MEANINGS),
+        odds=np.array([odds for _, odds in meant]).reshape(-1, MAX_MEANINGS),
         named=named,
         reference=reference,
         time_s=values[0],
@@ -150,6 +153,7 @@ def gather(picks: Sequence[Pick], inventory: Inventory, corrections: Applied) ->
         use_time=use[0],
         use_backazimuth=use[1],
         use_slowness=use[2],
+        errors=time_errors(model.local, options.errors),
         corrections=corrections,
         biases=biases,
         unplaced=unplaced,

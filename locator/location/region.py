@@ -9,16 +9,14 @@ from locator.geodesy import Floats, from_vector
 from locator.location.basin import Basin
 from locator.location.plane import Plane
 from locator.model import Ellipse
+from locator.statistics import CONFIDENCE, RADIUS_FOR_90
 
-CONFIDENCE = 0.9
-# The radius, in standard errors, that holds that share of a two-dimensional normal distribution.
-_RADIUS = np.sqrt(-2 * np.log(1 - CONFIDENCE))
 _CIRCLE = np.column_stack([np.cos(np.linspace(0, 2 * np.pi, 49)), np.sin(np.linspace(0, 2 * np.pi, 49))])
 # No edge spans more than this, so that it is straight enough on any map.
-_LONGEST_EDGE_DEG = 2.0
+_MAX_EDGE_DEG = 2.0
 _DECIMALS = 5
 # In the logarithm of density: how far under the 90% level an outline may be drawn, and the rim lies.
-_MOST_GROWTH = 4.0
+_MAX_GROWTH = 4.0
 _RIM = 5.0
 
 
@@ -29,8 +27,8 @@ class Region(NamedTuple):
 
 
 def normal_region(vector: Floats, covariance_km2: Floats) -> Region:
-    ring = _RADIUS * _CIRCLE @ np.linalg.cholesky(covariance_km2).T
-    return _region(Plane(vector), [[ring]], _ellipse(covariance_km2, _RADIUS))
+    ring = RADIUS_FOR_90 * _CIRCLE @ np.linalg.cholesky(covariance_km2).T
+    return _region(Plane(vector), [[ring]], _ellipse(covariance_km2, RADIUS_FOR_90))
 
 
 def basin_region(basin: Basin, solution: Floats) -> Region:
@@ -39,7 +37,7 @@ def basin_region(basin: Basin, solution: Floats) -> Region:
     level = -_quantile(-heights, shares)
     # The priors may favour a place beside the best fit; the region then grows to hold that too.
     at_solution = basin.log_density_at(solution[None])[0] - basin.log_density.max()
-    if at_solution > level - _MOST_GROWTH:
+    if at_solution > level - _MAX_GROWTH:
         level = min(level, at_solution - 0.5)
 
     # A rim under the level closes an outline that reaches the basin's edge.
@@ -98,7 +96,7 @@ def _outline(plane: Plane, ring: Floats) -> Floats:
     for _ in range(12):
         latitude, longitude = from_vector(plane.to_vectors(ring))
         longitude[1:] -= 360 * np.cumsum(np.rint(np.diff(longitude) / 360))
-        long_edges = np.flatnonzero(np.hypot(np.diff(longitude), np.diff(latitude)) > _LONGEST_EDGE_DEG)
+        long_edges = np.flatnonzero(np.hypot(np.diff(longitude), np.diff(latitude)) > _MAX_EDGE_DEG)
         if not len(long_edges):
             break
         ring = np.insert(ring, long_edges + 1, (ring[long_edges] + ring[long_edges + 1]) / 2, axis=0)

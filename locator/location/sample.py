@@ -6,42 +6,45 @@ import numpy as np
 
 from locator.geodesy import Floats, east_north
 from locator.location import likelihood as kernel
-from locator.location.error_model import VECTOR_ERROR_S_DEG, VECTOR_ERROR_SHARE, time_errors
+from locator.location.depths import DepthRange, shares_between
+from locator.location.error_model import USUAL_SCALES, VECTOR_ERROR_S_DEG, VECTOR_ERROR_SHARE, time_errors
 from locator.location.priors import DEPTH_EDGES_KM, DEPTH_SHARES, SEARCHED_MEANINGS, chance_of_being_read
 from locator.location.readings import PickArrays
+from locator.profile import ErrorScales
 from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX
 from locator.traveltime.tables import Ints
 
 # The search only has to come near each solution; the fit then takes every reading.
-MOST_SEARCHED = 20
-_MOST_LATER_PHASES = 6
+MAX_SEARCHED = 20
+_MAX_LATER_PHASES = 6
+# What the names of first onsets are first taken to mean; the later core branches are left out.
 _FIRST_ARRIVALS = [PHASE_INDEX[phase] for phase in ("P", "Pg", "Pdiff", "PKPdf")]
 # With this many times, directions add little and cost much.
 _TIMES_THAT_SUFFICE = 12
 # Indices into DEPTH_EDGES_KM of the bands that serve while patches are wider than the crust is deep.
 _COARSE_EDGES = (0, 6, 10, 13, 16)
 _BIAS_NODES = 161
-_NARROWEST_APERTURE_DEG = 0.1
+_MIN_APERTURE_DEG = 0.1
 
 
 def choose_rows(readings: PickArrays) -> Ints:
     """A few readings that surround the source: early ones, far-flung ones, and later phases."""
     usable = np.flatnonzero(readings.usable)
-    if len(usable) <= MOST_SEARCHED:
+    if len(usable) <= MAX_SEARCHED:
         return usable
     by_time = usable[np.argsort(np.where(readings.use_time, readings.time_s, np.inf)[usable], kind="stable")]
     is_first = np.isin(readings.phases[by_time, 0], _FIRST_ARRIVALS)
     first, later = by_time[is_first], by_time[~is_first]
-    if len(first) < MOST_SEARCHED - _MOST_LATER_PHASES:
+    if len(first) < MAX_SEARCHED - _MAX_LATER_PHASES:
         first, later = by_time, by_time[:0]
-    chosen = later[_geometric_ranks(len(later), _MOST_LATER_PHASES)].tolist()
-    chosen += first[_geometric_ranks(len(first), MOST_SEARCHED // 3)].tolist()
+    chosen = later[_geometric_ranks(len(later), _MAX_LATER_PHASES)].tolist()
+    chosen += first[_geometric_ranks(len(first), MAX_SEARCHED // 3)].tolist()
     # The latest arrivals hold the core phases and most of the strays.
-    pool = first[: max(len(first) * 4 // 5, MOST_SEARCHED)]
+    pool = first[: max(len(first) * 4 // 5, MAX_SEARCHED)]
     closeness = (readings.vector[pool] @ readings.vector[chosen].T).max(axis=1)
     closeness[np.isin(pool, chosen)] = np.inf
-    while len(chosen) < MOST_SEARCHED and np.isfinite(closeness).any():
+    while len(chosen) < MAX_SEARCHED and np.isfinite(closeness).any():
         farthest = np.argmin(closeness)
         chosen.append(pool[farthest])
         closeness = np.maximum(closeness, readings.vector[pool] @ readings.vector[pool[farthest]])
@@ -89,20 +92,22 @@ def observe(readings: PickArrays, rows: Ints) -> kernel.Observed:
         bias_index,
         np.array([bias.limit_s_deg for bias in biases], dtype=float),
         grids,
-        max(float(reach_deg.max()), _NARROWEST_APERTURE_DEG),
+        max(float(reach_deg.max()), _MIN_APERTURE_DEG),
         VECTOR_ERROR_S_DEG,
         VECTOR_ERROR_SHARE,
     )
 
 
 @lru_cache(maxsize=16)
-def depth_levels(model: EarthModel, depth_km: float | None, coarse: bool = False) -> kernel.Levels:
+def depth_levels(
+    model: EarthModel, depth: float | DepthRange, coarse: bool = False, scales: ErrorScales = USUAL_SCALES
+) -> kernel.Levels:
     """The model in bands of depth, or in one thin band at a fixed depth."""
-    if depth_km is None:
-        indices = np.array(_COARSE_EDGES if coarse else range(len(DEPTH_EDGES_KM)))
-        edges_km, shares = DEPTH_EDGES_KM[indices], np.add.reduceat(DEPTH_SHARES, indices[:-1])
+    if isinstance(depth, DepthRange):
+        edges_km = depth.cut(DEPTH_EDGES_KM[list(_COARSE_EDGES)] if coarse else DEPTH_EDGES_KM)
+        shares = shares_between(edges_km, DEPTH_SHARES)
     else:
-        edges_km, shares = np.array([depth_km - 0.01, depth_km + 0.01]), np.ones(1)
+        edges_km, shares = np.array([depth - 0.01, depth + 0.01]), np.ones(1)
     depths_km, thickness_km = (edges_km[1:] + edges_km[:-1]) / 2, np.diff(edges_km)
     tables = np.empty((*model.times_s.shape[:2], 4, len(shares)), np.float32)
     tables[:, :, kernel.TRAVEL_TIME] = _at_depths(model, model.times_s, depths_km)
@@ -110,7 +115,7 @@ def depth_levels(model: EarthModel, depth_km: float | None, coarse: bool = False
     tables[:, :, kernel.RAY_SLOWNESS] = _at_depths(model, model.slownesses_s_deg, depths_km)
     exists = _at_depths(model, model.exists, np.maximum(depths_km, model.depths_km[0]))
     tables[:, :, kernel.CHANCE] = exists * chance_of_being_read()[:, :, None]
-    errors = time_errors(model.local)
+    errors = time_errors(model.local, scales)
     return kernel.Levels(
         tables,
         tables[:, :, kernel.CHANCE].max(axis=2).astype(float),

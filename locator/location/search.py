@@ -6,8 +6,10 @@ import numpy as np
 from numba import njit
 
 from locator.geodesy import Floats
+from locator.location.depths import DepthRange
 from locator.location.likelihood import BLUR, HAS_TIME, LOG_DENSITY, LOG_FIT, TIME, Observed, score_patches
 from locator.location.sample import depth_levels
+from locator.profile import ErrorScales
 from locator.traveltime import EarthModel
 
 _FIRST_CELLS_PER_EDGE = 8
@@ -18,7 +20,7 @@ _HOPELESS = 12.0
 # A patch is fine enough when it widens no error by more than this many of its own scale.
 _SHARP = 1.0
 _COARSE_DEPTHS_ABOVE_DEG = 2.0
-_FINEST_DEG = 0.002
+_MIN_PATCH_DEG = 0.002
 _CHILDREN = np.array([[0, -1, -1], [0, -1, 1], [0, 1, -1], [0, 1, 1]]) / 4
 _FIRST_CELLS = np.array(
     [
@@ -38,7 +40,7 @@ class Leads(NamedTuple):
     scores: Floats
 
 
-def search(observed: Observed, model: EarthModel, depth_km: float | None) -> Leads:
+def search(observed: Observed, model: EarthModel, depth: float | DepthRange, scales: ErrorScales) -> Leads:
     values = observed.values
     first_station = observed.frames[np.argmin(np.where(values[:, HAS_TIME] > 0, values[:, TIME], np.inf)), 0]
     cells, size = _FIRST_CELLS, 2 / _FIRST_CELLS_PER_EDGE
@@ -47,9 +49,10 @@ def search(observed: Observed, model: EarthModel, depth_km: float | None) -> Lea
         width = size * np.pi / 4
         width_deg = np.degrees(width)
         patches = _patches(cells, size)
-        levels = depth_levels(model, depth_km, depth_km is None and width_deg > _COARSE_DEPTHS_ABOVE_DEG)
+        coarse = isinstance(depth, DepthRange) and width_deg > _COARSE_DEPTHS_ABOVE_DEG
+        levels = depth_levels(model, depth, coarse, scales)
         scores = score_patches(patches, observed, levels)
-        sharp = scores[:, BLUR] < (_SHARP if width_deg > _FINEST_DEG else np.inf)
+        sharp = scores[:, BLUR] < (_SHARP if width_deg > _MIN_PATCH_DEG else np.inf)
         split = np.zeros(len(cells), bool)
         for column in (LOG_DENSITY, LOG_FIT):
             score = np.where(sharp, -np.inf, scores[:, column])

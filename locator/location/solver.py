@@ -7,14 +7,15 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from locator import origin_methods
-from locator.corrections import applicable
 from locator.errors import InputError
 from locator.geodesy import azimuthal_gaps, from_vector, to_vector
 from locator.inventory import Inventory
 from locator.location.advice import find_deciders, impossible_pairs, joint_conflict
 from locator.location.arrivals import describe_arrivals, unexplained_arrivals
+from locator.location.consistency import is_consistent, spare_lines
+from locator.location.depths import DepthRange
 from locator.location.error_model import robust_weight
-from locator.location.fit import Fit, Residuals, residuals_at
+from locator.location.fit import Residuals, residuals_at
 from locator.location.identification import TrialSource, identify, origin_time_s
 from locator.location.modes import Mode, find_modes
 from locator.location.options import Options
@@ -24,15 +25,12 @@ from locator.model import Origin, Pick
 from locator.traveltime import EarthModel, load_model
 
 _DEFAULTS = Options()
-# Picks are inconsistent when their log fit is under minus this, less an allowance for each spare reading.
-_POOR_FIT = 4.0
-_POOR_FIT_PER_READING = 2.5
-# With more spare lines than this, a poor fit speaks of the model, not of a conflict.
-_MANY_SPARE = 10
 # A depth is resolved when its 90% interval is narrower than this, plus a share of the depth, and
 # rests on times: slowness alone gives a depth that is only as good as the model's top layer.
 _RESOLVED_KM = 10.0
 _RESOLVED_SHARE = 0.5
+# An interval that fills more of the allowed range than this is narrow only because the range is.
+_MAX_RANGE_SHARE = 0.5
 _CURVE_DEPTH_KM = 10.0
 _MORE_DATA = "Another station, an S−P time or a back-azimuth"
 _NUMBERS = {2: "Two", 3: "Three", 4: "Four"}
@@ -41,13 +39,13 @@ _NUMBERS = {2: "Two", 3: "Three", 4: "Four"}
 def locate(picks: Sequence[Pick], inventory: Inventory, options: Options = _DEFAULTS) -> Location:
     """Search the whole Earth for every place that fits the picks. The same input gives the same answer."""
     model = load_model(options.model)
-    readings = gather(picks, inventory, applicable(options.corrections, model))
+    readings = gather(picks, inventory, model, options)
     lines = readings.constraints(readings.use_time, readings.use_backazimuth, readings.use_slowness)
     if lines < CROSSING_LINES:
         return _underdetermined(readings, inventory, model, options, lines)
 
-    modes = [pair for pair in find_modes(readings, model, options) if _spare(readings, pair[0].fit) >= 0]
-    consistent = bool(modes) and _consistent(readings, modes[0][0].fit)
+    modes = [pair for pair in find_modes(readings, model, options) if spare_lines(readings, pair[0].fit) >= 0]
+    consistent = bool(modes) and is_consistent(readings, modes[0][0].fit)
     if not consistent and lines == CROSSING_LINES:
         modes = []  # with nothing to spare, the least bad place means nothing
     total = sum(probability for _, probability in modes)
@@ -83,7 +81,7 @@ def evaluate(
         raise InputError(f"latitude {latitude:g}, longitude {longitude:g} is no place on Earth")
     options = replace(options, depth_km=depth_km)
     model = load_model(options.model)
-    readings = gather(picks, inventory, applicable(options.corrections, model))
+    readings = gather(picks, inventory, model, options)
     vector, depth_km = to_vector(latitude, longitude), float(depth_km)
     if time is not None:
         source = TrialSource(vector, depth_km, (time - readings.reference).total_seconds())
@@ -122,32 +120,19 @@ def _at_best_time(readings: PickArrays, model: EarthModel, source: TrialSource) 
     return source._replace(time_s=time_s)
 
 
-def _spare(readings: PickArrays, fit: Fit) -> int:
-    used = fit.residuals
-    return readings.constraints(used.time_used, used.backazimuth_used, used.slowness_used) - CROSSING_LINES
-
-
-def _consistent(readings: PickArrays, fit: Fit) -> bool:
-    """Whether the picks fit, but for blunders that the remaining picks are numerous enough to convict."""
-    used = fit.residuals.time_used
-    rejected = int((readings.claimed & ~used).sum())
-    if rejected:
-        return _spare(readings, fit) > 0 and rejected < used.sum()
-    observations = sum(int(use.sum()) for use in (used, readings.use_backazimuth, readings.use_slowness))
-    return _spare(readings, fit) > _MANY_SPARE or fit.log_fit(
-        readings
-    ) > -_POOR_FIT - _POOR_FIT_PER_READING * max(observations - 1 - CROSSING_LINES, 0)
-
-
 def _solution(
     readings: PickArrays, model: EarthModel, options: Options, mode: Mode, probability: float
 ) -> Solution:
     source, spread, residuals = mode.fit.source, mode.fit.spread, mode.fit.residuals
     fixed = options.depth_km is not None
     low_km, high_km = spread.depth_at(0.05, 0.95).tolist()
-    narrow = high_km - low_km < _RESOLVED_KM + _RESOLVED_SHARE * source.depth_km
+    top_km, bottom_km = DepthRange.within(*options.depth_range_km)
+    widest_km = min(_RESOLVED_KM + _RESOLVED_SHARE * source.depth_km, _MAX_RANGE_SHARE * (bottom_km - top_km))
+    # A depth that presses on a limit which the user set is that limit's, not the picks'.
+    limits = [at for at, usual in zip((0, -1), DepthRange(), strict=True) if spread.depths_km[at] != usual]
+    narrow = high_km - low_km < widest_km and (spread.density[limits] < spread.density.max() / 2).all()
     latitude, longitude = from_vector(source.vector)
-    region = mode.region()
+    region = mode.region(options.errors.model)
     station_count, gap, secondary_gap = _coverage(readings, residuals)
     return Solution(
         latitude=float(latitude),

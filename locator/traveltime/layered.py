@@ -8,7 +8,7 @@ from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.model import MAX_DEPTH_KM, LayeredModel
 from locator.traveltime.phases import PHASE_INDEX, PHASES
-from locator.traveltime.regional import MANTLE_LID_LIMIT_DEG, guided_waves, name_regional_waves
+from locator.traveltime.regional import MAX_MANTLE_LID_DEG, guided_waves, name_regional_waves
 from locator.traveltime.tables import DEPTHS_KM, DISTANCES_DEG, Branch, EarthModel, stack_branches
 
 # The first P and S pass from the flat layers to the global model between these distances.
@@ -66,7 +66,7 @@ def _direct_wave(tops_km: Floats, speeds: Floats, depth_km: float) -> Branch:
     thickness = _thickness_above(tops_km, depth_km)
     crossed = thickness > 1e-6
     if not crossed.any():
-        return Branch.line(0.0, speeds[0], 0, MANTLE_LID_LIMIT_DEG)
+        return Branch.line(0.0, speeds[0], 0, MAX_MANTLE_LID_DEG)
     thickness, speeds = thickness[crossed], speeds[crossed]
     ratio, tangent = speeds / speeds.max(), _RAY_TANGENTS[:, None]
     # Snell's law, written so that a nearly level ray loses no digits.

@@ -7,8 +7,8 @@ from locator.traveltime.phases import CONSTANT_SPEED
 from locator.traveltime.tables import DISTANCES_DEG, Branch
 
 # How far a wave is still called by its crustal or its uppermost-mantle name.
-CRUSTAL_LIMIT_DEG = 12.0
-MANTLE_LID_LIMIT_DEG = 20.0
+MAX_CRUSTAL_DEG = 12.0
+MAX_MANTLE_LID_DEG = 20.0
 
 
 def name_regional_waves(
@@ -20,7 +20,7 @@ def name_regional_waves(
     turn in each, ``direct`` those that leave upwards, and ``above`` the phases of the next depth up.
     """
     waves = [branch.or_earlier(direct) if at == layer else branch for at, branch in enumerate(turning)]
-    named = {f"{wave}n": waves[2].between(0, MANTLE_LID_LIMIT_DEG)}
+    named = {f"{wave}n": waves[2].between(0, MAX_MANTLE_LID_DEG)}
     if layer == 2:
         return named
     named[f"{wave}b"] = _onward(waves[1])
@@ -49,4 +49,4 @@ def _onward(branch: Branch) -> Branch:
     """A crustal wave carried on to the limit of its name, as the crust guides it."""
     if not branch.arrives.any():
         return branch
-    return branch.continued().between(DISTANCES_DEG[branch.arrives][0], CRUSTAL_LIMIT_DEG)
+    return branch.continued().between(DISTANCES_DEG[branch.arrives][0], MAX_CRUSTAL_DEG)

@@ -38,9 +38,9 @@ TAUP_NAMES = {
     "sS": ("sS", "sSdiff"),
 }
 # TauP has no upgoing rays from the very surface.
-SHALLOWEST_SOURCE_KM = 0.001
+MIN_SOURCE_DEPTH_KM = 0.001
 # A discontinuity above this depth is the base of sediments, not the Conrad.
-SHALLOWEST_CONRAD_KM = 10.0
+MIN_CONRAD_KM = 10.0
 
 
 def build_from_taup(name: str, source: str | Path) -> EarthModel:
@@ -49,7 +49,7 @@ def build_from_taup(name: str, source: str | Path) -> EarthModel:
     velocities = model.s_mod.v_mod
     jumps_km = velocities.get_discontinuity_depths()
     moho_km = float(velocities.moho_depth)
-    conrad_km = max((depth for depth in jumps_km if SHALLOWEST_CONRAD_KM <= depth < moho_km), default=moho_km)
+    conrad_km = max((depth for depth in jumps_km if MIN_CONRAD_KM <= depth < moho_km), default=moho_km)
     depths_km = np.union1d(DEPTHS_KM, jumps_km[jumps_km < MAX_DEPTH_KM])
     by_depth: list[dict[str, Branch]] = []
     for depth_km in depths_km:
@@ -74,7 +74,7 @@ def _branches(
     model: TauModel, depth_km: float, crust_km: tuple[float, float], above: dict[str, Branch]
 ) -> dict[str, Branch]:
     # A source on a discontinuity belongs to the layer above it.
-    source = model.depth_correct(max(depth_km - SHALLOWEST_SOURCE_KM, SHALLOWEST_SOURCE_KM))
+    source = model.depth_correct(max(depth_km - MIN_SOURCE_DEPTH_KM, MIN_SOURCE_DEPTH_KM))
     layer = int(np.searchsorted(crust_km, depth_km))
     branches = guided_waves(depth_km, layer)
     for phase, names in TAUP_NAMES.items():

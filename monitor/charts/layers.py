@@ -3,7 +3,7 @@
 from typing import Any
 
 from locator.charts import Chart
-from locator.charts.chart import ChartCurve, duration
+from locator.charts.content import ChartCurve, duration
 from locator.features import Json, collection, feature, point
 from locator.location.classical import Epicentre
 from locator.location.lines import to_geometry

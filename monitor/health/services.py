@@ -163,7 +163,7 @@ def _waveform_columns(day: date) -> Iterable[tuple[int, dict[str, Any], set[int]
 def _hour_stretches(channel: streams.Channel, day: date) -> dict[int, tuple[datetime, datetime]]:
     """The longest stretch without a gap in each finished hour, where that is long enough for a spectrum."""
     from locator.health import measure_continuity
-    from locator.health.noise import LEAST_LENGTH_S
+    from locator.health.noise import MIN_LENGTH_S
 
     found = {}
     for hour in range(24):
@@ -171,7 +171,7 @@ def _hour_stretches(channel: streams.Channel, day: date) -> dict[int, tuple[date
         end = start + timedelta(hours=1)
         stretches = measure_continuity(channel.spans, start, end, channel.tolerance_s).stretches
         first, last = max(stretches, key=lambda stretch: stretch[1] - stretch[0], default=(start, start))
-        if end <= timezone.now() - ON_TIME and (last - first).total_seconds() >= LEAST_LENGTH_S:
+        if end <= timezone.now() - ON_TIME and (last - first).total_seconds() >= MIN_LENGTH_S:
             found[hour] = first, last
     return found
 

@@ -22,7 +22,7 @@ from locator.times import format_time
 FORMAT = "seisloci-calibration"
 VERSION = 1
 # Far beyond any correction, and small enough to square.
-_LARGEST = 1e30
+_MAX_VALUE = 1e30
 
 _type_hints = cache(get_type_hints)
 
@@ -95,9 +95,9 @@ def _build_dataclass(kind: Any, value: Mapping[str, Any], place: str) -> Any:
 def _build_value(kind: Any, value: Any) -> Any:
     if kind == Floats:
         array = np.array(value, dtype=float)
-        if (np.abs(array) < _LARGEST).all():
+        if (np.abs(array) < _MAX_VALUE).all():
             return array
-    elif kind is float and type(value) in (int, float) and math.fabs(value) < _LARGEST:
+    elif kind is float and type(value) in (int, float) and math.fabs(value) < _MAX_VALUE:
         return float(value)
     elif kind is int and type(value) is float and value.is_integer():
         return int(value)

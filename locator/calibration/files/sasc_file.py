@@ -14,7 +14,7 @@ from locator.formats.document import Document
 _TITLE = "Slowness-azimuth station correction table"
 _NAME_IN_HEADER = re.compile(r"#\s*([\w'+-]+),\s*\d{8}\b")
 _NAME_OF_FILE = re.compile(r"sasc[._](\w+)|(\w+)\.sasc", re.IGNORECASE)
-_LARGEST = 1000.0
+_MAX_VALUE = 1000.0
 _MAX_BINS = 20_000
 
 
@@ -72,7 +72,7 @@ def _numbers(document: Document, text: str, line: int, first: bool) -> list[floa
             "this is neither a Seisloci calibration (JSON) nor a SASC table" if first else "expected numbers"
         )
         raise document.error(f"{cause}: found {text.strip()[:40]!r}", line) from None
-    if not all(abs(number) <= (_LARGEST if len(numbers) > 1 else _MAX_BINS) for number in numbers):
+    if not all(abs(number) <= (_MAX_VALUE if len(numbers) > 1 else _MAX_BINS) for number in numbers):
         raise document.error("a number is out of range", line)
     return numbers
 

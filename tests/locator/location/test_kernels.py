@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from scipy import ndimage, stats
 
-from locator.corrections import Applied
 from locator.geodesy import destination, distance_azimuth, to_vector
-from locator.location import likelihood
+from locator.location import Options, likelihood
 from locator.location.covariance import PathCovariance
 from locator.location.error_model import correlation
 from locator.location.readings import gather
@@ -33,7 +32,7 @@ def test_paths_and_rays_match_geodesy_and_the_tables():
 
 def test_the_likelihood_matches_summing_out_the_origin_time_by_brute_force():
     scene = Scene(0.0, 0.0, 10.0, [(40, 0), (50, 80), (60, 150), (45, 220), (70, 290)])
-    readings = gather(scene.picks(), scene.inventory, Applied())
+    readings = gather(scene.picks(), scene.inventory, scene.model, Options())
     observed = observe(readings, np.arange(5))
     observed.values[:, [likelihood.TIME_ERROR, likelihood.MODEL_SHARE]] = 1.0, 0.0
     latitude, longitude = destination(

@@ -297,7 +297,7 @@ def test_many_stations_in_one_direction_do_not_outvote_the_rest(monkeypatch):
     (solution,) = locate(picks, scene.inventory, Options(depth_km=10)).solutions
     assert scene.is_inside(solution)
     monkeypatch.setattr("locator.location.fit.ray_places", lambda phases, *_: 100.0 * np.eye(len(phases)))
-    monkeypatch.setattr("locator.location.covariance.MOST_BUNDLES", 1000)
+    monkeypatch.setattr("locator.location.covariance.MAX_BUNDLES", 1000)
     (independent,) = locate(picks, scene.inventory, Options(depth_km=10)).solutions
     assert scene.error_km(solution) < 0.7 * scene.error_km(independent)
 
