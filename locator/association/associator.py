@@ -8,15 +8,19 @@ from locator import origin_methods
 from locator.association.candidate import Candidate
 from locator.association.pool import Pool, is_unnamed, phase_priors
 from locator.association.selection import Chooser
+from locator.corrections import AnyCorrections, applicable
 from locator.errors import StationLookupError
 from locator.geodesy import from_vector
 from locator.inventory import Inventory
+from locator.location.error_model import USUAL_SCALES
 from locator.model import Origin, Pick, Station
+from locator.profile import AssociationSettings, ErrorScales
 from locator.times import from_seconds, to_seconds
-from locator.traveltime import PHASES, EarthModel, load_model
+from locator.traveltime import PHASES, load_model
+from locator.traveltime.loader import ModelChoice
 
-MIN_STATIONS = 3
-MIN_EVIDENCE = 4.0
+MIN_STATIONS = AssociationSettings().min_stations
+MIN_EVIDENCE = AssociationSettings().min_evidence
 
 # An amplitude is read within this time of the onset, plus as long again as a slow surface wave trails it.
 _AMPLITUDE_WINDOW_S = 30.0
@@ -58,13 +62,20 @@ def associate(
     picks: Sequence[Pick],
     inventory: Inventory,
     *,
-    model: str | EarthModel = "ak135",
+    model: ModelChoice = "ak135",
+    corrections: AnyCorrections | None = None,
+    errors: ErrorScales = USUAL_SCALES,
     min_stations: int = MIN_STATIONS,
     min_evidence: float = MIN_EVIDENCE,
 ) -> Association:
-    """Gather picks into events. The result does not depend on the picks' order."""
+    """Gather picks into events. The result does not depend on the picks' order.
+
+    ``model``, ``corrections`` and ``errors`` are as for the locator's ``Options``.
+    """
+    model = load_model(model)
+    applied = applicable(corrections, model)
     stations: dict[int, Station] = {}
-    warnings: dict[str, None] = {}
+    warnings = dict.fromkeys(applied.warnings)
     for index, pick in enumerate(picks):
         try:
             stations[index] = inventory.find(pick.station, pick.time, pick.network)
@@ -76,8 +87,8 @@ def associate(
 
     events: list[Candidate] = []
     if onsets:
-        pool = Pool([picks[index] for index in onsets], [stations[index] for index in onsets])
-        events = Chooser(pool, load_model(model), min_stations, min_evidence).run()
+        pool = Pool([picks[index] for index in onsets], [stations[index] for index in onsets], model)
+        events = Chooser(pool, model, applied, errors, min_stations, min_evidence).run()
     members = [
         {onsets[pick]: PHASES[phase] for pick, phase in zip(event.picks, event.phases, strict=True)}
         for event in events

@@ -8,22 +8,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator.association import noise
+from locator.association import directions
 from locator.association.pool import Pool
-from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, east_north, wrap_degrees
+from locator.corrections import Applied
+from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, east_north, from_vector, wrap_degrees
+from locator.location.error_model import TimeErrors, robust_weight, time_density
 from locator.model import MAX_DEPTH_KM
+from locator.times import from_seconds
 from locator.traveltime import EarthModel
-from locator.traveltime.corrections import elevation_s
 from locator.traveltime.phases import PHASE_INDEX
+from locator.traveltime.prediction import Delays, correct, name_branches
+from locator.traveltime.rays import paths_from, trace
 from locator.traveltime.tables import Ints
 
-_LONGEST_TRAVEL_S = 1800.0
+_MAX_TRAVEL_S = 1800.0
 _ROUNDS, _STEPS = 3, 4
 # Guesses that miss by more are dropped until the next round.
 _SHORTLIST_S = 30.0
-_FARTHEST_SIGMAS = 8.0
+_MAX_SIGMAS = 8.0
 _SAME_ONSET_SIGMAS = 2.0
-_FIRST_ARRIVALS = [PHASE_INDEX[phase] for phase in ("P", "Pn", "Pdiff", "PKPdf", "PKPbc")]
 
 # Depth is fitted as the logarithm of depth plus an offset, under a normal prior that favours the crust.
 _DEPTH_OFFSET_KM = 10.0
@@ -84,6 +87,7 @@ class _Fit:
     prior: Floats
     distance_deg: Floats
     azimuth: Floats
+    delays: Delays
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,11 +103,13 @@ class _Match:
 class Grower:
     pool: Pool
     model: EarthModel
+    corrections: Applied
+    errors: TimeErrors
 
     def grow(self, source: Hypocentre, seeds: Ints, epicentres: Floats) -> Candidate | None:
         """The event that grows from these picks and this source; ``epicentres`` are the other events."""
         fit = self._fit(source, self.pool.guesses_of(seeds))
-        rows = _best_of_each(fit.picks, fit.prior * noise.time_density(fit.residual_s, fit.sigma_s))
+        rows = _best_of_each(fit.picks, fit.prior * time_density(fit.residual_s, fit.sigma_s))
         fit = self._fit(source, fit.guesses[rows])
         match = _Match(np.arange(len(rows)), rows[:0], np.full(len(rows), np.inf))
         for _ in range(_ROUNDS):
@@ -114,7 +120,11 @@ class Grower:
                 held = fit.picks[match.rows]
                 move, covariance = self._solve(source, fit, match)
                 source = source.moved(move)
-                fit = self._fit(source, fit.guesses if step else self._shortlist(source))
+                fit = (
+                    self._fit(source, fit.guesses, fit.delays)
+                    if step
+                    else self._fit(source, self._shortlist(source))
+                )
                 match = self._match(source, fit, held, covariance)
             if np.array_equal(before, fit.picks[match.rows]):
                 break
@@ -136,52 +146,60 @@ class Grower:
         """When each pick's wave would have left this place, as the phase that fits the picks' median best."""
         fit = self._fit(place, self.pool.guesses_of(picks))
         middle_s = np.median(fit.residual_s[_best_of_each(fit.picks, fit.prior)])
-        rows = _best_of_each(
-            fit.picks, fit.prior * noise.time_density(fit.residual_s - middle_s, 10 * fit.sigma_s)
-        )
+        rows = _best_of_each(fit.picks, fit.prior * time_density(fit.residual_s - middle_s, 10 * fit.sigma_s))
         return place.time_s + fit.residual_s[rows[np.searchsorted(fit.picks[rows], picks)]]
 
     def _shortlist(self, source: Hypocentre) -> Ints:
         pool, model = self.pool, self.model
-        window = pool.between(source.time_s - _SHORTLIST_S, source.time_s + _LONGEST_TRAVEL_S)
+        window = pool.between(source.time_s - _SHORTLIST_S, source.time_s + _MAX_TRAVEL_S)
         guesses = np.arange(pool.first_guess[window.start], pool.first_guess[window.stop])
         picks = pool.guess_pick[guesses]
         distance_deg = pool.reach(source.position)[0][pool.site[picks]]
         travel_s = model.interpolate(model.times_s, pool.guess_phase[guesses], distance_deg, source.depth_km)
         return guesses[np.abs(pool.time_s[picks] - source.time_s - travel_s) < _SHORTLIST_S]
 
-    def _fit(self, source: Hypocentre, guesses: Ints) -> _Fit:
+    def _fit(self, source: Hypocentre, guesses: Ints, delays: Delays | None = None) -> _Fit:
+        """Corrections change slowly with the source, so over a few steps the last ``delays`` serve."""
         pool, model, depth_km = self.pool, self.model, source.depth_km
         picks, phases = pool.guess_pick[guesses], pool.guess_phase[guesses]
         sites = pool.site[picks]
-        east, north, up = np.stack([*east_north(source.position), source.position]) @ pool.positions[sites].T
-        distance_deg, azimuth = np.degrees(np.arctan2(np.hypot(east, north), up)), np.arctan2(east, north)
+        paths = paths_from(source.position, pool.positions[sites])
+        distance_deg, azimuth = paths.distance_deg, np.radians(paths.azimuth)
         stride_km = 0.1 * (depth_km + _DEPTH_OFFSET_KM)
-        travel_s, deeper_s = model.interpolate(
-            model.times_s, phases, distance_deg, [[depth_km], [depth_km + stride_km]]
-        )
-        slowness = model.interpolate(model.slownesses_s_deg, phases, distance_deg, depth_km)
-        exists = model.interpolate(model.exists, phases, distance_deg, depth_km)
-        bearing = np.degrees(
-            np.arctan2(pool.east[sites] @ source.position, pool.north[sites] @ source.position)
-        )
-        bearing_residual = wrap_degrees(pool.backazimuth[picks] - bearing)
+        rays = trace(model, distance_deg, phases[:, None], np.array([depth_km, depth_km + stride_km]))
+        travel_s, deeper_s = rays.time_s[:, 0].T
+        slowness, exists = rays.slowness_s_deg[:, 0, 0], rays.exists[:, 0, 0]
+        if delays is None:
+            latitude, longitude = from_vector(source.position)
+            delays = correct(
+                model,
+                self.corrections.at(from_seconds(source.time_s)),
+                (float(latitude), float(longitude), depth_km),
+                [pool.stations[site] for site in sites.tolist()],
+                phases,
+                name_branches(model, phases, phases, distance_deg, travel_s, depth_km),
+                distance_deg,
+                paths.azimuth,
+                slowness,
+            )
+        errors = self.errors.calibrated(phases, paths.node, pool.uncertainty_s[picks], delays.model_share)
+        bearing_residual = wrap_degrees(pool.backazimuth[picks] - paths.backazimuth)
         prior = (
-            pool.guess_prior[guesses]
+            pool.guess_prior(guesses, paths.node)
             * exists
-            * noise.direction_odds(bearing_residual, noise.BACKAZIMUTH_SIGMA, 360.0)
-            * noise.direction_odds(
-                pool.slowness_s_deg[picks] - slowness, noise.SLOWNESS_SIGMA_S_DEG, noise.SLOWNESS_RANGE_S_DEG
+            * directions.direction_odds(bearing_residual, directions.BACKAZIMUTH_SIGMA, 360.0)
+            * directions.direction_odds(
+                pool.slowness_s_deg[picks] - slowness,
+                directions.SLOWNESS_SIGMA_S_DEG,
+                directions.SLOWNESS_RANGE_S_DEG,
             )
         )
-        factor = np.where(np.isin(phases, _FIRST_ARRIVALS), 1.0, noise.LATER_PHASE_FACTOR)
         away = -slowness / KM_PER_DEG
-        climb_s = elevation_s(model, phases, slowness, pool.elevation_m[sites])
         return _Fit(
             guesses=guesses,
             picks=picks,
-            residual_s=pool.time_s[picks] - source.time_s - travel_s - climb_s,
-            sigma_s=np.hypot(noise.model_sigma_s(distance_deg) * factor, pool.uncertainty_s[picks]),
+            residual_s=pool.time_s[picks] - source.time_s - travel_s - delays.total_s,
+            sigma_s=errors.total,
             gradient=np.column_stack(
                 [
                     away * np.sin(azimuth),
@@ -193,19 +211,18 @@ class Grower:
             prior=prior,
             distance_deg=distance_deg,
             azimuth=azimuth,
+            delays=delays,
         )
 
     def _match(self, source: Hypocentre, fit: _Fit, held: Ints, covariance: Floats) -> _Match:
         """The guesses that beat chance, judged with the source as uncertain as ``covariance`` says."""
         pool, sites = self.pool, self.pool.site[fit.picks]
         sigma_s = np.sqrt(fit.sigma_s**2 + (fit.gradient @ covariance * fit.gradient).sum(axis=1))
-        density = (
-            self._expected(source, fit.picks, held) * fit.prior * noise.time_density(fit.residual_s, sigma_s)
-        )
+        density = self._expected(source, fit.picks, held) * fit.prior * time_density(fit.residual_s, sigma_s)
         rate = pool.chance_rate(float(np.median(pool.time_s[held])), without=held) if len(held) else 1.0
         odds = density / (rate * (1 + pool.claim[fit.picks]))
         rows = _best_of_each(fit.picks, odds)
-        rows = rows[(odds[rows] > 1) & (np.abs(fit.residual_s[rows]) < _FARTHEST_SIGMAS * sigma_s[rows])]
+        rows = rows[(odds[rows] > 1) & (np.abs(fit.residual_s[rows]) < _MAX_SIGMAS * sigma_s[rows])]
         onsets = sites[rows] * len(PHASE_INDEX) + pool.guess_phase[fit.guesses[rows]]
         firsts = _best_of_each(onsets, odds[rows])
         first = rows[firsts[np.searchsorted(onsets[firsts], onsets)]]
@@ -232,7 +249,7 @@ class Grower:
         rows = match.rows
         gradient, residual_s, sigma_s = fit.gradient[rows], fit.residual_s[rows], fit.sigma_s[rows]
         belief = _independence(fit, rows) / (1 + 1 / match.odds[rows])
-        weight = belief * 5 / (4 * sigma_s**2 + residual_s**2)
+        weight = belief * robust_weight(residual_s / sigma_s) / sigma_s**2
         leash_km = _NEAREST_KM + fit.distance_deg[rows].min() * KM_PER_DEG / 2
         information = np.diag([leash_km**-2, leash_km**-2, _LOG_DEPTH_SIGMA**-2, 1e-6])
         information += gradient.T * weight @ gradient

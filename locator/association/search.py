@@ -11,24 +11,26 @@ from functools import lru_cache
 import numba
 import numpy as np
 
-from locator.association import noise
+from locator.association import directions
 from locator.association.pool import FREE, Pool
 from locator.geodesy import Floats
+from locator.location.error_model import USUAL_SCALES, time_errors
+from locator.profile import ErrorScales
 from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX
-from locator.traveltime.tables import Ints
+from locator.traveltime.tables import Ints, distance_nodes
 
 # Depth in km, its spread, the share of events, and the radius in degrees of the innermost cells.
 _SLABS = np.array([(10.0, 8.0, 0.8, 0.03), (110.0, 45.0, 0.15, 0.6), (450.0, 120.0, 0.05, 3.0)])
 _REACH_DEG = {"P": 104.0, "S": 15.0}
 _RING_RATIO = 1.5
-_WIDEST_RING_DEG = 10.0
+_MAX_RING_DEG = 10.0
 _NODES = 1024
 
 WINDOW_S = 850.0
 _EARLIER_S = 2.0
 _PAIR_SLACK_S = (5.0, 150.0)  # for P, and for S, which may trail by a regional S−P
-_MOST_PICKS = 240
+_MAX_PICKS = 240
 _EXPECTED_PICKS = 8.0
 _KEPT_CELLS = 40
 _GENERATIONS = 5
@@ -45,8 +47,8 @@ class Lead:
     evidence: float
 
 
-def search(pool: Pool, anchor: int, model: EarthModel, min_picks: int) -> Lead | None:
-    tables = _tables(model)
+def search(pool: Pool, anchor: int, model: EarthModel, scales: ErrorScales, min_picks: int) -> Lead | None:
+    tables = _tables(model, scales)
     picks, waves, weights = _witnesses(pool, anchor, tables)
     if len(picks) < min_picks:
         return None
@@ -55,7 +57,7 @@ def search(pool: Pool, anchor: int, model: EarthModel, min_picks: int) -> Lead |
     headings = pool.east[sites] * np.sin(bearing) + pool.north[sites] * np.cos(bearing)
     delays_s = pool.time_s[picks] - pool.time_s[anchor]
     witnesses = np.column_stack(
-        [pool.positions[sites], headings, delays_s, weights, pool.uncertainty_s[picks] ** 2]
+        [pool.positions[sites], headings, delays_s, weights, np.nan_to_num(pool.uncertainty_s[picks]) ** 2]
     )
     frame = np.stack([pool.positions[home], pool.east[home], pool.north[home]])
 
@@ -102,7 +104,7 @@ def _witnesses(pool: Pool, anchor: int, tables: Floats) -> tuple[Ints, Ints, Flo
     ring = np.log(distance_deg + 1e-3) // 0.2
     moment = (pool.time_s[picks] - time_s) // np.minimum(1 + 5 * distance_deg, 15.0)
     kept = np.sort(np.unique(((moment * 128 + ring) * 32 + sector) * 2 + waves, return_index=True)[1])[
-        :_MOST_PICKS
+        :_MAX_PICKS
     ]
 
     # Stations near the first are the likeliest to follow it.
@@ -114,9 +116,11 @@ def _witnesses(pool: Pool, anchor: int, tables: Floats) -> tuple[Ints, Ints, Flo
 
 
 @lru_cache(maxsize=4)
-def _tables(model: EarthModel) -> Floats:
+def _tables(model: EarthModel, scales: ErrorScales = USUAL_SCALES) -> Floats:
     """By slab, wave and root of the half chord: time, slowness in s/rad, time across the slab, and error."""
     distance_deg = np.degrees(2 * np.arcsin(np.linspace(0, 1, _NODES) ** 2))
+    # Cells know no corrections and are never very small, so a profile's errors may only widen them.
+    errors = time_errors(False, ErrorScales(reading=max(scales.reading, 1.0), model=max(scales.model, 1.0)))
     tables = np.empty((len(_SLABS), 2, _NODES, 4))
     for slab, (depth_km, spread_km, _, _) in enumerate(_SLABS):
         for wave, (phase, reach_deg) in enumerate(_REACH_DEG.items()):
@@ -126,7 +130,7 @@ def _tables(model: EarthModel) -> Floats:
                 for step in (-spread_km, 0, spread_km)
             )
             slowness = np.degrees(model.interpolate(model.slownesses_s_deg, *place, depth_km))
-            sigma_s = noise.model_sigma_s(distance_deg) * (noise.LATER_PHASE_FACTOR if wave else 1.0)
+            sigma_s = errors.sigma_s(PHASE_INDEX[phase], distance_nodes(distance_deg)[0])
             sigma_s[distance_deg > reach_deg] = np.nan
             tables[slab, wave] = np.column_stack([time_s, slowness, (below - above) / 2, sigma_s])
     return tables
@@ -138,8 +142,8 @@ def _first_cells() -> Floats:
     cells = []
     for slab, (_, _, share, innermost_deg) in enumerate(_SLABS):
         edges = [0.0, innermost_deg]
-        while edges[-1] < _REACH_DEG["P"] - _WIDEST_RING_DEG:
-            edges.append(min(edges[-1] * _RING_RATIO, edges[-1] + _WIDEST_RING_DEG))
+        while edges[-1] < _REACH_DEG["P"] - _MAX_RING_DEG:
+            edges.append(min(edges[-1] * _RING_RATIO, edges[-1] + _MAX_RING_DEG))
         # Events are as likely to lie 1 to 10 as 10 to 100 km from the first station that sees them.
         masses = np.diff(np.log(np.array(edges) + innermost_deg))
         for inner, outer, mass in zip(
@@ -160,8 +164,8 @@ def _quartered(cells: Floats) -> Floats:
     return children
 
 
-_BEARING_VARIANCE = float(np.radians(noise.BACKAZIMUTH_SIGMA) ** 2)
-_WILD_SHARE = noise.WILD_SHARE
+_BEARING_VARIANCE = float(np.radians(directions.BACKAZIMUTH_SIGMA) ** 2)
+_WILD_SHARE = directions.WILD_SHARE
 
 
 @numba.njit(cache=True, error_model="numpy")

@@ -10,6 +10,9 @@ import numpy as np
 from locator.association.candidate import Candidate, Grower, Hypocentre
 from locator.association.pool import FREE, Pool
 from locator.association.search import WINDOW_S, search
+from locator.corrections import Applied
+from locator.location.error_model import time_errors
+from locator.profile import ErrorScales
 from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX
 from locator.traveltime.tables import Ints
@@ -35,8 +38,17 @@ _INDEX = np.dtype([("number", int), ("position", float, 3), ("time_s", float), (
 class Chooser:
     """Holds the events chosen so far, by number; the pool records which has each pick."""
 
-    def __init__(self, pool: Pool, model: EarthModel, min_stations: int, min_evidence: float) -> None:
-        self.pool, self.model, self.grower = pool, model, Grower(pool, model)
+    def __init__(
+        self,
+        pool: Pool,
+        model: EarthModel,
+        corrections: Applied,
+        scales: ErrorScales,
+        min_stations: int,
+        min_evidence: float,
+    ) -> None:
+        self.pool, self.model, self.scales = pool, model, scales
+        self.grower = Grower(pool, model, corrections, time_errors(model.local, scales))
         self.min_stations, self.min_evidence = min_stations, min_evidence
         self.events: dict[int, Candidate] = {}
         self._index = np.empty(0, _INDEX)  # the events again, for questions about all of them at once
@@ -70,7 +82,7 @@ class Chooser:
             if rate > _RECHECK_RATE_RATIO * self._rate_searched[anchor]:
                 continue
             self._rate_searched[anchor] = rate
-            lead = search(pool, anchor, self.model, self.min_stations)
+            lead = search(pool, anchor, self.model, self.scales, self.min_stations)
             if lead is None or lead.evidence < _MIN_LEAD_EVIDENCE:
                 continue
             if candidate := self._grow(Hypocentre(lead.position, lead.depth_km, lead.time_s), lead.picks):

@@ -5,13 +5,21 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from locator.association import associate, noise
+from locator.association import associate
+from locator.association.candidate import Grower, Hypocentre
+from locator.association.pool import Pool
 from locator.association.search import _first_cells, _tables, score_cells
 from locator.cli import main
+from locator.corrections import ModelId, applicable
 from locator.geodesy import KM_PER_DEG, destination, distance_azimuth, east_north, to_vector
 from locator.inventory import Inventory
-from locator.model import Pick, Station
-from locator.traveltime import load_model
+from locator.location import Options, evaluate
+from locator.location.error_model import time_errors
+from locator.model import LayeredModel, Origin, Pick, Station
+from locator.times import to_seconds
+from locator.traveltime import load_model, predict
+from locator.traveltime.phases import PHASE_INDEX
+from locator.traveltime.tables import distance_nodes
 
 T0 = datetime(2020, 5, 17, 23, 58, tzinfo=UTC)
 
@@ -172,7 +180,8 @@ def test_the_kernel_agrees_with_plain_numpy():
     gradient = np.degrees(model.slowness("P", distance, 10)) * np.exp(1j * np.radians(azimuth))
     spread = (cells[:, 2] ** 2 + (cells[:, 3] * np.sin(cells[:, 0])) ** 2)[:, None] / 6
     variance = spread * np.abs(gradient - gradient[:, :1]) ** 2 + (depth_s - depth_s[:, :1]) ** 2
-    variance += noise.model_sigma_s(distance) ** 2 + noise.model_sigma_s(distance[:, :1]) ** 2
+    sigma_s = time_errors(False).sigma_s(PHASE_INDEX["P"], distance_nodes(distance)[0])
+    variance += sigma_s**2 + sigma_s[:, :1] ** 2
     odds = (
         50
         * np.exp(-0.5 * (delays_s - time_s + time_s[:, :1]) ** 2 / variance)
@@ -218,3 +227,56 @@ def test_a_detector_s_triggers_on_a_distant_event_s_echo_make_no_second_event(au
     groups = gathered(first + echoes, stations)
     assert len(groups) == count
     assert any(group >= set(first) for group in groups)
+
+
+class SlowStations:
+    """Every third station is 8 s late, and all are later for a deep source and for Pn."""
+
+    learnt_in = ModelId("ak135", "ak135")
+
+    def at(self, time):
+        return self
+
+    def slowness_bias(self, station):
+        return None
+
+    def time_terms(self, stations, phases, latitude, longitude, depth_km):
+        delays_s = [8.0 * (int(each.code[2:]) % 3 == 0) + depth_km / 100 for each in stations]
+        return delays_s + 0.1 * (np.array(phases) == "Pn"), np.full(len(stations), 0.5)
+
+
+def predicted_picks(stations, **fields):
+    times = predict(
+        "ak135", SlowStations(), Origin(time=T0, latitude=46, longitude=8, depth_km=12), stations, ("P", "S")
+    )
+    picks = [
+        Pick(station=station.code, phase=phase, time=times.time(i, j), **fields)
+        for i, station in enumerate(stations)
+        for j, phase in enumerate("PS")
+    ]
+    return sorted(picks, key=lambda pick: pick.time)
+
+
+def test_the_associator_has_the_predicted_times_and_the_locator_s_errors():
+    stations = [
+        replace(each, elevation_m=2000) for each in network((46, 8), 2, 6) + network((46, 8), 70, 6, 1)
+    ]
+    picks, inventory, model = predicted_picks(stations, phase_fixed=True), Inventory(stations), load_model()
+    pool = Pool(picks, [inventory.of(pick) for pick in picks], model)
+    grower = Grower(pool, model, applicable(SlowStations(), model), time_errors(False))
+    fit = grower._fit(Hypocentre(to_vector(46, 8), 12.0, to_seconds(T0)), np.arange(len(picks)))
+    assert np.abs(fit.residual_s).max() < 1e-3
+    origin = evaluate(picks, inventory, 46, 8, 12, T0, Options(corrections=SlowStations()))
+    assert fit.sigma_s == pytest.approx([arrival.sigma_s for arrival in origin.arrivals])
+
+
+def test_corrections_bring_late_stations_in_but_only_in_their_own_model():
+    stations = network((46, 8), 1, 12)
+    picks = predicted_picks(stations)
+    assert gathered(picks, stations, corrections=SlowStations()) == [set(picks)]
+    layers = LayeredModel(name="crust", tops_km=(0, 20, 35), vp_km_s=(5.8, 6.5, 8), vs_km_s=(3.46, 3.85, 4.5))
+    plain = associate(picks, Inventory(stations), model=layers)
+    other = associate(picks, Inventory(stations), model=layers, corrections=SlowStations())
+    assert 0 < max(len(group.pick_indices) for group in plain.groups) < len(picks)
+    assert other.groups == plain.groups
+    assert "left out" in other.warnings[0]
