@@ -120,7 +120,8 @@ def _tables(model: EarthModel, scales: ErrorScales = USUAL_SCALES) -> Floats:
     """By slab, wave and root of the half chord: time, slowness in s/rad, time across the slab, and error."""
     distance_deg = np.degrees(2 * np.arcsin(np.linspace(0, 1, _NODES) ** 2))
     # Cells know no corrections and are never very small, so a profile's errors may only widen them.
-    errors = time_errors(False, ErrorScales(reading=max(scales.reading, 1.0), model=max(scales.model, 1.0)))
+    wider = ErrorScales(reading=max(scales.reading, 1.0), model=max(scales.model, 1.0))
+    errors = time_errors(False, wider).as_independent()
     tables = np.empty((len(_SLABS), 2, _NODES, 4))
     for slab, (depth_km, spread_km, _, _) in enumerate(_SLABS):
         for wave, (phase, reach_deg) in enumerate(_REACH_DEG.items()):

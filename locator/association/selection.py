@@ -48,7 +48,7 @@ class Chooser:
         min_evidence: float,
     ) -> None:
         self.pool, self.model, self.scales = pool, model, scales
-        self.grower = Grower(pool, model, corrections, time_errors(model.local, scales))
+        self.grower = Grower(pool, model, corrections, time_errors(model.local, scales).as_independent())
         self.min_stations, self.min_evidence = min_stations, min_evidence
         self.events: dict[int, Candidate] = {}
         self._index = np.empty(0, _INDEX)  # the events again, for questions about all of them at once

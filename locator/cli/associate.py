@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from locator.association import associate
+from locator.calibration import load_corrections
 from locator.cli.arguments import count, number
 from locator.cli.input_options import read_options
 from locator.cli.locate import add_locator_arguments, render_located
@@ -51,6 +52,8 @@ def run(arguments: argparse.Namespace) -> None:
         picks,
         inventory,
         model=load_model(profile.model),
+        corrections=load_corrections(arguments.calibration) if arguments.calibration else None,
+        errors=profile.errors,
         min_stations=arguments.min_stations or profile.association.min_stations,
         min_evidence=profile.association.min_evidence
         if arguments.min_evidence is None

@@ -57,6 +57,8 @@ _FACTORS = {
 _SHEAR_FACTOR = ((0, 1.7), (10, 1.8), (30, 2.2))
 # Guided waves: the reader's error in seconds, and the model's as a share of the travel time.
 _GUIDED = {"Rg": (0.5, 0.08), "T": (3.0, 0.003), "I": (2.0, 0.05)}
+# Paths share a region's error, so the origin time absorbs part of it. This share of its scale is left.
+_UNABSORBED_SHARE = 0.5
 # A network's own layers leave this share of a global model's error within their reach.
 _LOCAL_SHARE = ((8, 0.5), (15, 1.0))
 
@@ -102,6 +104,10 @@ class TimeErrors(NamedTuple):
             self.path[phases, nodes] * np.sqrt(model_share),
             self.region[phases, nodes] * np.sqrt(model_share),
         )
+
+    def as_independent(self) -> "TimeErrors":
+        """For a solver that takes each pick by itself, and has no unknown for a region's speed."""
+        return self._replace(region=_UNABSORBED_SHARE * self.region)
 
     @property
     def total(self) -> Floats:

@@ -180,7 +180,7 @@ def test_the_kernel_agrees_with_plain_numpy():
     gradient = np.degrees(model.slowness("P", distance, 10)) * np.exp(1j * np.radians(azimuth))
     spread = (cells[:, 2] ** 2 + (cells[:, 3] * np.sin(cells[:, 0])) ** 2)[:, None] / 6
     variance = spread * np.abs(gradient - gradient[:, :1]) ** 2 + (depth_s - depth_s[:, :1]) ** 2
-    sigma_s = time_errors(False).sigma_s(PHASE_INDEX["P"], distance_nodes(distance)[0])
+    sigma_s = time_errors(False).as_independent().sigma_s(PHASE_INDEX["P"], distance_nodes(distance)[0])
     variance += sigma_s**2 + sigma_s[:, :1] ** 2
     odds = (
         50
