@@ -58,8 +58,9 @@ def synthetic_events(first: int, last: int, total: int, stations: list[Station])
 def grow(event_count: int, total: int) -> None:
     from django.db import connection
 
-    from monitor.events import models, processing
+    from monitor.events import models
     from monitor.events.services import ingest
+    from monitor.events.services.locate import locate_event
     from monitor.stations import queries, services
 
     have = len(queries.inventory())
@@ -76,7 +77,7 @@ def grow(event_count: int, total: int) -> None:
         f"{event_count:,} events, {wanted:,} stations: made and stored {rate:,.0f} picks a second", flush=True
     )
     for event in models.Event.objects.all()[:LOCATED_SAMPLE]:
-        processing.locate_event(event)
+        locate_event(event)
     if connection.vendor == "postgresql":
         # Autovacuum would do the same within minutes.
         connection.cursor().execute("VACUUM ANALYZE")

@@ -12,6 +12,7 @@ INSTALLED_APPS = [
     "monitor.accounts",
     "monitor.stations",
     "monitor.jobs",
+    "monitor.profiles",
     "monitor.events",
     "monitor.imports",
     "monitor.waveforms",
@@ -137,6 +138,10 @@ CALIBRATION_EVERY_H = env.float("SEISLOCI_CALIBRATION_EVERY_H", 24.0)
 WAVEFORM_DIR = env.str("SEISLOCI_WAVEFORM_DIR", "")
 # Whether new waveforms are scanned for onsets, and the STA/LTA trigger's band, windows and power ratio.
 WAVEFORM_DETECTION = env.bool("SEISLOCI_DETECTION", True)
+PICKER = {
+    name: env.float(f"SEISLOCI_TRIGGER_{name.upper()}", None)
+    for name in ("low_hz", "high_hz", "short_s", "long_s", "ratio")
+}
 WAVEFORM_TRIGGER: dict[str, Any] = {
     "band_hz": (env.float("SEISLOCI_TRIGGER_LOW_HZ", 1.5), env.float("SEISLOCI_TRIGGER_HIGH_HZ", 12.0)),
     "short_s": env.float("SEISLOCI_TRIGGER_SHORT_S", 0.8),

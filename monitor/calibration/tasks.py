@@ -9,11 +9,11 @@ from monitor.calibration.models import Policy, ReadingTable, Residual, Version
 from monitor.calibration.services import references, training, versions
 from monitor.events.calibrations import ActiveCalibration, provides_calibration
 from monitor.events.models import Event
+from monitor.events.services import locate
 from monitor.events.signals import event_reviewed, events_imported, origin_preferred
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
 from monitor.relocation import causes
-from monitor.relocation import site_rules as locate
 from monitor.relocation.models import Relocation
 from monitor.stations.signals import stations_changed
 from monitor.waveforms.signals import picks_measured

@@ -9,7 +9,7 @@ from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
 from locator.traveltime import MODEL_NAMES, EarthModel, load_model
-from monitor.relocation.site_rules import current_profiles
+from monitor.profiles.queries import current_profiles
 from monitor.stations import models
 from monitor.stations.queries import inventory
 

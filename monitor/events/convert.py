@@ -12,6 +12,7 @@ from locator import model
 from locator.location.result import Location, Solution
 from locator.times import format_time
 from monitor.events import models
+from monitor.profiles.queries import agency as site_agency
 
 
 def _names(dataclass: type, *left_out: str) -> tuple[str, ...]:
@@ -60,18 +61,21 @@ def iter_events(
     all_origins: bool = True,
     removed_picks: bool = False,
 ) -> Iterator[model.Event]:
-    """Whole events in the order given, in bounded memory and five queries a hundred.
+    """Whole events in the order given, in bounded memory, with one query and five more for each hundred.
 
     Without ``all_origins`` each has only its preferred origin. An event's picks are in the order of
     :func:`current_picks`; arrivals of removed picks are left out unless ``removed_picks`` is set.
     """
     rows = events.iterator(EVENTS_PER_QUERY) if isinstance(events, QuerySet) else iter(events)
+    agency = site_agency()
     while chunk := list(islice(rows, EVENTS_PER_QUERY)):
         origins = models.Origin.objects.filter(event__in=chunk)
         if not all_origins:
             origins = origins.filter(pk__in=[event.preferred_origin_id for event in chunk])
         origin_rows = list(origins.order_by("pk"))
         magnitude_rows = list(models.Magnitude.objects.filter(event__in=chunk).order_by("pk"))
+        for row in (*origin_rows, *magnitude_rows):
+            row.agency = row.agency if row.reported else agency
         pick_rows = models.Pick.objects.filter(event__in=chunk if picks else [])
         pick_rows = pick_rows if removed_picks else pick_rows.filter(removed=False)
         arrivals = models.Arrival.objects.filter(origin__in=origin_rows if picks else [])
@@ -83,6 +87,7 @@ def iter_events(
         for event in chunk:
             yield _event(
                 event,
+                agency,
                 picks_of[event.pk],
                 [(row, arrivals_of[row.pk]) for row in origin_rows if row.event_id == event.pk],
                 [(row, readings_of[row.pk]) for row in magnitude_rows if row.event_id == event.pk],
@@ -190,6 +195,7 @@ def _origin(
 
 def _event(
     event: models.Event,
+    agency: str,
     picks: list[dict[str, Any]],
     origins: list[tuple[models.Origin, list[dict[str, Any]]]],
     magnitudes: list[tuple[models.Magnitude, list[dict[str, Any]]]],
@@ -219,4 +225,5 @@ def _event(
         type=event.type,
         description=event.description,
         comments=tuple(event.comments),
+        agency=agency,
     )

@@ -23,7 +23,7 @@ def queue_sizing(
     event_ids: Iterable[int], *, priority: int | None = None, author: str = "", parent: Job | None = None
 ) -> list[Job]:
     """Compute the magnitudes of the events' preferred origins."""
-    return _queue("size", "Size", event_ids, priority, author, parent)
+    return _queue("size", "Compute the magnitudes of", event_ids, priority, author, parent)
 
 
 def location_counts(job: Job) -> dict[str, int]:

@@ -3,11 +3,10 @@
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
-from django.conf import settings
-
 from locator.inventory import Inventory
 from locator.model import Pick, Station
 from monitor.locks import file_lock
+from monitor.profiles.queries import current_profiles
 
 # Latitude, longitude and P time in seconds of four stations round a small source.
 _REHEARSAL = ((0.5, 0.0, 9.7), (0.0, 0.7, 13.5), (-0.9, 0.0, 17.3), (0.0, -1.1, 21.0))
@@ -31,4 +30,4 @@ def warm_up() -> None:
         for i, (_, _, delay_s) in enumerate(_REHEARSAL)
     ]
     with file_lock("warm-up"):
-        locate(picks, Inventory(stations), Options(model=settings.LOCATOR_MODEL))
+        locate(picks, Inventory(stations), Options(model=current_profiles().default.model))

@@ -6,6 +6,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from monitor.immutable import Immutable
+
 # The author of all that workers do unasked.
 AUTOMATIC_AUTHOR = "seisloci"
 
@@ -177,17 +179,26 @@ class Pick(models.Model):
         return f"{self.station} {self.phase}".strip()
 
 
-class Immutable(models.Model):
+class Profiled(Immutable):
+    profile_version = models.ForeignKey(
+        "profiles.ProfileVersion",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        db_index=False,
+        help_text="The version of the profile that it was computed with.",
+    )
+
     class Meta:
         abstract = True
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        if not self._state.adding:
-            raise TypeError(f"a stored {self._meta.verbose_name} never changes; store a new one")
-        super().save(*args, **kwargs)
+
+def _choices() -> "models.JSONField[Any, Any]":
+    return models.JSONField(default=dict, blank=True, help_text="Where an analyst overruled the profile.")
 
 
-class Location(Immutable):
+class Location(Profiled):
     """One run of the locator, with every solution that it found. There may be none."""
 
     event = models.ForeignKey(Event, models.CASCADE, related_name="locations")
@@ -200,6 +211,7 @@ class Location(Immutable):
     curves = models.JSONField(default=list, help_text="GeoJSON features, where the picks give only a curve.")
     notes = models.JSONField(default=dict, help_text="By pick id, why it is suspect or was not used.")
     options = models.JSONField(default=dict)
+    choices = _choices()
     inputs = models.CharField(max_length=64, blank=True, help_text="A hash of picks, stations and options.")
     author = models.TextField()
     created_at = models.DateTimeField(default=timezone.now)
@@ -208,7 +220,7 @@ class Location(Immutable):
         return f"location {self.pk}: {self.status}"
 
 
-class Origin(Immutable):
+class Origin(Profiled):
     """One hypocentre: an agency's, or one solution of a run of the locator."""
 
     event = models.ForeignKey(Event, models.CASCADE, related_name="origins")
@@ -242,6 +254,7 @@ class Origin(Immutable):
     method = models.TextField(blank=True)
     model = models.TextField(blank=True)
     calibration = models.TextField(blank=True, help_text="The version of the calibration that was applied.")
+    choices = _choices()
     public_id = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -279,7 +292,7 @@ class Arrival(Immutable):
         return self.time_used or self.backazimuth_used or self.slowness_used
 
 
-class Magnitude(Immutable):
+class Magnitude(Profiled):
     event = models.ForeignKey(Event, models.CASCADE, related_name="magnitudes")
     origin = models.ForeignKey(Origin, models.CASCADE, null=True, blank=True, related_name="magnitudes")
     reported = models.BooleanField(default=False)

@@ -1,20 +1,22 @@
-"""All that the locator is given besides the picks: stations, options and calibration."""
+"""All that the locator is given besides the picks: stations, profile, options and calibration."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from django.conf import settings
 from django.db.models import Count, Max
 
-from locator import model
 from locator.errors import StationLookupError
-from locator.event_types import is_man_made
 from locator.inventory import Inventory
 from locator.model import Pick
+from locator.profile import Profile
+from locator.profile.declaration import Group
+from locator.traveltime import model_key
 from monitor.events import fingerprints
-from monitor.events.calibrations import ActiveCalibration, active_calibration
+from monitor.events.calibrations import ActiveCalibration
+from monitor.events.choices import as_options
+from monitor.profiles.queries import model_name
 from monitor.stations import queries as station_queries
 from monitor.stations.models import Epoch, Revision, Station
 
@@ -27,39 +29,52 @@ class Setup:
     """``fingerprint`` is the same wherever the locator's answer must be."""
 
     inventory: Inventory
+    profile: Profile
+    choices: Mapping[str, Any]
     options: "Options"
     calibration: str
     missing_codes: frozenset[str]
     fingerprint: str
 
     def describe(self) -> dict[str, Any]:
-        return _plain_options(self.options) | {"calibration": self.calibration}
+        return shown_options(self.options) | {"calibration": self.calibration}
+
+
+def options_for(
+    profile: Profile, event_type: str, choices: Mapping[str, Any], calibration: ActiveCalibration
+) -> "Options":
+    """The one rule for a location's options: the profile's, then the analyst's choices."""
+    from locator.location import Options
+
+    return Options.of(profile, event_type, corrections=calibration.corrections, **as_options(choices))
+
+
+def shown_options(options: "Options") -> dict[str, Any]:
+    """The options that an analyst can set, as plain values."""
+    return {
+        "model": model_name(options.model),  # type: ignore[arg-type]
+        "depth_km": options.depth_km,
+        "seismicity_prior": options.seismicity_prior,
+    }
 
 
 def prepare(
     picks: Sequence[Pick],
-    *,
-    event_type: str = "",
-    inventory: Inventory | None = None,
-    calibration: ActiveCalibration | None = None,
-    **options: Any,
+    inventory: Inventory,
+    profile: Profile,
+    event_type: str,
+    choices: Mapping[str, Any],
+    calibration: ActiveCalibration,
 ) -> Setup:
-    """The site's way to locate these picks; ``options`` override its defaults."""
-    from locator.location import Options
+    options = options_for(profile, event_type, choices, calibration)
+    found = [inventory.of(pick) for pick in picks]
+    fingerprint = fingerprints.of_location(picks, found, _hashed_options(options), calibration.version)
+    missing = missing_codes(picks, inventory)
+    return Setup(inventory, profile, choices, options, calibration.version, missing, fingerprint)
 
-    inventory = network_inventory(picks) if inventory is None else inventory
-    calibration = calibration or active_calibration()
-    prior = settings.LOCATOR_SEISMICITY_PRIOR and not is_man_made(event_type)
-    chosen = Options(
-        **({"model": settings.LOCATOR_MODEL, "seismicity_prior": prior} | options),
-        corrections=calibration.corrections,
-    )
-    found = [_station(inventory, pick) for pick in picks]
-    missing = frozenset(
-        pick.station.upper() for pick, station in zip(picks, found, strict=True) if not station
-    )
-    fingerprint = fingerprints.of_location(picks, found, _plain_options(chosen), calibration.version)
-    return Setup(inventory, chosen, calibration.version, missing, fingerprint)
+
+def missing_codes(picks: Sequence[Pick], inventory: Inventory) -> frozenset[str]:
+    return frozenset(pick.station.upper() for pick in picks if not inventory.of(pick))
 
 
 def network_inventory(picks: Sequence[Pick]) -> Inventory:
@@ -94,13 +109,13 @@ def _inventories(edition: str) -> tuple[Inventory, Inventory, set[tuple[str, str
     return real, everything, examples
 
 
-def _station(inventory: Inventory, pick: Pick) -> model.Station | None:
-    try:
-        return inventory.find(pick.station, pick.time, pick.network)
-    except StationLookupError:
-        return None
-
-
-def _plain_options(options: "Options") -> dict[str, Any]:
-    values = {field.name: getattr(options, field.name) for field in fields(options)[:4]}
-    return {name: value for name, value in values.items() if isinstance(value, str | int | float | None)}
+def _hashed_options(options: "Options") -> dict[str, Any]:
+    """The first three always, in this order, and any other only where it departs from its default."""
+    hashed = shown_options(options) | {"model": model_key(options.model)}
+    if options.corrections is None:
+        hashed["corrections"] = None
+    usual = type(options)()
+    for name in (field.name for field in fields(options)):
+        if name not in (*hashed, "corrections") and (value := getattr(options, name)) != getattr(usual, name):
+            hashed[name] = value.chosen() if isinstance(value, Group) else value
+    return hashed

@@ -6,7 +6,9 @@ from typing import Any
 from django.db.models import Count, Min
 
 from locator import model
+from locator.magnitude import prefer, ranked
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, LocationStatus, Magnitude, Origin
+from monitor.profiles.queries import current_profiles
 
 ATTENTION: dict[str, int] = {
     LocationStatus.INCONSISTENT: 5,
@@ -49,19 +51,13 @@ def summarise(event: Event) -> None:
 
 
 def best_magnitude(event: Event) -> Magnitude | None:
-    """Our first magnitude for the preferred origin, unless the agency's is better founded.
-
-    The agency's is better if it is a moment magnitude, or rests on more stations.
-    """
+    """The best of our magnitudes of the preferred origin, or the agency's if that is better founded."""
     current = event.magnitudes.filter(superseded=False)
-    ours = current.filter(reported=False, origin=event.preferred_origin_id).order_by("pk").first()
+    ours = list(current.filter(reported=False, origin=event.preferred_origin_id).order_by("pk"))
+    if len(ours) > 1 and (origin := event.preferred_origin):
+        ours = ranked(ours, current_profiles().at(origin.latitude, origin.longitude).magnitudes)
     theirs = current.filter(reported=True).order_by("-prime", "-pk").first()
-    if ours and theirs:
-        better = theirs.type.lower().startswith("mw") or (theirs.station_count or 0) > (
-            ours.station_count or 0
-        )
-        return theirs if better else ours
-    return ours or theirs
+    return prefer(ours[0] if ours else None, theirs)
 
 
 def region_name(latitude: float, longitude: float) -> str:

@@ -7,9 +7,10 @@ from django.db import InterfaceError, OperationalError
 from django.dispatch import receiver
 
 from locator.errors import SeislociError
-from monitor.events import processing
 from monitor.events.job_requests import queue_location, queue_sizing
 from monitor.events.models import Event, MissingStation, Pick
+from monitor.events.services.locate import locate_event, mark_failed
+from monitor.events.services.magnitudes import store_magnitudes
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run, current_job, describe
 from monitor.stations.signals import stations_changed
@@ -32,11 +33,11 @@ def locate_events(run: Run, event_ids: list[int]) -> dict[str, Any]:
 
     def locate(event: Event) -> None:
         try:
-            location = processing.locate_event(event)
+            location = locate_event(event)
         except (OperationalError, InterfaceError, Event.DoesNotExist):
             raise
         except Exception as error:
-            processing.mark_failed(event, describe(error))
+            mark_failed(event, describe(error))
             raise
         statuses[location.status if location else "unchanged"] += 1
         for warning in location.warnings if location else ():
@@ -52,9 +53,9 @@ def locate_events(run: Run, event_ids: list[int]) -> dict[str, Any]:
     return dict(statuses)
 
 
-@job_kind("size", "Size events")
+@job_kind("size", "Compute magnitudes")
 def size_events(run: Run, event_ids: list[int]) -> None:
-    _each_event(run, event_ids, processing.size_event)
+    _each_event(run, event_ids, store_magnitudes)
 
 
 @receiver(stations_changed)

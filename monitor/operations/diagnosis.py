@@ -21,7 +21,7 @@ from monitor.jobs.models import Job, JobState
 from monitor.jobs.runner import due_jobs
 from monitor.operations.schema import pending_migrations
 from monitor.operations.vitals import take_vitals
-from monitor.relocation.site_rules import current_profiles
+from monitor.profiles.queries import current_profiles
 
 LOW_DISK_BYTES = 10**9
 LONG_WAIT = timedelta(minutes=10)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from locator.errors import InputError
 from monitor.events.models import Event
-from monitor.relocation import site_rules as locate
+from monitor.events.services import locate
 from monitor.relocation.models import Relocation
 
 PROFILE = "profile"

@@ -18,11 +18,11 @@ from monitor.events import services as catalogue
 from monitor.events.job_requests import EVENTS_PER_JOB, queue_sizing
 from monitor.events.locator_start import warm_up
 from monitor.events.models import Event, Pick, ReviewStatus
+from monitor.events.services import locate
 from monitor.jobs.models import Job, Priority
 from monitor.jobs.runner import Run, describe
 from monitor.jobs.services import enqueue
 from monitor.relocation import causes, queries, station_picks
-from monitor.relocation import site_rules as locate
 from monitor.relocation.filters import filtered_events
 from monitor.relocation.models import Move, Outcome, Relocation
 from monitor.stations.models import Revision

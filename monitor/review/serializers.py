@@ -15,8 +15,10 @@ from locator.formats.typed import MAX_SLOWNESS_S_DEG
 from locator.location.classical import first_motion_backazimuths
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from monitor.bulk import MAX_ID
+from monitor.events import choices
 from monitor.events.models import ReviewStatus
-from monitor.review.trial import OPTIONS, Place, Trial, model_choices
+from monitor.profiles.queries import model_choices, model_named
+from monitor.review.trial import Place, Trial
 
 MAX_PICKS = 20_000
 MAX_TYPED_CHARACTERS = 1_000_000
@@ -129,7 +131,9 @@ class TrialSerializer(StrictSerializer):
     add = serializers.ListField(child=NewPickSerializer(), required=False, max_length=MAX_PICKS)
     edit = serializers.DictField(child=PickEditSerializer(), required=False, help_text="By pick id.")
     remove = serializers.ListField(child=_id(), required=False, max_length=MAX_PICKS)
-    model = serializers.CharField(required=False, help_text="By default, that of the stored solution.")
+    model = serializers.CharField(
+        required=False, help_text="By default, the last that an analyst chose, or the profile's."
+    )
     depth_km = _number(
         MIN_DEPTH_KM, MAX_DEPTH_KM, help_text="Null frees the depth. By default, as in the stored solution."
     )
@@ -145,12 +149,14 @@ class TrialSerializer(StrictSerializer):
         return {int(key): values for key, values in edits.items()}
 
     def validate_model(self, name: str) -> str:
-        if name not in model_choices():
-            raise serializers.ValidationError(f"Choose one of {', '.join(model_choices())}.")
+        try:
+            model_named(name)
+        except InputError as error:
+            raise serializers.ValidationError(f"Choose one of {', '.join(model_choices())}.") from error
         return name
 
     def validate(self, values: dict[str, Any]) -> Trial:
-        options = {name: values.pop(name) for name in OPTIONS if name in values}
+        options = {name: values.pop(name) for name in choices.NAMES if name in values}
         return Trial(**values, options=options)
 
 

@@ -111,7 +111,11 @@ def _store(edit: events.Edit, outcome: Outcome) -> None:
             edit.notes.append(f"Took solution {outcome.chosen + 1} of {len(outcome.location.solutions)}.")
     elif outcome.origin:
         event.preferred_origin = events.store_origin(
-            edit, rows, outcome.origin, calibration=outcome.setup.calibration
+            edit,
+            rows,
+            outcome.origin,
+            calibration=outcome.setup.calibration,
+            **events.provenance(outcome.setup),
         )
         event.location, event.status, event.message = None, LocationStatus.LOCATED, HELD_MESSAGE
     if (depth_km := outcome.setup.options.depth_km) is not None:

@@ -11,23 +11,26 @@ from typing import Any
 import numpy as np
 
 from locator import model
-from locator.errors import StationLookupError
+from locator.features import collection, feature, point
 from locator.geodesy import distance_azimuth
 from locator.inventory import Inventory
-from locator.location import diagrams, evaluate
+from locator.location import Options, diagrams
 from locator.location.curves import event_curves
-from locator.magnitude import compute_magnitudes, unused_amplitudes
+from locator.magnitude import unused_amplitudes
 from locator.traveltime import load_model
 from monitor.events import convert, setup
 from monitor.events.models import Event, LocationStatus, StationMagnitude
+from monitor.events.services import locate
+from monitor.events.services.locate import working_depth_km
+from monitor.events.services.magnitudes import magnitude_settings, magnitudes_of
 from monitor.events.summary import region_name
-from monitor.review.trial import OPTIONS, Outcome, stored_options, working_depth_km
+from monitor.review.trial import Outcome
 
 Json = dict[str, Any]
 
 CURVES_OF_A_KIND = 6
 # A P−O circle only repeats the solution that gave its origin time, so it is drawn for few stations.
-MOST_PICKS_FOR_P_MINUS_O = 40
+MAX_PICKS_FOR_P_MINUS_O = 40
 HELD_MESSAGE = "The epicentre is held where an analyst put it; only the origin time was fitted."
 
 _LOCATION_PARTS = ("solutions", "warnings", "conflicts", "deciders")
@@ -39,20 +42,22 @@ class _Solved:
     keys: Sequence[str]
     picks: Sequence[model.Pick]
     inventory: Inventory
-    options: Json
+    options: Options
     origin: model.Origin | None
     arrivals: Sequence[model.Arrival]
 
 
 def stored_sheet(event: Event) -> Json:
     rows, picks = convert.current_picks(event)
-    keys, options = [str(row.pk) for row in rows], stored_options(event)
+    keys, options = [str(row.pk) for row in rows], locate.options_of(event)
     inventory = setup.network_inventory(picks)
     row, location = event.preferred_origin, event.location
     origin = convert.to_origin(row, rows) if row else None
     answer: Json = {part: getattr(location, part, []) for part in _LOCATION_PARTS}
     if origin and picks and not any(arrival.residual_s is not None for arrival in origin.arrivals):
-        origin = _with_residuals(origin, picks, inventory, options)
+        # An agency's origin that came without residuals gets those of the site's model.
+        explaining = locate.hold(event, picks, origin, (origin.depth_km,), origin.time, {"depth_km": None})[1]
+        origin = replace(origin, arrivals=explaining.arrivals)
     notes = location.notes if location else {}
     explained = {arrival.pick_index: arrival for arrival in (origin.arrivals if origin else ())}
     arrivals = [
@@ -80,8 +85,7 @@ def trial_sheet(outcome: Outcome) -> Json:
         answer |= {part: columns[part] for part in ("status", "message", *_LOCATION_PARTS)}
         answer["chosen"] = outcome.chosen if location.solutions else None
     answer["warnings"] = [*draft.warnings, *answer["warnings"]]
-    options = outcome.setup.options
-    magnitudes = compute_magnitudes(draft.picks, origin, options.corrections) if origin else ()  # type: ignore[arg-type]
+    magnitudes = magnitudes_of(draft.picks, origin).magnitudes if origin else ()
     answer["magnitudes"] = [
         _magnitude(each, [(draft.keys[reading.pick_index], reading) for reading in each.station_magnitudes])
         for each in magnitudes
@@ -90,7 +94,7 @@ def trial_sheet(outcome: Outcome) -> Json:
         keys=draft.keys,
         picks=draft.picks,
         inventory=outcome.setup.inventory,
-        options=convert.columns(options, OPTIONS),
+        options=outcome.setup.options,
         origin=origin,
         arrivals=origin.arrivals if origin else location.arrivals if location else (),
     )
@@ -104,29 +108,21 @@ def origin_json(origin: model.Origin) -> Json:
     }
 
 
-def _with_residuals(
-    origin: model.Origin, picks: Sequence[model.Pick], inventory: Inventory, options: Json
-) -> model.Origin:
-    """An agency's origin that came without residuals, with those of the site's model."""
-    prepared = setup.prepare(picks, inventory=inventory, model=options["model"])
-    depth_km = working_depth_km(origin.depth_km)
-    explained = evaluate(
-        picks, inventory, origin.latitude, origin.longitude, depth_km, origin.time, prepared.options
-    )
-    return replace(origin, arrivals=explained.arrivals)
-
-
 def _sheet(solved: _Solved, answer: Json) -> Json:
     keys, origin = solved.keys, solved.origin
-    sites = [_station_of(pick, solved.inventory) for pick in solved.picks]
+    sites = [solved.inventory.of(pick) for pick in solved.picks]
     arrivals = _with_distances(solved.arrivals, sites, origin)
-    depth_km = working_depth_km(origin.depth_km if origin else None, solved.options["depth_km"])
-    earth = load_model(solved.options["model"])
+    depth_km = working_depth_km(origin.depth_km if origin else None, solved.options.depth_km)
+    earth = load_model(solved.options.model)
     distances_deg, times_s = diagrams.travel_time_curves(earth, arrivals, depth_km)
     line = diagrams.wadati(solved.picks, arrivals)
-    unsized = unused_amplitudes(solved.picks, replace(origin, arrivals=tuple(arrivals))) if origin else {}
+    unsized = {}
+    if origin:
+        unsized = unused_amplitudes(
+            solved.picks, replace(origin, arrivals=tuple(arrivals)), magnitude_settings(origin)
+        )
     return answer | {
-        "options": solved.options,
+        "options": setup.shown_options(solved.options),
         "origin": origin and origin_json(origin) | {"region": region_name(origin.latitude, origin.longitude)},
         "conflicts": [
             {"message": conflict["message"], "keys": [str(key) for key in conflict["pick_ids"]]}
@@ -155,19 +151,12 @@ def _sheet(solved: _Solved, answer: Json) -> Json:
             "vp_vs": line.vp_vs,
             "origin_time": line.origin_time,
             "points": [
-                convert.columns(point, ("p_time", "s_minus_p_s", "used"))
-                | {"keys": [keys[point.p_index], keys[point.s_index]]}
-                for point in line.points
+                convert.columns(pair, ("p_time", "s_minus_p_s", "used"))
+                | {"keys": [keys[pair.p_index], keys[pair.s_index]]}
+                for pair in line.points
             ],
         },
     }
-
-
-def _station_of(pick: model.Pick, inventory: Inventory) -> model.Station | None:
-    try:
-        return inventory.find(pick.station, pick.time, pick.network)
-    except StationLookupError:
-        return None  # The location's warnings name it.
 
 
 def _with_distances(
@@ -199,24 +188,23 @@ def _curves(
     drawn = event_curves(
         solved.picks,
         solved.inventory,
-        model=solved.options["model"],
+        model=solved.options.model,
         depth_km=depth_km,
         near=origin if ours or origin is None else replace(origin, arrivals=()),
-        origin_time=origin.time if origin and len(solved.picks) <= MOST_PICKS_FOR_P_MINUS_O else None,
+        origin_time=origin.time if origin and len(solved.picks) <= MAX_PICKS_FOR_P_MINUS_O else None,
         limit=CURVES_OF_A_KIND,
     )
     points: list[Json] = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [crossing.longitude, crossing.latitude]},
-            "properties": {"kind": "crossing", "label": crossing.label, "picks": crossing.pick_indices},
-        }
+        feature(
+            point(crossing.latitude, crossing.longitude),
+            {"kind": "crossing", "label": crossing.label, "picks": crossing.pick_indices},
+        )
         for crossing in diagrams.crossings(drawn["features"], sites)
     ]
     features = [*drawn["features"], *points]
-    for feature in features:
-        feature["properties"]["keys"] = [solved.keys[index] for index in feature["properties"].pop("picks")]
-    return {"type": "FeatureCollection", "features": features}
+    for each in features:
+        each["properties"]["keys"] = [solved.keys[index] for index in each["properties"].pop("picks")]
+    return collection(features)
 
 
 def _stored_magnitudes(event: Event) -> list[Json]:

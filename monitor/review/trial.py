@@ -4,20 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from django.conf import settings
-
 from locator import model, origin_methods
 from locator.errors import InputError
-from locator.geodesy import distance_azimuth
-from locator.location import evaluate, locate
-from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.location.result import Location
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
-from locator.traveltime import MODEL_NAMES
 from monitor.events import convert, setup
 from monitor.events.models import Event, Pick
-
-OPTIONS = ("model", "depth_km", "seismicity_prior")
+from monitor.events.services import locate
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -29,7 +21,7 @@ class Place:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Trial:
-    """``edit`` holds new values by pick id. ``options`` not given stay as in the stored solution.
+    """``edit`` holds new values by pick id. ``options`` not given stay as an analyst last chose them.
 
     ``near`` takes the solution nearest to it; ``epicentre`` holds the source there instead of locating it.
     """
@@ -68,61 +60,19 @@ class Outcome:
     origin: model.Origin | None
 
 
-def model_choices() -> list[str]:
-    """The site's own model, which may be a file, and the standard ones. No other may be asked for."""
-    return list(dict.fromkeys([str(settings.LOCATOR_MODEL), *MODEL_NAMES]))
-
-
-def stored_options(event: Event) -> dict[str, Any]:
-    """The model, fixed depth and prior that the event was last located with."""
-    options = event.location.options if event.location else {}
-    choices = model_choices()
-    return {
-        "model": options["model"] if options.get("model") in choices else choices[0],
-        "depth_km": options.get("depth_km"),
-        "seismicity_prior": options.get("seismicity_prior", settings.LOCATOR_SEISMICITY_PRIOR),
-    }
-
-
-def working_depth_km(*depths_km: float | None) -> float:
-    """The first depth that is known, brought within the tables, which an agency's need not be."""
-    known = next((depth for depth in depths_km if depth is not None), DEFAULT_DEPTH_KM)
-    return min(max(known, MIN_DEPTH_KM), MAX_DEPTH_KM)
-
-
 def solve(event: Event, trial: Trial, author: str) -> Outcome:
     draft = _draft(event, trial, author)
-    inherited = stored_options(event)
-    if inherited["seismicity_prior"]:
-        del inherited["seismicity_prior"]  # The event may have been typed as an explosion since.
-    prepared = setup.prepare(draft.picks, event_type=event.type, **(inherited | dict(trial.options)))
     if held := trial.epicentre:
-        depth_km = working_depth_km(prepared.options.depth_km, held.depth_km, event.depth_km)
         time = None if any(pick.time and pick.use_time for pick in draft.picks) else event.time
-        origin = evaluate(
-            draft.picks, prepared.inventory, held.latitude, held.longitude, depth_km, time, prepared.options
+        prepared, origin = locate.hold(
+            event, draft.picks, held, (held.depth_km, event.depth_km), time, asked=trial.options
         )
         origin = replace(origin, author=author, method=origin_methods.HELD, depth_fixed=True)
         return Outcome(draft=draft, setup=prepared, location=None, chosen=0, origin=origin)
-    location = locate(draft.picks, prepared.inventory, prepared.options)
-    chosen = _nearest(location, trial.near or _settled_place(event))
+    prepared, location = locate.search(event, draft.picks, asked=trial.options)
+    chosen = locate.choose_solution(event, location, trial.near)
     found = location.solutions[chosen].to_origin(author) if location.solutions else None
     return Outcome(draft=draft, setup=prepared, location=location, chosen=chosen, origin=found)
-
-
-def _settled_place(event: Event) -> Place | None:
-    """Where an analyst has already decided that the source lies, however the solutions are ranked now."""
-    origin = event.preferred_origin if event.is_reviewed else None
-    return Place(latitude=origin.latitude, longitude=origin.longitude) if origin else None
-
-
-def _nearest(location: Location, place: Place | None) -> int:
-    if place is None or not location.solutions:
-        return 0
-    latitudes, longitudes = zip(
-        *((each.latitude, each.longitude) for each in location.solutions), strict=True
-    )
-    return int(distance_azimuth(place.latitude, place.longitude, latitudes, longitudes)[0].argmin())
 
 
 def _draft(event: Event, trial: Trial, author: str) -> Draft:

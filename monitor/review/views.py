@@ -18,10 +18,10 @@ from monitor.accounts.roles import Role, has_role, requires
 from monitor.events.filters import EventFilter
 from monitor.events.models import Event
 from monitor.pages.registry import EventPanel, entries
+from monitor.profiles.queries import model_choices
 from monitor.review import services
 from monitor.review.forms import EntryForm
 from monitor.review.record import event_record
-from monitor.review.trial import model_choices
 
 PAGE_SIZE = 50
 QUEUE_ORDER = ("-attention", "-time", "-id")
@@ -49,7 +49,7 @@ def event_page(request: HttpRequest, pk: int) -> HttpResponse:
         "event": event,
         "workbench": workbench,
         "panels": [(panel, reverse(panel.url_name, args=[pk])) for panel in entries(EventPanel, request)],
-        "models": model_choices(),
+        "models": list(model_choices()),
         "phases": PHASES,
         "scales": list(SCALES),
         "event_types": dict.fromkeys(filter(None, [*COMMON_TYPES, event.type, *sorted(EVENT_TYPES)])),

@@ -20,7 +20,7 @@ from monitor.calibration.services import versions
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Event
 from monitor.jobs.runner import Run
-from monitor.relocation.site_rules import current_profiles
+from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
 from monitor.text import count
 

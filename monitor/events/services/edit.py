@@ -32,6 +32,7 @@ from monitor.events.models import (
     ReviewStatus,
 )
 from monitor.events.setup import Setup
+from monitor.profiles.services import version_of
 from monitor.text import count
 
 
@@ -165,11 +166,13 @@ def store_location(
     With ``prefer`` the event takes the run's status and that origin.
     """
     event, pick_ids = edit.event, [pick.pk for pick in picks]
+    recorded = provenance(setup)
     row = Location.objects.create(
         event=event,
         author=edit.author,
         options=setup.describe(),
         inputs=setup.fingerprint,
+        **recorded,
         **convert.location_columns(location, pick_ids),
     )
     event.missing_stations.all().delete()
@@ -184,6 +187,7 @@ def store_location(
             location=row,
             solution_index=chosen,
             calibration=setup.calibration,
+            **recorded,
             **convert.columns(solution, ("depth_resolved", "probability", "area_km2")),
         )
     else:
@@ -192,6 +196,11 @@ def store_location(
         _take_status(event, row)
         event.preferred_origin = origin or event.preferred_origin
     return origin
+
+
+def provenance(setup: Setup) -> dict[str, Any]:
+    """The columns by which a location or an origin records its profile and the analyst's choices."""
+    return {"profile_version": version_of(setup.profile), "choices": dict(setup.choices)}
 
 
 def store_origin(edit: Edit, picks: Sequence[Pick], origin: model.Origin, **columns: Any) -> Origin:

@@ -129,7 +129,7 @@ def test_a_list_costs_two_queries(client, catalogue, django_assert_num_queries, 
 
 
 def test_whole_events_are_read_in_a_fixed_number_of_queries(catalogue, django_assert_num_queries):
-    with django_assert_num_queries(6):
+    with django_assert_num_queries(7):
         assert [event.id for event in convert.iter_events(models.Event.objects.all())] == [
             "alps",
             "tonga",

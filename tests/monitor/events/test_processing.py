@@ -135,7 +135,7 @@ def during_the_search(monkeypatch, action):
             action(picks)
         return real(picks, *arguments)
 
-    monkeypatch.setattr(locator.location, "locate", locate)
+    monkeypatch.setattr("locator.location.by_profile.locate", locate)
 
 
 def test_a_review_made_during_the_search_is_not_overwritten(run_jobs, monkeypatch):

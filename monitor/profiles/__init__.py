@@ -1,0 +1,1 @@
+"""What the network has chosen: its name and agency, its velocity models, and its profiles."""

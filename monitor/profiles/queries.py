@@ -1,0 +1,105 @@
+"""The settings as they stand. They are read anew for each use, so a change needs no restart."""
+
+import hashlib
+import json
+from functools import lru_cache
+from pathlib import Path
+
+from django.conf import settings
+
+from locator.errors import InputError
+from locator.formats import read_layered_model
+from locator.model import MODEL_NAMES, LayeredModel
+from locator.profile import PickerSettings, Profile, Profiles, SearchSettings
+from locator.profile.plain import profile_from_json, profile_to_json
+from locator.traveltime.loader import TAUP_SUFFIXES, model_key
+from monitor.profiles import models
+
+Model = str | Path | LayeredModel
+
+
+def site() -> models.Site:
+    return models.Site.objects.first() or models.Site()
+
+
+def agency() -> str:
+    return site().agency
+
+
+def current_profiles() -> Profiles:
+    """Without the agency, which only an export needs."""
+    default, regional = None, []
+    rows = models.Profile.objects.filter(current__isnull=False).values_list("is_default", "current__content")
+    for is_default, content in rows:
+        profile = _parsed(json.dumps(content))
+        if is_default:
+            default = profile
+        else:
+            regional.append(profile)
+    return Profiles(default=default or environment_profile(), regional=tuple(regional))
+
+
+def environment_profile() -> Profile:
+    """The default profile, until an admin saves another."""
+    return Profile(
+        model=_environment_model(),
+        search=SearchSettings(seismicity_prior=settings.LOCATOR_SEISMICITY_PRIOR),
+        picker=PickerSettings(enabled=settings.WAVEFORM_DETECTION, **settings.PICKER),
+    )
+
+
+def has_chosen_a_model() -> bool:
+    """Whether the site has ever had a profile of its own, or the environment names a model."""
+    chosen = models.ProfileVersion.objects.exclude(author=models.ENVIRONMENT)
+    return str(settings.LOCATOR_MODEL) != Profile().model or chosen.exists()
+
+
+def model_name(model: Model) -> str:
+    """The name that origins carry."""
+    if isinstance(model, LayeredModel):
+        return model.name
+    return str(model).lower() if str(model).lower() in MODEL_NAMES else Path(model).stem
+
+
+def model_choices() -> dict[str, Model]:
+    """By name: the profiles' models, the site's others, and the standard ones. No other may be asked for."""
+    found: list[Model] = [profile.model for profile in current_profiles().all]
+    found += [row.value for row in models.VelocityModel.objects.all()]
+    choices: dict[str, Model] = {}
+    for model in (*found, *MODEL_NAMES):
+        choices.setdefault(model_name(model), model)
+    return choices
+
+
+def model_named(name: str) -> Model:
+    """One of :func:`model_choices`. The environment's file also answers to its path."""
+    if name == str(settings.LOCATOR_MODEL):
+        return _environment_model()
+    choices = model_choices()
+    if name not in choices:
+        raise InputError(f"there is no model {name!r:.40}; choose one of {', '.join(choices)}")
+    return choices[name]
+
+
+def digest_of(profile: Profile) -> str:
+    content = json.dumps([profile_to_json(profile), model_key(profile.model)], sort_keys=True)
+    return hashlib.sha256(content.encode()).hexdigest()
+
+
+def _environment_model() -> Model:
+    """A file of layers is read, so that a version holds them and an edit of the file makes a new one."""
+    name = str(settings.LOCATOR_MODEL)
+    path = Path(name)
+    if name.lower() in MODEL_NAMES or path.suffix in TAUP_SUFFIXES or not path.is_file():
+        return name
+    return _layers(path, path.read_bytes())
+
+
+@lru_cache(maxsize=1)
+def _layers(path: Path, content: bytes) -> LayeredModel:
+    return read_layered_model(path)
+
+
+@lru_cache(maxsize=256)
+def _parsed(content: str) -> Profile:
+    return profile_from_json(json.loads(content))
