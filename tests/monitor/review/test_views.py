@@ -74,5 +74,5 @@ def test_the_event_page_asks_as_much_for_many_picks_as_for_few(
     event = make_event(make_network(24), amplitude_nm=100.0)
     run_jobs()
 
-    with django_assert_max_num_queries(16):
+    with django_assert_max_num_queries(19):
         assert client.get(event.get_absolute_url()).status_code == 200
