@@ -8,10 +8,11 @@ from locator import matching, model
 from locator.matching import WINDOW
 from locator.matching import event_time as event_time
 from monitor.events.models import Event, Origin, Pick, Report
+from monitor.profiles.queries import agency
 
 
 def same_origin(stored: Origin, reported: model.Origin) -> bool:
-    return matching.same_origin(_plain(stored), reported)
+    return matching.same_origin(_plain(stored, "" if stored.reported else agency()), reported)
 
 
 def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> list[int | None]:
@@ -29,12 +30,13 @@ def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> li
     for event_id, station, phase, time in readings.values_list("event", "station", "phase", "time"):
         if time:
             picks[event_id].append((station, phase, time))
+    ours = agency() if candidates else ""
     known = [
         matching.Known(
             key=event.pk,
             time=event.time,
             name=event.public_id,
-            origins=[_plain(row) for row in origins[event.pk]],
+            origins=[_plain(row, ours) for row in origins[event.pk]],
             picks=picks[event.pk],
             reported=any(row.reported for row in origins[event.pk]),
             prime_authors=frozenset(row.author for row in origins[event.pk] if row.reported and row.prime),
@@ -59,14 +61,14 @@ def _stored_near(times: Sequence[datetime], batch: str, example: bool) -> list[E
     return [event for event in near if event.pk not in told_apart]
 
 
-def _plain(row: Origin) -> model.Origin:
+def _plain(row: Origin, ours: str) -> model.Origin:
     return model.Origin(
         time=row.time,
         latitude=row.latitude,
         longitude=row.longitude,
         depth_km=row.depth_km,
         author=row.author,
-        agency=row.agency,
+        agency=row.agency or ("" if row.reported else ours),
     )
 
 

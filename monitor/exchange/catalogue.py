@@ -15,6 +15,8 @@ from monitor.events.models import AUTOMATIC_AUTHOR, Event, ReviewStatus
 
 REJECTED_TYPE = "not existing"  # QuakeML's word for an event that was withdrawn
 
+# The authors that stored picks of our pickers have.
+_PICKERS = ("sta/lta", "array coherence", "amplitude")
 _OWN_NAME = re.compile(r"seisloci-([0-9]{1,18})(-here)?")
 
 
@@ -44,11 +46,8 @@ def named(name: str) -> QuerySet[Event]:
 
 def _staff() -> frozenset[str]:
     """The authors whose work is the site's own: its users, its workers and its pickers."""
-    from locator.arrays import detector  # these load SciPy, which most pages need not wait for
-    from locator.waveforms import amplitudes, onsets
-
     users = get_user_model().objects.values_list("username", flat=True)
-    return frozenset({*users, AUTOMATIC_AUTHOR, onsets.AUTHOR, amplitudes.AUTHOR, detector.AUTHOR})
+    return frozenset({*users, AUTOMATIC_AUTHOR, *_PICKERS})
 
 
 def _names(rows: Sequence[Event]) -> list[str]:

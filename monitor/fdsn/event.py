@@ -18,6 +18,7 @@ from monitor.exchange.exports import streamed
 from monitor.fdsn.parameters import NODATA, PLACE, Parameter, Query, times
 from monitor.fdsn.selection import in_place, with_values
 from monitor.fdsn.service import Service
+from monitor.profiles.queries import agency
 
 MAX_EVENTS = 100_000
 MAX_PICKS = 2_000_000
@@ -57,7 +58,7 @@ _PARAMETERS = (
     Parameter("offset", "int", "Start with this event, counting from 1", default=1, low=1, high=2**31),
     Parameter("orderby", "string", "The order of the events", default="time", options=tuple(_ORDERS)),
     Parameter("catalog", "string", f"The only catalog is {CATALOG}"),
-    Parameter("contributor", "string", f"{CATALOG}, or an agency that has an origin for the event"),
+    Parameter("contributor", "string", f"{CATALOG}, the site's agency, or one with an origin for the event"),
     Parameter("updatedafter", "dateTime", "Events changed after this time"),
     Parameter("format", "string", "xml is QuakeML", default="xml", options=tuple(_FORMATS)),
     NODATA,
@@ -87,7 +88,7 @@ def _search(query: Query) -> QuerySet[Event]:
     events = named(query["eventid"]) if query["eventid"] else Event.objects.filter(latitude__isnull=False)
     if (query["catalog"] or CATALOG).lower() != CATALOG:
         return events.none()
-    if (query["contributor"] or CATALOG).lower() != CATALOG:
+    if query["contributor"] and query["contributor"].lower() not in (CATALOG, agency().lower()):
         name = query["contributor"]
         origins = Origin.objects.filter(Q(author__iexact=name) | Q(agency__iexact=name))
         events = events.filter(pk__in=origins.values("event"))

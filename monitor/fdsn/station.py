@@ -15,6 +15,7 @@ from monitor.exchange.exports import streamed
 from monitor.fdsn.parameters import CODES, NODATA, PLACE, Parameter, Query, times
 from monitor.fdsn.selection import in_place, with_codes
 from monitor.fdsn.service import Service
+from monitor.profiles.queries import agency
 from monitor.stations import stationxml
 from monitor.stations.models import Channel, Epoch, Network, Revision, Station
 
@@ -71,7 +72,9 @@ def answer(query: Query, selections: Sequence[Query]) -> HttpResponseBase | None
         raise TooLargeError(
             f"one answer may hold {MAX_ROWS[level]} epochs at level {level}; narrow the request"
         )
-    document = stationxml.write(epochs, level=level, channels=Q(pk__in=channels.values("pk")))
+    document = stationxml.write(
+        epochs, level=level, channels=Q(pk__in=channels.values("pk")), agency=agency()
+    )
     return HttpResponse(document, content_type="application/xml")
 
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 from locator.features import collection, feature, point
 from locator.formats import station_chunks
 from locator.model import station_label
+from monitor.profiles.queries import agency
 from monitor.stations import queries, stationxml
 from monitor.stations.models import Epoch, Station
 
@@ -27,7 +28,7 @@ MAX_UNCROWDED = 2000
 def download(stations: QuerySet[Station], kind: str) -> HttpResponse:
     _, ending, media_type = FORMATS[kind]
     if kind == "stationxml":
-        content = stationxml.write(Epoch.objects.filter(station__in=stations.values("pk")))
+        content = stationxml.write(Epoch.objects.filter(station__in=stations.values("pk")), agency=agency())
     else:
         content = "".join(station_chunks(queries.epochs_of(stations), kind)).encode()
     disposition = f'attachment; filename="stations.{ending}"'

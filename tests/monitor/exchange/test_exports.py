@@ -8,6 +8,7 @@ import pytest
 from locator.formats import EVENT_FORMATS, read_events
 from monitor.events.models import Event
 from monitor.events.services.ingest import store_events
+from monitor.profiles.services import update_site
 from tests.locator.formats import samples
 
 (REPORTED,) = read_events(samples.ISF.encode())
@@ -85,3 +86,12 @@ def test_the_bulletin_lists_events_in_time_with_their_arrivals(client, ids):
     assert page.context["entries"][0].readings[0][:6] == ["ONE", "1.20", "10", "Pn", "00:00:12.00", "0.40"]
     assert "mb 4.1" in page.text
     assert "ONE" not in client.get("/bulletin/?arrivals=no").text
+
+
+def test_the_site_s_agency_is_in_every_export(client, ids):
+    update_site(agency="BNS")
+    for file_format in EVENT_FORMATS:
+        assert b"BNS" in content(client.get(f"/export/{file_format}/")), file_format
+    assert b"Seismic bulletin of BNS" in client.get("/bulletin/").content
+    text = content(client.get("/fdsnws/event/1/query?format=text&contributor=bns"))
+    assert [event.agency for event in read_events(text)] == ["BNS"] * 3
