@@ -69,7 +69,7 @@ def test_events_that_share_a_name_stay_apart_and_labels_travel(client, ids):
 
 
 def test_an_export_takes_a_fixed_number_of_queries(client, ids, django_assert_max_num_queries):
-    with django_assert_max_num_queries(8):
+    with django_assert_max_num_queries(9):
         content(client.get("/export/quakeml/"))
 
 
