@@ -27,7 +27,6 @@ from locator.model import Origin
 from locator.synthetic.network import NINE_ELEMENTS_KM, array_stations
 from locator.synthetic.records import array_records
 from locator.synthetic.signals import Wave
-from locator.traveltime import load_model
 from locator.waveforms import Record, read_records, read_sensors, to_trace
 from locator.waveforms.readings import path_to
 
@@ -162,10 +161,8 @@ def shots() -> None:
                 latitude=float(event["latitude"]),
                 longitude=float(event["longitude"]),
             )
-            distance_deg, _, true = distance_azimuth(
-                origin.latitude, origin.longitude, place.latitude, place.longitude
-            )
-            path = path_to(origin, float(distance_deg), load_model("ak135"))
+            _, _, true = distance_azimuth(origin.latitude, origin.longitude, place.latitude, place.longitude)
+            path = path_to(origin, place, "ak135")
             pick = path and read_array(records, path, None, place).directed
             if pick and pick.time:
                 found = analyse_around(records, pick.time)

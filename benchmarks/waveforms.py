@@ -53,7 +53,7 @@ def fill(days: int) -> None:
 
 def scan(days: int) -> None:
     from monitor.events.models import Pick
-    from monitor.waveforms.detection import scan_backlog
+    from monitor.waveforms.services.detection import scan_backlog
 
     wall, cpu = time.perf_counter(), time.process_time()
     scan_backlog(np.inf, lambda label: None)

@@ -143,10 +143,8 @@ PICKER = {
     for name in ("low_hz", "high_hz", "short_s", "long_s", "ratio")
 }
 WAVEFORM_TRIGGER: dict[str, Any] = {
-    "band_hz": (env.float("SEISLOCI_TRIGGER_LOW_HZ", 1.5), env.float("SEISLOCI_TRIGGER_HIGH_HZ", 12.0)),
-    "short_s": env.float("SEISLOCI_TRIGGER_SHORT_S", 0.8),
-    "long_s": env.float("SEISLOCI_TRIGGER_LONG_S", 20.0),
-    "ratio": env.float("SEISLOCI_TRIGGER_RATIO", 6.0),
+    name: env.float(f"SEISLOCI_TRIGGER_{name.upper()}", None)
+    for name in ("low_hz", "high_hz", "short_s", "long_s", "ratio")
 }
 
 # An optional layer of maps, such as https://tiles.example.org/{z}/{x}/{y}.png, and the credit it asks for.

@@ -13,17 +13,17 @@ Span = tuple[float, float]
 # About the P of a surface source: a deep one's comes 70 s sooner, after its noise, and its sP 230 s later.
 _BEFORE_P_S, _AFTER_P_S = 125.0, 290.0
 _REGIONAL_MARGIN_S = 30.0
-_GLOBAL_MODEL = "ak135"
+GLOBAL_MODEL = "ak135"
 
 
 def teleseismic_model(model: object) -> str:
     """The model itself if it is a standard one: a network's flat layers do not reach so far."""
-    return model if isinstance(model, str) and model in MODEL_NAMES else _GLOBAL_MODEL
+    return model if isinstance(model, str) and model in MODEL_NAMES else GLOBAL_MODEL
 
 
 def teleseismic_span_s(distance_deg: float) -> Span:
     """Noise, P and its depth phases, from a source at any depth."""
-    p_s = float(load_model(_GLOBAL_MODEL).travel_time("P", distance_deg, 0.0))
+    p_s = float(load_model(GLOBAL_MODEL).travel_time("P", distance_deg, 0.0))
     return p_s - _BEFORE_P_S, p_s + _AFTER_P_S
 
 

@@ -1,13 +1,14 @@
 """All that one station's records of a located event give: amplitudes, and a direction for its first P."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from locator.corrections import AnyCorrections
 from locator.errors import InputError
 from locator.model import Origin, Pick, Station
-from locator.traveltime import EarthModel, canonical_phase
+from locator.traveltime import canonical_phase, predict
+from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import FIRST_ONSETS
 from locator.waveforms.amplitudes import Path, measure_amplitudes, needed_until, scales_for
 from locator.waveforms.components import instruments, polarisation
@@ -45,26 +46,39 @@ def first_p(picks: Sequence[Pick]) -> Pick | None:
     return picks[min(timed)[1]] if timed else None
 
 
-def predicted_times(origin: Origin, distance_deg: float, model: EarthModel) -> dict[str, datetime]:
-    """When the phases that an analyst looks for at this distance arrive. The first of each type is P or S."""
-    phases = _REGIONAL_PHASES if distance_deg < _REGIONAL_DEG else _DISTANT_PHASES
-    times: dict[str, datetime] = {}
-    for phase in ("P", "S", *phases):
-        seconds = float(model.travel_time(phase, distance_deg, max(origin.depth_km or 0.0, 0.0)))
-        if math.isfinite(seconds):
-            time = origin.time + timedelta(seconds=seconds)
-            if all(abs(time - other) > _SAME_ARRIVAL for other in times.values()):
+def predicted_times(
+    origin: Origin, stations: Sequence[Station], model: ModelChoice, corrections: AnyCorrections | None = None
+) -> list[dict[str, datetime]]:
+    """For each station, when the phases that an analyst looks for at its distance arrive.
+
+    The first of each type is P or S.
+    """
+    if not stations:
+        return []
+    phases = ("P", "S", *_REGIONAL_PHASES, *_DISTANT_PHASES)
+    prediction = predict(model, corrections, origin, stations, phases)
+    found = []
+    for row, distance_deg in enumerate(prediction.distance_deg[:, 0]):
+        times: dict[str, datetime] = {}
+        for phase in ("P", "S", *(_REGIONAL_PHASES if distance_deg < _REGIONAL_DEG else _DISTANT_PHASES)):
+            time = prediction.time(row, phases.index(phase))
+            if time and all(abs(time - other) > _SAME_ARRIVAL for other in times.values()):
                 times[phase] = time
-    return times
+        found.append(times)
+    return found
 
 
-def path_to(origin: Origin, distance_deg: float, model: EarthModel, pick: Pick | None = None) -> Path | None:
-    """P arrives when it was picked, or else when the model says. ``None`` where the model has no P."""
-    depth_km = max(origin.depth_km or 0.0, 0.0)
-    p_time, s_time = (
-        origin.time + timedelta(seconds=seconds) if math.isfinite(seconds) else None
-        for seconds in (float(model.travel_time(phase, distance_deg, depth_km)) for phase in "PS")
-    )
+def path_to(
+    origin: Origin,
+    station: Station,
+    model: ModelChoice,
+    corrections: AnyCorrections | None = None,
+    pick: Pick | None = None,
+) -> Path | None:
+    """P arrives when it was picked, or else when it is predicted. ``None`` where the model has no P."""
+    prediction = predict(model, corrections, origin, [station], ("P", "S"))
+    p_time, s_time = prediction.time(0, 0), prediction.time(0, 1)
+    distance_deg, depth_km = float(prediction.distance_deg[0, 0]), max(origin.depth_km or 0.0, 0.0)
     if p_time is None:
         return None
     if pick and pick.time and abs(pick.time - p_time) <= _MAX_PICK_OFFSET:

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 @site_command
 def run(arguments: argparse.Namespace) -> None:
     from monitor.commands.progress import ProgressLine
-    from monitor.waveforms.folders import forget_folder, index_folder
+    from monitor.waveforms.services.folders import forget_folder, index_folder
 
     if arguments.forget:
         forget_folder(arguments.folder)

@@ -9,14 +9,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 
 from locator import model
 from locator.association import Group, associate
-from locator.association.associator import MIN_STATIONS
+from locator.inventory import Inventory
+from locator.profile import Profile
 from locator.times import EPOCH
+from locator.traveltime import load_model
 from monitor.events import convert, matching, services
 from monitor.events.job_requests import queue_location
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, Pick, ReviewStatus
@@ -26,6 +27,7 @@ from monitor.jobs.runner import Run, current_job
 from monitor.jobs.services import enqueue
 from monitor.live.models import Stretch
 from monitor.stations.models import Station
+from monitor.waveforms.site_rules import current_profiles
 
 JOB = "associate"
 ACTION = "associate"
@@ -58,7 +60,15 @@ def associate_next(run: Run) -> Counter[str]:
     events = Event.objects.filter(time__range=(window[0] - SPREAD, window[1]))
     rows = list(Pick.objects.filter(Q(event=None) | Q(event__in=events), time__range=window, removed=False))
     picks = [convert.to_pick(row) for row in rows]
-    found = associate(picks, network_inventory(picks), model=settings.LOCATOR_MODEL)
+    inventory = network_inventory(picks)
+    profile = _profile(picks, inventory)
+    found = associate(
+        picks,
+        inventory,
+        model=load_model(profile.model),
+        min_stations=profile.association.min_stations,
+        min_evidence=profile.association.min_evidence,
+    )
     for warning in found.warnings:
         run.warn(warning)
 
@@ -68,12 +78,20 @@ def associate_next(run: Run) -> Counter[str]:
         members = [rows[index] for index in group.pick_indices]
         # An event at the window's edge is seen only in part, and has its own stretch.
         if any(row.event_id is None and row.time and start <= row.time < end for row in members):
-            outcomes[_store(group, members, group.named(picks), sizes, run.job)] += 1
+            outcomes[_store(group, members, group.named(picks), sizes, profile, run.job)] += 1
     with transaction.atomic():
         Stretch.objects.filter(pk__in=list(stretches)).delete()
         if Stretch.objects.exists():
             _queue(priority=Priority.NORMAL)
     return outcomes
+
+
+def _profile(picks: Sequence[model.Pick], inventory: Inventory) -> Profile:
+    """The one in which most of the picks' stations stand; of equals, the first of the site's."""
+    profiles = current_profiles()
+    stations = {station for pick in picks if (station := inventory.of(pick))}
+    counts = Counter(profiles.at(station.latitude, station.longitude) for station in stations)
+    return max(profiles.all, key=lambda profile: counts[profile])
 
 
 def _queue(delay_s: float = 0.0, priority: int | None = None) -> None:
@@ -86,7 +104,12 @@ def _queue(delay_s: float = 0.0, priority: int | None = None) -> None:
 
 @transaction.atomic
 def _store(
-    group: Group, rows: Sequence[Pick], picks: Sequence[model.Pick], sizes: Counter[int | None], job: Job
+    group: Group,
+    rows: Sequence[Pick],
+    picks: Sequence[model.Pick],
+    sizes: Counter[int | None],
+    profile: Profile,
+    job: Job,
 ) -> str:
     still_loose = Pick.objects.select_for_update().filter(pk__in=[row.pk for row in rows], event=None)
     ids = set(still_loose.values_list("pk", flat=True))
@@ -98,7 +121,7 @@ def _store(
     event_id = _holder(rows, sizes) or matching.find_stored([report], ACTION, labels["example"])[0]
     outcome = "extended" if event_id else "new"
     if event_id is None:
-        if len({(row.network, row.station) for row, _ in loose}) < MIN_STATIONS:
+        if len({(row.network, row.station) for row, _ in loose}) < profile.association.min_stations:
             return "passed over"
         event_id = Event.objects.create(revision=0, **labels).pk
     with services.changing(event_id, AUTOMATIC_AUTHOR, ACTION) as edit:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from django.conf import settings as site
 from django.db.models import Max
 
 from locator import model, source
@@ -13,13 +12,14 @@ from locator.event_types import is_explosion
 from locator.geodesy import KM_PER_DEG
 from locator.source import reports
 from locator.source.screening import first_of_type
+from locator.source.spans import GLOBAL_MODEL, teleseismic_model
 from locator.statistics import CONFIDENCE
-from locator.traveltime import MODEL_NAMES
 from monitor import spatial
 from monitor.events import convert
 from monitor.events.models import Event, Magnitude, Origin
 from monitor.source.models import Analysis, KnownSite, Method
-from monitor.source.records import regional_records, teleseismic_records
+from monitor.source.queries import regional_records, teleseismic_records
+from monitor.waveforms.site_rules import options_of
 
 Settings = Mapping[str, Any]
 
@@ -49,32 +49,28 @@ def run(method: str, event: Event, row: Origin, settings: Settings, warn: Callab
     if row.depth_resolved is False:
         origin = replace(origin, depth_km=None, depth_uncertainty_km=None)
     if method == Method.DEPTH:
+        earth = teleseismic_model(options_of(event).model)
         result = source.find_depth(
-            teleseismic_records(origin, warn), origin, _depth_settings(settings), picks
+            teleseismic_records(origin, warn), origin, _depth_settings(settings, earth), picks
         )
-        return Outcome(partial(reports.depth_report, result), {"model": _model()})
+        return Outcome(partial(reports.depth_report, result), {"model": earth})
     if method == Method.CODA:
         return _coda(event, origin, picks, settings, warn)
     return _screening(event, origin, picks, settings, warn)
 
 
-def _model() -> str:
-    """A network's flat layers do not reach teleseismic distances."""
-    return site.LOCATOR_MODEL if site.LOCATOR_MODEL in MODEL_NAMES else "ak135"
-
-
-def _depth_settings(settings: Settings) -> source.DepthSettings:
+def _depth_settings(settings: Settings, earth: str = GLOBAL_MODEL) -> source.DepthSettings:
     return source.DepthSettings(
-        model=_model(),
+        model=earth,
         band_hz=(settings["low_hz"], settings["high_hz"]) if settings["low_hz"] else None,
         min_distance_deg=settings["min_distance_deg"],
         max_depth_km=settings["max_depth_km"],
     )
 
 
-def _coda_settings(settings: Settings) -> source.CodaSettings:
+def _coda_settings(settings: Settings, earth: str = GLOBAL_MODEL) -> source.CodaSettings:
     return source.CodaSettings(
-        model=_model(),
+        model=earth,
         relation=source.Relation(**settings["relation"]) if settings["site"] else None,
         band_hz=(settings["low_hz"], settings["high_hz"]),
         t_star_s=settings["t_star_s"],
@@ -101,9 +97,10 @@ def _coda(
         for window in reports.WINDOWS
     )
     origin = replace(origin, depth_km=0.0) if explosion else origin
-    chosen = replace(_coda_settings(settings), p_terms=p_terms, coda_terms=coda_terms)
+    earth = teleseismic_model(options_of(event).model)
+    chosen = replace(_coda_settings(settings, earth), p_terms=p_terms, coda_terms=coda_terms)
     result = source.measure_coda(teleseismic_records(origin, warn), origin, chosen, picks)
-    context = {"model": _model(), "terms_from": [analysis.pk for analysis in earlier]}
+    context = {"model": earth, "terms_from": [analysis.pk for analysis in earlier]}
     return Outcome(partial(reports.coda_report, result), context)
 
 

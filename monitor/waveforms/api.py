@@ -65,7 +65,7 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
     @action(detail=False, methods=["post"])
     def scan(self, request: Request) -> Response:
         """Queue the detector for stored data. It makes no pick twice."""
-        from monitor.waveforms.detection import request_scan
+        from monitor.waveforms.services.detection import request_scan
 
         given = _read(serializers.ScanSerializer, request.data)
         job = request_scan(given["start"], given["end"], given["stations"], author_name(request.user))

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 
-from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from locator import model
 from locator.model import station_label
 from locator.picking import Picker, site_picker, spacing_km
-from locator.profile import PickerSettings
+from locator.traveltime.loader import ModelChoice, load_model
 from locator.waveforms import Fault, Record, Sensors, from_traces
 from monitor.events.setup import network_inventory
 from monitor.stations import queries as station_queries
@@ -19,6 +18,7 @@ from monitor.stations import stationxml
 from monitor.stations.models import Array, Revision
 from monitor.waveforms import archive
 from monitor.waveforms.models import Segment
+from monitor.waveforms.site_rules import current_profiles
 
 Code = tuple[str, str]  # network and station, in upper case
 
@@ -114,14 +114,23 @@ def sites_with_data(start: datetime, end: datetime) -> list[Site]:
 
 
 def picker_of(site: Site, time: datetime) -> Picker | None:
-    """As the site's settings ask, and for the network as it stood at that time."""
+    """As its profile asks now, for the network as it stood at that time.
+
+    Records of an unknown station get the default profile's picker.
+    """
+    profiles = current_profiles()
     station = station_queries.inventory([site.station]).get(site.station, time, site.network)
-    chosen = PickerSettings(enabled=settings.WAVEFORM_DETECTION)
-    spacing = None
+    chosen, spacing = profiles.default.picker_for(site.network, site.station), None
     if station:
-        neighbours = _neighbours(station.network, station.code)
-        spacing = spacing_km(station, (other for other in neighbours if other.covers(time)))
+        running = [other for other in _neighbours(station.network, station.code) if other.covers(time)]
+        chosen, spacing = profiles.picker_at(station), spacing_km(station, running)
     return site_picker(site.network, site.station, chosen, spacing_km=spacing, is_array=bool(site.elements))
+
+
+def models_by_name() -> dict[str, ModelChoice]:
+    """The models in which phases can be drawn: the profiles' own, and the standard ones."""
+    own = {load_model(profile.model).name: profile.model for profile in current_profiles().all}
+    return own | {name: name for name in model.MODEL_NAMES}
 
 
 def _neighbours(network: str, code: str) -> list[model.Station]:

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
-from django.conf import settings
 
 from locator.arrays.gather import central_element
 from locator.errors import InputError
 from locator.geodesy import distance_azimuth
+from locator.location import Options
 from locator.model import Origin, Station
 from locator.traveltime import load_model
 from locator.waveforms import Record, band_pass, find_faults
@@ -19,10 +19,13 @@ from locator.waveforms.envelope import envelope
 from locator.waveforms.quality import response_fault
 from locator.waveforms.readings import predicted_times
 from locator.waveforms.section import settling_s, usual_alignment, usual_span_s
+from monitor.events.calibrations import active_calibration
+from monitor.events.models import Event
 from monitor.stations import queries as station_queries
 from monitor.waveforms import queries
 from monitor.waveforms.job_requests import EVENT_DURATION
 from monitor.waveforms.queries import Site
+from monitor.waveforms.site_rules import current_profiles, options_of
 
 Json = dict[str, Any]
 
@@ -32,12 +35,16 @@ FULL_SCALE = 1000
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class View:
-    """What to show. Without ``latitude`` and ``longitude`` there is no source, only a ``time``."""
+    """What to show. Without ``latitude`` and ``longitude`` there is no source, only a ``time``.
+
+    The phases are predicted as for ``event``, if there is one, unless ``model`` names another model.
+    """
 
     time: datetime
     latitude: float | None = None
     longitude: float | None = None
     depth_km: float | None = None
+    event: Event | None = None
     model: str = ""
     align: str = ""
     from_s: float | None = None
@@ -68,13 +75,12 @@ def section(view: View, *, samples: bool = True) -> Json:
         )
     places = _places(view, origin)
     shown = places[view.offset : view.offset + view.limit] if samples else places
-    model = load_model(view.model or settings.LOCATOR_MODEL)
-    phases = [
-        predicted_times(origin, place.distance_deg, model)
-        if origin and place.distance_deg is not None
-        else {}
-        for place in shown
-    ]
+    phases: list[dict[str, datetime]] = [{} for _ in shown]
+    if origin:
+        options = _options(view)
+        # Those that have no station come last.
+        stations = [place.station for place in shown if place.station]
+        phases[: len(stations)] = predicted_times(origin, stations, options.model, options.corrections)
     view = _with_defaults(view, shown, phases)
     entries = []
     for place, times in zip(shown, phases, strict=True):
@@ -122,6 +128,18 @@ def envelope_json(record: Record, zero: datetime, points: int) -> Json:
         "low": scaled(shape.low),
         "high": None if len(shape.low) == len(record.samples) else scaled(shape.high),
     }
+
+
+def _options(view: View) -> Options:
+    if view.event:
+        options = options_of(view.event)
+    else:
+        profile = current_profiles().at(view.latitude, view.longitude)
+        options = Options.of(profile, corrections=active_calibration().corrections)
+    # The event's own model may be an earlier version of the one that now has its name.
+    if view.model and view.model != load_model(options.model).name:
+        return replace(options, model=queries.models_by_name()[view.model])
+    return options
 
 
 def _places(view: View, origin: Origin | None) -> list[_Place]:

@@ -4,7 +4,7 @@ from typing import Any
 from rest_framework import serializers
 
 from locator.errors import InputError
-from locator.traveltime import MODEL_NAMES
+from monitor.events.models import Event
 from monitor.waveforms.models import EARLIEST, LATEST, Measurement, Segment
 
 MAX_SECTION = timedelta(hours=6)
@@ -59,11 +59,32 @@ class SourceSerializer(serializers.Serializer[Any]):
     latitude = _number(-90, 90)
     longitude = _number(-360, 360)
     depth_km = _number(-10, 800)
-    model = serializers.ChoiceField(MODEL_NAMES, required=False, help_text="By default the site's.")
+    event = serializers.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=10**18,
+        help_text="Predict with this event's model and corrections.",
+    )
+    model = serializers.CharField(
+        required=False,
+        help_text="A standard model or a profile's. By default the event's, or else the place's.",
+    )
     elements = serializers.BooleanField(default=False, help_text="Show arrays element by element.")
     stations = serializers.CharField(
         required=False, allow_blank=True, max_length=2000, help_text="Codes, with commas."
     )
+
+    def validate_event(self, pk: int) -> Event:
+        if event := Event.objects.filter(pk=pk).first():
+            return event
+        raise serializers.ValidationError(f"There is no event {pk}.")
+
+    def validate_model(self, name: str) -> str:
+        from monitor.waveforms.queries import models_by_name
+
+        if name not in (names := models_by_name()):
+            raise serializers.ValidationError(f"The models are {', '.join(names)}.")
+        return name
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         _together(values, "latitude", "longitude", ordered=False)

@@ -21,7 +21,7 @@ SCAN_BUDGET_S = 20.0
 
 @job_kind("scan", "Scan new waveforms", every=timedelta(minutes=5), when=Unscanned.objects.exists)
 def scan(run: Run) -> dict[str, Any]:
-    from monitor.waveforms.detection import PATIENCE, scan_backlog
+    from monitor.waveforms.services.detection import PATIENCE, scan_backlog
 
     scanned = scan_backlog(SCAN_BUDGET_S, lambda label: run.progress(1, message=label), run.job.parent)
     for warning in scanned.warnings:
@@ -37,7 +37,7 @@ def scan(run: Run) -> dict[str, Any]:
 
 @job_kind("measure", "Measure an event's waveforms")
 def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | None:
-    from monitor.waveforms.measurer import measure_event
+    from monitor.waveforms.services.measurer import measure_event
 
     event = Event.objects.select_related("preferred_origin").filter(pk=event_id).first()
     if event is None:
@@ -54,7 +54,7 @@ def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | No
     when=Folder.objects.exists,
 )
 def follow_folders(run: Run) -> dict[str, Any]:
-    from monitor.waveforms.folders import index_folder
+    from monitor.waveforms.services.folders import index_folder
 
     summaries = []
     for folder in Folder.objects.filter(indexed_at__isnull=False):

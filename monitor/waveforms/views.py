@@ -34,7 +34,7 @@ def streams(request: HttpRequest) -> HttpResponse:
 
     scan = ScanForm(request.POST or None, prefix="scan")
     if scan.is_valid():
-        from monitor.waveforms.detection import request_scan
+        from monitor.waveforms.services.detection import request_scan
 
         try:
             job = request_scan(**scan.cleaned_data, author=author_name(request.user))
@@ -103,7 +103,7 @@ def array_section(request: HttpRequest, array: Array) -> dict[str, Any] | None:
 def section_panel(request: HttpRequest, pk: int) -> HttpResponse:
     event = get_object_or_404(Event, pk=pk)
     has_data = event.time and Segment.objects.overlapping(event.time, event.time + EVENT_DURATION).exists()
-    config = has_data and _section_config() | {"time": event.time}
+    config = has_data and _section_config() | {"time": event.time, "event": event.pk}
     return render(request, "waveforms/section_panel.html", _measurements(event) | {"config": config})
 
 
@@ -132,17 +132,17 @@ def array_panel(request: HttpRequest, pk: int) -> HttpResponse:
         for site in sites
         if site.array_id
     ]
-    config = {"arrays": arrays, "time": event.time, **_section_config()}
+    config = {"arrays": arrays, "time": event.time, "event": event.pk, **_section_config()}
     return render(request, "waveforms/array_panel.html", {"config": config})
 
 
 def _section_config() -> dict[str, Any]:
-    from locator.traveltime import MODEL_NAMES
+    from monitor.waveforms.queries import models_by_name
 
     return {
         "section_url": reverse("api:waveform-section"),
         "phases_url": reverse("api:waveform-phases"),
-        "models": list(MODEL_NAMES),
+        "models": list(models_by_name()),
     }
 
 

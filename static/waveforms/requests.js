@@ -17,6 +17,7 @@ export function sourceOf(config, workbench) {
     latitude,
     longitude,
     depth_km,
+    event: config.event,
     model: config.models.includes(origin.model) ? origin.model : null,
   };
 }

@@ -11,7 +11,6 @@ from locator.arrays import Settings, analyse
 from locator.arrays.readings import read_array
 from locator.geodesy import distance_azimuth, wrap_degrees
 from locator.model import Origin
-from locator.traveltime import load_model
 from locator.waveforms import read_records, read_sensors
 from locator.waveforms.readings import path_to
 from tests.locator.arrays.plane_waves import miss
@@ -94,11 +93,9 @@ def test_a_small_arrays_bias_towards_semipalatinsk_repeats(data_dir, code, bias)
         ]
         records, _ = sensors.attach(records)
         place, source = records[0].sensor.station, (float(shot["latitude"]), float(shot["longitude"]))
-        distance_deg, _, backazimuth = distance_azimuth(*source, place.latitude, place.longitude)
+        _, _, backazimuth = distance_azimuth(*source, place.latitude, place.longitude)
         origin = Origin(time=datetime.fromisoformat(shot["time"]), latitude=source[0], longitude=source[1])
-        pick = read_array(
-            records, path_to(origin, float(distance_deg), load_model("ak135")), None, place
-        ).directed
+        pick = read_array(records, path_to(origin, place, "ak135"), None, place).directed
         residuals.append(float(wrap_degrees(pick.backazimuth - backazimuth)))
     assert np.abs(residuals - np.median(residuals)).max() < 5
     assert np.median(residuals) == pytest.approx(bias, abs=6)

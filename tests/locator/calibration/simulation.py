@@ -1,13 +1,16 @@
 """A synthetic network whose biases are known."""
 
 import math
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from locator.geodesy import KM_PER_DEG, destination, distance_azimuth
-from locator.model import ArrayReading, Event, Origin, Pick, Station
-from locator.traveltime import load_model
+from locator.geodesy import destination, distance_azimuth
+from locator.model import ArrayReading, Event, Origin
+from locator.synthetic.network import station_at
+from locator.synthetic.picks import exact_pick
+from locator.synthetic.sources import Quake, ml_amplitude_nm
 
 CENTRE = (46.0, 8.0)
 START = datetime(2020, 1, 1, tzinfo=UTC)
@@ -17,15 +20,13 @@ ARRAY, TURN = "T4", 12.0
 MAGNITUDE = 3.0
 
 STATIONS = [
-    Station(code=f"T{index + 1}", latitude=float(latitude), longitude=float(longitude))
-    for index in range(8)
-    for latitude, longitude in [destination(*CENTRE, 0.5 + 0.15 * (index % 3), 10 + 45 * index)]
+    station_at(CENTRE, 0.5 + 0.15 * (index % 3), 10 + 45 * index, f"T{index + 1}") for index in range(8)
 ]
 
 
 def shots(count, *, seed=0, first_day=0, centre=CENTRE, radius_deg=0.08, delays_s=DELAYS_S):
     """One event a day near a place, each with its true origin."""
-    random, model = np.random.default_rng(seed), load_model("ak135")
+    random = np.random.default_rng(seed)
     events = []
     for day in range(first_day, first_day + count):
         place = destination(*centre, radius_deg * math.sqrt(random.uniform()), random.uniform(0, 360))
@@ -39,22 +40,19 @@ def shots(count, *, seed=0, first_day=0, centre=CENTRE, radius_deg=0.08, delays_
         )
         picks = []
         for station in STATIONS:
-            distance_deg, backazimuth, _ = map(
-                float, distance_azimuth(station.latitude, station.longitude, *place)
-            )
-            range_km = math.hypot(distance_deg * KM_PER_DEG, 8.0)
+            backazimuth = float(distance_azimuth(station.latitude, station.longitude, *place)[1])
             size = MAGNITUDE + GAINS.get(station.code, 0) + random.normal(0, 0.03)
             more = {
                 "P": {"backazimuth": (backazimuth + TURN + random.normal()) % 360}
                 if station.code == ARRAY
                 else {},
-                "S": {"amplitude_nm": 10 ** (size - 1.11 * math.log10(range_km) - 0.00189 * range_km + 2.09)},
+                "S": {"amplitude_nm": ml_amplitude_nm(Quake(origin, size), station)},
             }
             for phase in "PS":
-                travel_s = float(model.travel_time(phase, distance_deg, 8.0))
-                travel_s += delays_s.get(station.code, 0) + random.normal(0, 0.03)
-                time = origin.time + timedelta(seconds=round(travel_s, 3))
-                picks.append(Pick(station=station.code, phase=phase, time=time, **more[phase]))
+                late_s = delays_s.get(station.code, 0) + random.normal(0, 0.03)
+                picks.append(
+                    replace(exact_pick(origin, station, phase, late_s=late_s, digits=3), **more[phase])
+                )
         events.append(Event(id=f"shot-{day}", picks=tuple(picks), origins=(origin,)))
     return events
 

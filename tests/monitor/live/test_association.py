@@ -4,12 +4,14 @@ from datetime import timedelta
 import pytest
 
 from locator.model import Origin
+from locator.profile import AssociationSettings, Profile, Profiles, Region
 from locator.times import format_time
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events import services
 from monitor.events.models import Event, Pick
 from monitor.events.services.ingest import store_loose_picks
+from monitor.live import association
 from monitor.live.models import Stretch
 from monitor.stations.services import import_stations
 from tests.catalogue import LATITUDE, LONGITUDE, TIME, exact_picks, make_event, make_network, ring_of_stations
@@ -113,3 +115,15 @@ def test_picks_wait_for_their_stations(db, send, run_jobs):
     import_stations(ring_of_stations())
     run_jobs()
     assert Event.objects.get().status == "located"
+
+
+@pytest.mark.parametrize(("latitude", "events"), [(LATITUDE, 0), (-LATITUDE, 1)])
+def test_the_profile_where_the_stations_stand_sets_what_an_event_needs(
+    stations, send, monkeypatch, latitude, events
+):
+    strict = Profile(
+        region=Region.circle(latitude, LONGITUDE, 400), association=AssociationSettings(min_stations=9)
+    )
+    monkeypatch.setattr(association, "current_profiles", lambda: Profiles(regional=(strict,)))
+    send(exact_picks(stations))
+    assert Event.objects.count() == events

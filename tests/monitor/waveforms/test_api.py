@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from locator.geodesy import distance_azimuth
 from locator.synthetic.sources import arrival_time
+from locator.traveltime import predict
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events.models import Event, Pick
@@ -30,7 +31,9 @@ def test_a_section_has_envelopes_in_order_of_distance_with_phases_and_faults(ana
     answer = analyst.get(SECTION, PLACE | {"points": 200})
     stations = answer.json()["stations"]
     assert [station["station"] for station in stations] == ["W1", "W2", "W3", "W4", "W5", "SWAR"]
-    assert stations[1]["phases"]["P"][:22] == arrival_time(SOURCE, STATIONS[1], "P").isoformat()[:22]
+    flattening_s = float(predict("ak135", None, SOURCE, STATIONS[1:2]).ellipticity_s[0])
+    expected = arrival_time(SOURCE, STATIONS[1], "P", late_s=flattening_s)
+    assert stations[1]["phases"]["P"][:22] == expected.isoformat()[:22]
     first = channels(answer)["SW.W1..BHZ"]
     assert 150 < len(first["low"]) == len(first["high"]) <= 200
     assert max(*first["high"], *(-value for value in first["low"])) == 1000

@@ -13,8 +13,9 @@ from obspy.clients.filesystem.sds import Client
 from locator.errors import InputError
 from monitor.errors import StorageError
 from monitor.imports import services as imports
-from monitor.waveforms import archive, folders, sds
+from monitor.waveforms import archive, sds
 from monitor.waveforms.models import CODES, Segment, Unscanned
+from monitor.waveforms.services import folders
 
 START = datetime(2021, 3, 4, 12, tzinfo=UTC)
 STREAM = "XX.ABC.00.HHZ"

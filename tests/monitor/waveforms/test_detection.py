@@ -1,15 +1,20 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
 from locator.picking import StaLtaPicker
+from locator.profile import Profile, Profiles, Region
 from locator.synthetic.scenes import recorded
 from locator.synthetic.sources import arrival_time
 from monitor.events.models import Pick
 from monitor.examples.services import install_network
-from monitor.waveforms import archive, detection
+from monitor.waveforms import archive, queries
 from monitor.waveforms.models import Unscanned
+from monitor.waveforms.services import detection
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, at, traces
+
+HERE = Region.circle(*recorded.CENTRE, 300)
 
 
 def scan(budget_s=1e9):
@@ -126,3 +131,22 @@ def test_detection_can_be_switched_off(settings):
     settings.WAVEFORM_DETECTION = False
     archive.store(traces("W3"))
     assert (scan().picks, Unscanned.objects.count()) == (0, 0)
+
+
+def test_a_station_s_override_in_the_profile_of_its_place_holds_from_the_next_scan(monkeypatch):
+    install_network(recorded.NETWORK)
+    deaf = replace(Profile(name="here", region=HERE), picker_overrides=(("SW.W3", (("ratio", 1e6),)),))
+    monkeypatch.setattr(queries, "current_profiles", lambda: Profiles(regional=(deaf,)))
+    archive.store(traces("W2", "W3"))
+    scan()
+    assert set(Pick.objects.values_list("station", "method")) == {("W2", "sta/lta")}
+    monkeypatch.undo()
+    detection.request_scan(at(-3600), at(3600))
+    scan()
+    assert found(STATIONS[2]) == ON_TIME
+
+
+def test_an_array_s_elements_do_not_make_the_network_look_dense():
+    install_network(recorded.NETWORK)
+    (site,) = queries.sites_of([("SW", "SW0")])
+    assert queries.picker_of(site, SOURCE.time).single.spacing_km > 200

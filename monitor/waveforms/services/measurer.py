@@ -3,14 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from django.conf import settings
 from django.db.models import Max
 
 from locator import model
 from locator.arrays.readings import read_array
 from locator.errors import InputError
-from locator.geodesy import distance_azimuth
-from locator.traveltime import load_model
+from locator.location import Options
 from locator.waveforms import amplitudes
 from locator.waveforms.readings import (
     DIRECTION_FIELDS,
@@ -32,6 +30,7 @@ from monitor.waveforms.job_requests import EVENT_DURATION
 from monitor.waveforms.models import Measurement, Segment
 from monitor.waveforms.queries import Site
 from monitor.waveforms.signals import picks_measured
+from monitor.waveforms.site_rules import options_of
 
 MAX_SITES = 500
 
@@ -51,7 +50,7 @@ def measure_event(
         return 0
     if event.is_reviewed and not again:
         return 0
-    origin = convert.to_origin(event.preferred_origin)
+    origin, options = convert.to_origin(event.preferred_origin), options_of(event)
     _, picks = convert.current_picks(event)
     earlier = {(row.network, row.station): row for row in event.measurements.all()}
     sites = queries.sites_with_data(origin.time, origin.time + EVENT_DURATION)
@@ -63,7 +62,7 @@ def measure_event(
         progress(done, len(sites))
         own = [pick for pick in picks if site.has(pick.network, pick.station)]
         previous = None if again else earlier.get((site.network, site.station))
-        if result := _measure_site(site, origin, own, previous, unpicked_too):
+        if result := _measure_site(site, origin, options, own, previous, unpicked_too):
             results.append(result)
     with events.changing(event.pk, author or AUTOMATIC_AUTHOR, "measure") as edit:
         if edit.event.is_reviewed and not again:
@@ -90,6 +89,7 @@ def measure_event(
 def _measure_site(
     site: Site,
     origin: model.Origin,
+    options: Options,
     picks: Sequence[model.Pick],
     previous: Measurement | None,
     unpicked_too: bool,
@@ -97,10 +97,7 @@ def _measure_site(
     station = station_queries.inventory([site.station]).get(site.station, origin.time, site.network)
     if station is None:
         return None
-    distance_deg = float(
-        distance_azimuth(origin.latitude, origin.longitude, station.latitude, station.longitude)[0]
-    )
-    path = path_to(origin, distance_deg, load_model(settings.LOCATOR_MODEL), first_p(picks))
+    path = path_to(origin, station, options.model, options.corrections, first_p(picks))
     if path is None:
         return None
     ends = window_ends(path)
@@ -119,7 +116,7 @@ def _measure_site(
         read = read_array if site.elements else read_station
         readings = read(records, path, first_p(picks), station)
         readings = replace(readings, notes=(*map(str, faults), *readings.notes))
-    measurement = _describe(site, distance_deg, readings)
+    measurement = _describe(site, path.distance_deg, readings)
     measurement.waits_until = min((end for end in ends if end > reached), default=None) if wanted else None
     return site, measurement, readings
 
