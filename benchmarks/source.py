@@ -27,10 +27,10 @@ from locator.source import (
     measure_coda,
     screen,
     search_ghost,
-    synthetic,
 )
 from locator.source.reports import coda_report, uncorrected_magnitudes
 from locator.source.tables import read_shots
+from locator.synthetic import signals, source_records
 from locator.waveforms import Record, Response, read_records, read_sensors, to_trace
 
 DATA = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data"))
@@ -44,7 +44,7 @@ def ghosts(rng: np.random.Generator) -> None:
         right = 0
         for _ in range(100):
             delay_s, coefficient = rng.uniform(low_s, high_s), rng.choice([-1, 1]) * rng.uniform(0.5, 0.9)
-            samples, noise_rms = synthetic.ghost_record(rng, delay_s, coefficient, snr=5)
+            samples, noise_rms = signals.ghost_record(rng, delay_s, coefficient, snr=5)
             ghost = search_ghost(samples, 20.0, noise_rms).best
             right += bool(
                 ghost and abs(ghost.delay_s - delay_s) <= 0.1 and ghost.coefficient * coefficient > 0
@@ -65,7 +65,7 @@ def synthetic_depths(rng: np.random.Generator) -> None:
     for name, (phases, doubled) in cases.items():
         resolved = wrong = 0
         for depth_km in np.geomspace(10, 650, 25):
-            records = synthetic.teleseism(
+            records = source_records.teleseism(
                 rng,
                 replace(ORIGIN, depth_km=depth_km),
                 phases=phases,
@@ -84,7 +84,7 @@ def synthetic_screening(rng: np.random.Generator) -> None:
     for name, blast in (("ripple-fired blast with sound", True), ("earthquake", False)):
         leanings: Counter[str] = Counter()
         for _ in range(20):
-            records = synthetic.regional(
+            records = source_records.regional(
                 rng,
                 ORIGIN,
                 band_hz=(2.0, 4.0) if blast else (4.0, 14.0),
@@ -103,7 +103,7 @@ def speed(rng: np.random.Generator) -> None:
     sensor = ObspyResponse.from_paz([], [], 1e9, input_units="M/S", output_units="COUNTS")
     records = [
         replace(record, sensor=record.sensor and replace(record.sensor, response=Response(sensor)))
-        for record in synthetic.teleseism(rng, replace(ORIGIN, depth_km=100.0), count=30, rate_hz=40.0)
+        for record in source_records.teleseism(rng, replace(ORIGIN, depth_km=100.0), count=30, rate_hz=40.0)
     ]
 
     def baseline() -> None:

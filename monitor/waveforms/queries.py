@@ -129,7 +129,9 @@ def picker_of(site: Site, time: datetime) -> Picker | None:
 
 def models_by_name() -> dict[str, ModelChoice]:
     """The models in which phases can be drawn: the profiles' own, and the standard ones."""
-    own = {load_model(profile.model).name: profile.model for profile in current_profiles().all}
+    own: dict[str, ModelChoice] = {
+        load_model(profile.model).name: profile.model for profile in current_profiles().all
+    }
     return own | {name: name for name in model.MODEL_NAMES}
 
 
