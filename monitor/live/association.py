@@ -26,8 +26,8 @@ from monitor.jobs.models import Job, Priority
 from monitor.jobs.runner import Run, current_job
 from monitor.jobs.services import enqueue
 from monitor.live.models import Stretch
+from monitor.profiles.queries import current_profiles
 from monitor.stations.models import Station
-from monitor.waveforms.site_rules import current_profiles
 
 JOB = "associate"
 ACTION = "associate"

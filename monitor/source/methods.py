@@ -17,9 +17,9 @@ from locator.statistics import CONFIDENCE
 from monitor import spatial
 from monitor.events import convert
 from monitor.events.models import Event, Magnitude, Origin
+from monitor.events.services.locate import options_of
 from monitor.source.models import Analysis, KnownSite, Method
 from monitor.source.queries import regional_records, teleseismic_records
-from monitor.waveforms.site_rules import options_of
 
 Settings = Mapping[str, Any]
 

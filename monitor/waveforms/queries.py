@@ -13,12 +13,12 @@ from locator.picking import Picker, site_picker, spacing_km
 from locator.traveltime.loader import ModelChoice, load_model
 from locator.waveforms import Fault, Record, Sensors, from_traces
 from monitor.events.setup import network_inventory
+from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
 from monitor.stations import stationxml
 from monitor.stations.models import Array, Revision
 from monitor.waveforms import archive
 from monitor.waveforms.models import Segment
-from monitor.waveforms.site_rules import current_profiles
 
 Code = tuple[str, str]  # network and station, in upper case
 

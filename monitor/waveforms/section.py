@@ -21,11 +21,12 @@ from locator.waveforms.readings import predicted_times
 from locator.waveforms.section import settling_s, usual_alignment, usual_span_s
 from monitor.events.calibrations import active_calibration
 from monitor.events.models import Event
+from monitor.events.services.locate import options_of
+from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
 from monitor.waveforms import queries
 from monitor.waveforms.job_requests import EVENT_DURATION
 from monitor.waveforms.queries import Site
-from monitor.waveforms.site_rules import current_profiles, options_of
 
 Json = dict[str, Any]
 

@@ -22,6 +22,7 @@ from locator.waveforms.readings import (
 from monitor.events import convert, job_requests
 from monitor.events import services as events
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, Pick
+from monitor.events.services.locate import options_of
 from monitor.jobs.models import Job
 from monitor.stations import queries as station_queries
 from monitor.text import count
@@ -30,7 +31,6 @@ from monitor.waveforms.job_requests import EVENT_DURATION
 from monitor.waveforms.models import Measurement, Segment
 from monitor.waveforms.queries import Site
 from monitor.waveforms.signals import picks_measured
-from monitor.waveforms.site_rules import options_of
 
 MAX_SITES = 500
 
