@@ -26,6 +26,7 @@ INSTALLED_APPS = [
     "monitor.source",
     "monitor.health",
     "monitor.alerts",
+    "monitor.configuration",
     "monitor.pages",
     "monitor.review",
     "monitor.admin_site.AdminConfig",
@@ -75,6 +76,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "monitor.accounts.access.roles",
+                "monitor.profiles.context.site",
             ]
         },
     }

@@ -17,6 +17,7 @@ urlpatterns = [
     path("stations/", include("monitor.stations.urls")),
     path("charts/", include("monitor.charts.urls")),
     path("waveforms/", include("monitor.waveforms.urls")),
+    path("settings/", include("monitor.configuration.urls")),
     path("feeds/", include("monitor.live.urls")),
     path("fdsnws/", include("monitor.fdsn.urls")),
     path("", include("monitor.exchange.urls")),

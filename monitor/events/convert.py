@@ -74,7 +74,8 @@ def iter_events(
             origins = origins.filter(pk__in=[event.preferred_origin_id for event in chunk])
         origin_rows = list(origins.order_by("pk"))
         magnitude_rows = list(models.Magnitude.objects.filter(event__in=chunk).order_by("pk"))
-        for row in (*origin_rows, *magnitude_rows):
+        signed: list[models.Origin | models.Magnitude] = [*origin_rows, *magnitude_rows]
+        for row in signed:
             row.agency = row.agency if row.reported else agency
         pick_rows = models.Pick.objects.filter(event__in=chunk if picks else [])
         pick_rows = pick_rows if removed_picks else pick_rows.filter(removed=False)

@@ -30,6 +30,9 @@ class PickSerializer(serializers.ModelSerializer[Pick]):
             "slowness_uncertainty_s_deg": {"min_value": 1e-6, "max_value": 10_000},
             "amplitude_nm": {"min_value": 0, "max_value": 1e12},
             "period_s": {"min_value": 0, "max_value": 86400},
+            "probability": {"min_value": 0, "max_value": 1},
+            "duration_s": {"min_value": 0, "max_value": 86400},
+            "amplitude_value": {"min_value": -1e30, "max_value": 1e30},
         }
 
 

@@ -57,8 +57,7 @@ def preview(request: HttpRequest) -> HttpResponse:
     forbidden = [each for each in previews if not each.error and not has_role(request.user, each.role)]
     storable = not forbidden and not any(each.error for each in previews)
     if request.method == "POST" and storable:
-        for each in previews:
-            imports.submit(each.file, author=author_name(request.user), **form.options)
+        imports.submit_together(files, author=author_name(request.user), **form.options)
         return redirect("exchange:upload")
     context = {"form": form, "keys": keys, "previews": previews, "forbidden": forbidden, "storable": storable}
     status = 200 if request.method != "POST" else 403 if forbidden else 400

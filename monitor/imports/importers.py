@@ -11,7 +11,7 @@ from locator.model import Event, Pick
 from monitor.accounts.roles import Role
 from monitor.events.services import ingest
 from monitor.events.setup import station_warnings
-from monitor.imports.registry import Importer, ImportFile, register
+from monitor.imports.registry import DATA_ORDER, Importer, ImportFile, register
 from monitor.jobs.runner import Run
 from monitor.stations import services as stations
 from monitor.stations.errors import Refused
@@ -93,5 +93,5 @@ def _store_loose(events: Iterable[Event], source: ImportFile) -> dict[str, Any]:
 
 register(
     Importer(kind="stations", order=10, role=Role.ADMIN, check=check_stations, store=store_stations),
-    Importer(kind="events", order=20, role=Role.ANALYST, check=check_events, store=store_events),
+    Importer(kind="events", order=DATA_ORDER, role=Role.ANALYST, check=check_events, store=store_events),
 )

@@ -12,6 +12,9 @@ from locator.formats import ReadOptions, detect
 from monitor.accounts.roles import Role
 from monitor.jobs.runner import Run
 
+# Kinds of a lower order say how data are to be understood: stations, models, profiles.
+DATA_ORDER = 20
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ImportFile:

@@ -5,6 +5,7 @@ import os
 import re
 import tempfile
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -13,7 +14,7 @@ from django.conf import settings
 
 from locator.errors import InputError
 from monitor.errors import StorageError, TooLargeError
-from monitor.imports.registry import Importer, ImportFile, importer_for
+from monitor.imports.registry import DATA_ORDER, Importer, ImportFile, importer_for
 from monitor.jobs.models import Job, JobState, Priority
 from monitor.jobs.services import enqueue
 
@@ -91,6 +92,17 @@ def submit(file: Staged, *, author: str = "", delay_s: float = 0.0, **options: A
         author=author,
         delay_s=delay_s,
     )
+
+
+def submit_together(files: Iterable[Staged], *, author: str = "", **options: Any) -> list[Job]:
+    """Queue files in the order of their kinds. Data wait for the stations and models that came with them."""
+    jobs: list[Job] = []
+    settings_jobs: list[int] = []
+    for order, file in sorted(((importer(f, **options).order, f) for f in files), key=lambda pair: pair[0]):
+        earlier = {"after": list(settings_jobs)} if settings_jobs else {}
+        jobs.append(submit(file, author=author, **earlier, **options))  # type: ignore[arg-type]
+        settings_jobs += [jobs[-1].pk] * (order < DATA_ORDER)
+    return jobs
 
 
 def stale_files() -> list[Path]:

@@ -72,7 +72,7 @@ class Profile(models.Model):
         ]
 
     def __str__(self) -> str:
-        latest = self.current or self.versions.first()
+        latest = self.current or (None if self.is_default else self.versions.first())
         return latest.name if latest else "Default"
 
     def get_absolute_url(self) -> str:

@@ -54,6 +54,31 @@ def has_chosen_a_model() -> bool:
     return str(settings.LOCATOR_MODEL) != Profile().model or chosen.exists()
 
 
+def waiting_model() -> models.VelocityModel | None:
+    """The first model of a site that has chosen none. It is put to use once the network's place is known."""
+    first = models.VelocityModel.objects.order_by("pk").first()
+    return first if first and not has_chosen_a_model() else None
+
+
+def use_of(model: Model) -> str:
+    """What the site does with a model, to tell whoever added it."""
+    name = model_name(model)
+    users = [profile for profile in current_profiles().all if profile.model == model]
+    if users:
+        places = [f"the region of the profile {each.name}" if each.region else "general" for each in users]
+        return f"the model {name} locates new events in {' and '.join(places)}"
+    if (waiting := waiting_model()) and waiting.value == model:
+        return f"the model {name} will be used as soon as stations or picks show where the local network is"
+    return f"the model {name} is kept, but no profile uses it; choose it on the settings page"
+
+
+def value_of(row: models.Profile) -> Profile:
+    """A profile as it stands, or as it last stood if it is retired."""
+    if row.current:
+        return row.current.value
+    return environment_profile() if row.is_default else row.versions.all()[0].value
+
+
 def model_name(model: Model) -> str:
     """The name that origins carry."""
     if isinstance(model, LayeredModel):

@@ -12,20 +12,31 @@ from locator.profile import Profile, Profiles
 from locator.profile.plain import MAX_NAME_LENGTH, layers_to_json, profile_from_json, profile_to_json
 from locator.traveltime import model_key
 from monitor import bulk
+from monitor.accounts.services import audit
 from monitor.errors import ConflictError
-from monitor.profiles import models, queries
+from monitor.profiles import models, queries, signals
 
-_LOCK = "profiles"
+LOCK = "profiles"
 
 
 @transaction.atomic
-def update_site(**values: Any) -> models.Site:
-    bulk.lock(_LOCK)
+def update_site(user: Any, **values: Any) -> models.Site:
+    bulk.lock(LOCK)
     site = queries.site()
     for name, value in values.items():
         setattr(site, name, value)
     site.save()
+    audit(user, f"Set the site's {', '.join(f'{name} to {value!r}' for name, value in values.items())}.")
     return site
+
+
+@transaction.atomic
+def import_model(layers: LayeredModel, author: str) -> tuple[models.VelocityModel, bool]:
+    """Keep a model, and put it to use if it is the first of a site that has chosen none."""
+    row, added = add_model(layers, author)
+    if added:
+        signals.model_added.send(models.VelocityModel)
+    return row, added
 
 
 @transaction.atomic
@@ -33,7 +44,7 @@ def add_model(layers: LayeredModel, author: str) -> tuple[models.VelocityModel, 
     """Keep a model, unless the site has these layers; says which. A name that is taken gets a number."""
     if fault := layers.fault():
         raise InputError(fault[1], layers.name)
-    bulk.lock(_LOCK)
+    bulk.lock(LOCK)
     key = model_key(layers)
     if known := models.VelocityModel.objects.filter(key=key).first():
         return known, False
@@ -58,8 +69,11 @@ def save_profile(
     Given ``after``, the number of the latest version that its author saw, this raises
     :class:`ConflictError` if someone has saved another since. Saving what is current adds nothing.
     """
-    bulk.lock(_LOCK)
-    row = models.Profile.objects.get(pk=row.pk) if row else models.Profile.objects.create()
+    bulk.lock(LOCK)
+    if row is None:
+        row = models.Profile.objects.create()
+    else:
+        row = default_row() if row.is_default else models.Profile.objects.get(pk=row.pk)
     saved = row.versions.exclude(author=models.ENVIRONMENT).first()
     if after is not None and saved and saved.number > after:
         raise ConflictError(f"{saved.author} has changed this profile since you opened it; open it again")
@@ -77,16 +91,17 @@ def revert(version: models.ProfileVersion, author: str) -> models.ProfileVersion
 
 
 @transaction.atomic
-def retire(row: models.Profile) -> None:
+def retire(row: models.Profile, user: Any) -> None:
     """Take a regional profile out of use, or have the default follow the environment. Its versions stay."""
-    bulk.lock(_LOCK)
-    models.Profile.objects.filter(pk=row.pk).update(current=None)
+    bulk.lock(LOCK)
+    if models.Profile.objects.filter(pk=row.pk, current__isnull=False).update(current=None):
+        audit(user, f"Took the profile {row} out of use.")
 
 
 @transaction.atomic
 def take_profiles(profiles: Profiles, author: str, note: str) -> list[models.ProfileVersion]:
     """Save another site's profiles, each over the one of its name; returns the versions that are new."""
-    bulk.lock(_LOCK)
+    bulk.lock(LOCK)
     latest = models.ProfileVersion.objects.aggregate(latest=Max("pk"))["latest"] or 0
     if profiles.default != queries.current_profiles().default:
         save_profile(default_row(), profiles.default, author, note=note)
@@ -94,13 +109,13 @@ def take_profiles(profiles: Profiles, author: str, note: str) -> list[models.Pro
     for profile in profiles.regional:
         save_profile(rows.get(profile.name), profile, author, note=note)
     if profiles.agency and not queries.agency():
-        update_site(agency=profiles.agency)
+        update_site(None, agency=profiles.agency)
     return list(models.ProfileVersion.objects.filter(pk__gt=latest).order_by("pk"))
 
 
 @transaction.atomic
 def default_row() -> models.Profile:
-    bulk.lock(_LOCK)
+    bulk.lock(LOCK)
     return models.Profile.objects.get_or_create(is_default=True)[0]
 
 

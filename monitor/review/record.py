@@ -31,7 +31,9 @@ def event_record(event: Event) -> Json:
     return {
         "event": convert.columns(event, _EVENT_FIELDS),
         "sheet": stored_sheet(event),
-        "origins": [_origin(event, row) for row in event.origins.order_by("-pk")],
+        "origins": [
+            _origin(event, row) for row in event.origins.select_related("profile_version").order_by("-pk")
+        ],
         "magnitudes": [convert.columns(row, _MAGNITUDE_FIELDS) for row in magnitudes],
         "changes": changes,
         "neighbours": _neighbours(event),
@@ -42,6 +44,7 @@ def _origin(event: Event, row: Origin) -> Json:
     own = convert.columns(
         row, ("id", "reported", "prime", "depth_resolved", "probability", "calibration", "created_at")
     )
+    own["profile"] = row.profile_version and str(row.profile_version)
     return origin_json(convert.to_origin(row)) | own | {"offset_km": _offset_km(event, row)}
 
 

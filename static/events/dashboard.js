@@ -42,6 +42,7 @@ class Dashboard {
       "Only this area",
     );
     this.#map.menu.buttons.prepend(button);
+    if (!this.#search.size) this.#fitWanted = !this.#map.showBox(element.dataset.home);
     this.#watchForm();
     this.#watchList();
     addEventListener("popstate", () => location.reload());

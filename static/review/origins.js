@@ -68,7 +68,7 @@ export function showOrigins(element, workbench, chart) {
       origin.method || (origin.reported ? "reported" : MISSING),
     ),
     [
-      origin.model || MISSING,
+      h("span", { title: origin.profile && `Profile ${origin.profile}` }, origin.model || MISSING),
       origin.calibration && h("small", { class: "muted" }, ` calibration ${origin.calibration}`),
     ],
     utc(origin.time, 1),

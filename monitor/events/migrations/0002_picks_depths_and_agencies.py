@@ -4,7 +4,7 @@ from django.db import migrations, models
 
 
 def state_our_confidence(apps: Any, schema_editor: Any) -> None:
-    """The locator's depth intervals have always been for 90%. What an agency's were for is not known."""
+    """The locator's depth intervals have always been for 90%. A file's need not have been."""
     origins = apps.get_model("events", "Origin").objects
     origins.filter(reported=False, depth_uncertainty_km__isnull=False).update(depth_confidence=0.9)
 

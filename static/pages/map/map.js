@@ -106,6 +106,18 @@ export class SeismicMap {
     );
   }
 
+  /** Shows the box of a text of south, west, north and east; says whether the text was one. */
+  showBox(text) {
+    const [south, west, north, east] = text.split(",").map(Number);
+    if (![south, west, north, east].every(Number.isFinite)) return false;
+    const width = east > west ? east - west : east - west + 360;
+    const coordinates = [0, 0.25, 0.5, 0.75, 1].flatMap((share) =>
+      [south, north].map((latitude) => [wrapLongitude(west + share * width), latitude]),
+    );
+    this.fit({ type: "MultiPoint", coordinates });
+    return true;
+  }
+
   shows({ latitude, longitude }) {
     const { lng } = this.leaflet.getCenter();
     return this.leaflet

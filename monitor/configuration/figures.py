@@ -1,0 +1,80 @@
+"""What the settings pages draw: a model's layers, the profiles' regions, and how two versions differ."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from locator.features import collection, feature
+from locator.model import LayeredModel
+from locator.profile import Profile, Region
+from locator.profile.profiles import GROUPS
+from monitor.configuration import typed
+from monitor.profiles import models
+from monitor.profiles.queries import model_name
+
+Json = dict[str, Any]
+
+_TONES = 6
+
+
+def layers_plot(layers: LayeredModel) -> Json:
+    thickness_km = layers.tops_km[-1] - layers.tops_km[0]
+    bottoms_km = (*layers.tops_km[1:], layers.tops_km[-1] + (0.2 * thickness_km or 10))
+    marks: list[Json] = [
+        {
+            "type": "line",
+            "label": wave,
+            "tone": tone,
+            "width": 2,
+            "data": [
+                {"x": speed, "y": depth_km}
+                for speed, top_km, bottom_km in zip(speeds, layers.tops_km, bottoms_km, strict=True)
+                for depth_km in (top_km, bottom_km)
+            ],
+        }
+        for wave, speeds, tone in (("P", layers.vp_km_s, "1"), ("S", layers.vs_km_s, "2"))
+    ]
+    interfaces = {"Moho": layers.moho_km, "Conrad": layers.conrad_km}
+    marks += [{"type": "rule", "y": km, "text": name} for name, km in interfaces.items() if km is not None]
+    return {
+        "title": f"Speed by depth in {layers.name}",
+        "x": {"label": "Speed (km/s)", "zero": True},
+        "y": {"label": "Depth (km)", "reverse": True},
+        "marks": marks,
+    }
+
+
+def region_feature(region: Region, **style: Any) -> Json:
+    return feature({"type": "Polygon", "coordinates": [region.outline()]}, {"tone": "accent"} | style)
+
+
+def regions(rows: Iterable[models.Profile]) -> Json:
+    drawn = [(row, region) for row in rows if row.current and (region := row.current.value.region)]
+    styles = [{"label": str(row), "tone": str(index % _TONES + 1)} for index, (row, _) in enumerate(drawn)]
+    features = [
+        region_feature(region, title=style["label"], tone=style["tone"], url=row.get_absolute_url())
+        for (row, region), style in zip(drawn, styles, strict=True)
+    ]
+    return collection(features) | {"legend": styles}
+
+
+def differences(before: Profile, after: Profile) -> list[str]:
+    old, new = dict(_described(before)), dict(_described(after))
+    changes = [f"{label}: {old[label]} → {value}" for label, value in new.items() if value != old[label]]
+    return changes + ["Region redrawn"] * bool(before.region and before.region != after.region)
+
+
+def _described(profile: Profile) -> Iterator[tuple[str, str]]:
+    yield "Name", profile.name
+    yield "Model", model_name(profile.model)
+    for key, group in GROUPS.items():
+        for name, declared in group.settings().items():
+            yield declared.label, _shown(getattr(getattr(profile, key), name))
+    yield "Where the picker differs", typed.overrides_text(profile).replace("\n", "; ") or "nowhere"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, tuple):
+        return ", ".join(value) or "none"
+    return "automatic" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
