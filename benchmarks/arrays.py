@@ -5,12 +5,10 @@ The first three need the real data sets, found through SEISLOCI_DATA.
 """
 
 import csv
-import os
 import sys
 import time
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,8 +27,8 @@ from locator.synthetic.records import array_records
 from locator.synthetic.signals import Wave
 from locator.waveforms import Record, read_records, read_sensors, to_trace
 from locator.waveforms.readings import path_to
+from tests.data_sets import data_folder, data_set
 
-DATA = Path(os.environ.get("SEISLOCI_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 # Onset, great circle, the slowness of an independent trial, and that trial's settings.
 ARRAYS = {
     "yka": (
@@ -53,7 +51,7 @@ GRID_S_KM = 0.002
 
 
 def elements_of(name: str) -> list[Record]:
-    onset, path = ARRAYS[name][0], DATA / "arrays" / name
+    onset, path = ARRAYS[name][0], data_set("arrays") / name
     records = read_records(path.with_suffix(".mseed"), onset - 200 * SECOND, onset + 200 * SECOND)
     records, _ = read_sensors(path.with_suffix(".xml")).attach(records)
     return [record for record in records if record.station.startswith(name[:2].upper())]
@@ -142,7 +140,7 @@ def damage() -> None:
 
 
 def shots() -> None:
-    folder, rows = DATA / "explosions", []
+    folder, rows = data_set("explosions"), []
     sensors = read_sensors(folder / "stations")
     with (folder / "events.csv").open() as file:
         events = [row for row in csv.DictReader(file) if row["site"] == "SEMI KAZAKH"]
@@ -275,7 +273,7 @@ def speed() -> None:
     wave = Wave(time=ONSET, amplitude=20, backazimuth=60, slowness_s_deg=13.7)
     synthetic = array_records(array_stations(29.3, -103.7), ONSET - 200 * SECOND, 400, [wave])
     cases = {"synthetic, 9 elements": (synthetic, ONSET, Settings(band_hz=(0.75, 10), window_s=3.2), 0.3)}
-    if DATA.is_dir():
+    if data_folder():
         cases |= {
             name: (elements_of(name), onset, settings, 0.15)
             for name, (onset, _, _, settings) in ARRAYS.items()
@@ -305,7 +303,7 @@ def main() -> None:
     parts = {"accuracy": accuracy, "damage": damage, "shots": shots, "errors": errors, "speed": speed}
     for name in sys.argv[1:] or parts:
         print(f"\n{name.capitalize()}")
-        if name in ("errors", "speed") or DATA.is_dir():
+        if name in ("errors", "speed") or data_folder():
             parts[name]()
         else:
             print("Skipped: set SEISLOCI_DATA to the folder of the real data sets.")

@@ -7,13 +7,11 @@ and stations. A found event is true if over half its picks are of one event that
 That event has come back if the found one also holds half its picks.
 """
 
-import os
 import sys
 import time
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import numpy as np
 
@@ -23,8 +21,8 @@ from locator.inventory import Inventory
 from locator.location import locate
 from locator.model import Event, Pick
 from locator.traveltime import canonical_phase
+from tests.data_sets import data_set
 
-BULLETINS = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data")) / "bulletins"
 FALSE_SHARE = 0.2
 FALSE = -1
 MIN_STATION_COUNTS = (8, 5, 1)
@@ -99,8 +97,8 @@ def score(found: Association, truth: list[tuple[int, Pick]]) -> str:
 
 
 def measure(name: str, case: Case) -> None:
-    inventory = Inventory(read_stations(BULLETINS / case.stations, warn=lambda _: None))
-    truth = loose_picks(case, read_events(BULLETINS / case.bulletin, warn=lambda _: None))
+    inventory = Inventory(read_stations(data_set("bulletins") / case.stations, warn=lambda _: None))
+    truth = loose_picks(case, read_events(data_set("bulletins") / case.bulletin, warn=lambda _: None))
     picks = [pick for _, pick in truth]
     associate(picks[:30], inventory)  # loads the tables and the compiled kernel
     started = time.process_time()

@@ -4,12 +4,10 @@ Run ``python benchmarks/calibration.py [PART ...]``. The data are found through 
 """
 
 import multiprocessing
-import os
 import resource
 import sys
 import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import numpy as np
 import shapely
@@ -22,13 +20,12 @@ from locator.inventory import Inventory
 from locator.location import Options, locate
 from locator.magnitude import compute_magnitudes, with_distances
 from locator.model import ArrayReading, Event
-
-DATA = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data"))
+from tests.data_sets import data_set
 
 
 class LocationSet:
     def __init__(self, name: str) -> None:
-        folder = DATA / "locate" / name
+        folder = data_set("locate") / name
         self.events = read_events(folder / "arrivals.csv")
         self.inventory = Inventory(read_stations(folder / "stations.csv"))
         self.truth = read_origins(folder / "truth.csv")
@@ -62,12 +59,12 @@ class LocationSet:
 
 
 def txar() -> None:
-    [score] = learn(Readings(arrays=read_array_readings(DATA / "worked/txar-1995.csv")))[0].scores
+    [score] = learn(Readings(arrays=read_array_readings(data_set("worked/txar-1995.csv"))))[0].scores
     print(f"  azimuth RMS {score.raw_rms:.2f}°, leave-one-out {score.validated_rms:.2f}° (goal 4.6°)")
 
 
 def ims() -> None:
-    readings = read_array_readings(DATA / "calibration/ims-arrays.csv")
+    readings = read_array_readings(data_set("calibration/ims-arrays.csv"))
     held_out = np.random.default_rng(0).permutation(len(readings)) % 3 == 0
     calibration, _ = learn(
         Readings(arrays=[each for each, out in zip(readings, held_out, strict=True) if not out])
@@ -82,7 +79,7 @@ def ims() -> None:
 
 
 def spits() -> None:
-    readings = read_array_readings(DATA / "calibration/spits.csv")
+    readings = read_array_readings(data_set("calibration/spits.csv"))
     readings = sorted(
         (each for each in readings if each.backazimuth is not None), key=lambda each: str(each.time)
     )
@@ -122,15 +119,15 @@ def elsewhere() -> None:
 
 def two_arrays() -> None:
     world = LocationSet("world-arrays2")
-    calibration, _ = learn(Readings(arrays=read_array_readings(DATA / "calibration/ims-arrays.csv")))
+    calibration, _ = learn(Readings(arrays=read_array_readings(data_set("calibration/ims-arrays.csv"))))
     world.report("uncalibrated", world.events, None)
     world.report("with the IMS arrays' fields", world.events, calibration)
 
 
 def mb() -> None:
-    inventory = Inventory(read_stations(DATA / "bulletins/isc-stations.csv"))
+    inventory = Inventory(read_stations(data_set("bulletins/isc-stations.csv")))
     differences = []
-    for event in read_events(DATA / "bulletins/isc-2010-12-21.isf"):
+    for event in read_events(data_set("bulletins/isc-2010-12-21.isf")):
         theirs = [each.value for each in event.magnitudes if (each.type, each.author) == ("mb", "ISC")]
         if theirs and event.origin:
             magnitudes = compute_magnitudes(event.picks, with_distances(event.picks, inventory, event.origin))
@@ -161,7 +158,7 @@ def _measure(source: Callable[[], list[ArrayReading]]) -> tuple[float, float]:
 
 
 def _all_ims() -> list[ArrayReading]:
-    return read_array_readings(DATA / "calibration/ims-arrays.csv")
+    return read_array_readings(data_set("calibration/ims-arrays.csv"))
 
 
 def _synthetic() -> list[ArrayReading]:

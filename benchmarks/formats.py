@@ -4,7 +4,6 @@ Run ``python benchmarks/formats.py``. The data are found through SEISLOCI_DATA. 
 """
 
 import io
-import os
 import tempfile
 import time
 import tracemalloc
@@ -17,8 +16,8 @@ from pathlib import Path
 import obspy
 
 from locator.formats import event_chunks, iter_events, read_events, write_events
+from tests.data_sets import data_set
 
-BULLETINS = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data")) / "bulletins"
 OBSPY_NAMES = {"isf": "IMS10BULLETIN", "nordic": "NORDIC", "quakeml": "QUAKEML"}
 COPIES = 10
 
@@ -40,7 +39,7 @@ def peak_mb(path: Path, file_format: str) -> float:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    events = read_events(BULLETINS / "rhineland.nordic")
+    events = read_events(data_set("bulletins/rhineland.nordic"))
     print(f"{len(events)} events, {sum(len(event.picks) for event in events)} picks")
     print(f"{'task':14}{'picks/s':>10}{'× ObsPy':>10}{'peak MB':>10}{f'at {COPIES}×':>10}")
     with tempfile.TemporaryDirectory() as folder:

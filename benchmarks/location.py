@@ -27,15 +27,15 @@ from locator.inventory import Inventory
 from locator.location import Options, locate
 from locator.model import Event, Origin, Pick, Station
 from locator.traveltime import load_model
+from tests.data_sets import data_set
 
-DATA = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data"))
 SETS = ("world-full", "world-sparse8", "world-sparse4", "world-arrays2", "nevada")
 SEISLOCI = str(Path(sys.executable).with_name("seisloci"))
 Case = tuple[Event, Origin]
 
 
 def location_set(name: str) -> tuple[list[Case], Inventory]:
-    folder = DATA / "locate" / name
+    folder = data_set("locate") / name
     truth = read_origins(folder / "truth.csv")
     cases = [(event, truth[event.id]) for event in read_events(folder / "arrivals.csv")]
     return cases, Inventory(read_stations(folder / "stations.csv"))
@@ -69,7 +69,7 @@ def accuracy() -> None:
     print("|---|---|---|---|---|---|")
     for name in SETS:
         score(name, *location_set(name), Options())
-    folder = DATA / "bulletins"
+    folder = data_set("bulletins")
     network = folder / "rhineland-STATION0.HYP"
     cases = list(reported(folder / "rhineland.nordic"))
     score("rhineland", cases, Inventory(read_stations(network)), Options(model=load_model(network)))
@@ -141,7 +141,9 @@ def speed() -> None:
         for path, events in ((one, copies[:1]), (many, copies)):
             with path.open("w") as stream:
                 write_events(events, "arrivals", stream)
-        command = partial(run, SEISLOCI, "locate", "--stations", DATA / "locate/world-sparse8/stations.csv")
+        command = partial(
+            run, SEISLOCI, "locate", "--stations", data_set("locate/world-sparse8/stations.csv")
+        )
         start_s = seconds(partial(command, one), 5)
         import_s = seconds(partial(run, sys.executable, "-c", "import obspy.taup"), 5)
         print(f"One event from the shell: {start_s:.2f} s, {start_s / import_s:.1f}x importing obspy.taup")

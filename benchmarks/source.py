@@ -4,13 +4,11 @@ The real records are found through ``SEISLOCI_DATA``; without them only the synt
 """
 
 import csv
-import os
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path
 
 import numpy as np
 from obspy.core.inventory import Response as ObspyResponse
@@ -32,8 +30,8 @@ from locator.source.reports import coda_report, uncorrected_magnitudes
 from locator.source.tables import read_shots
 from locator.synthetic import signals, source_records
 from locator.waveforms import Record, Response, read_records, read_sensors, to_trace
+from tests.data_sets import data_folder, data_set
 
-DATA = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data"))
 ORIGIN = Origin(time=datetime(2020, 1, 1, tzinfo=UTC), latitude=0.0, longitude=0.0)
 JOINT_VERIFICATION = "USS19882580400"
 
@@ -137,7 +135,7 @@ def earthquakes() -> None:
             ("1991-12-17T06:38:14.06", 47.4249, 151.5363),
         ),
     ):
-        records, _ = read_sensors(DATA / stations).attach(read_records(DATA / waveforms))
+        records, _ = read_sensors(data_set() / stations).attach(read_records(data_set() / waveforms))
         result = find_depth(records, _origin(*origin))
         found = (
             f"{c.depth_km:.0f} ± {c.uncertainty_km:.0f} km ({c.probability:.0%})" for c in result.candidates
@@ -146,11 +144,11 @@ def earthquakes() -> None:
 
 
 def explosions() -> None:
-    sensors = read_sensors(DATA / "explosions/stations")
+    sensors = read_sensors(data_set("explosions/stations"))
     shots: dict[str, tuple[list[Record], Origin]] = {}
-    with (DATA / "explosions/events.csv").open() as file:
+    with (data_set("explosions/events.csv")).open() as file:
         for row in csv.DictReader(file):
-            records, _ = sensors.attach(read_records(DATA / f"explosions/{row['event']}.mseed"))
+            records, _ = sensors.attach(read_records(data_set(f"explosions/{row['event']}.mseed")))
             shots[row["event"]] = (
                 records,
                 _origin(row["time"], float(row["latitude"]), float(row["longitude"])),
@@ -178,7 +176,7 @@ def explosions() -> None:
 
 
 def shagan_table() -> None:
-    shots = read_shots(DATA / "worked/shagan-shots.csv")
+    shots = read_shots(data_set("worked/shagan-shots.csv"))
     residuals = np.log10([SHAGAN.yield_kt(mb) / kt for mb, kt in shots])
     correlation = np.corrcoef([(mb, np.log10(kt)) for mb, kt in shots], rowvar=False)[0, 1]
     print(f"The paper's table 2, {len(shots)} shots with Nuttli's yields")
@@ -216,8 +214,8 @@ def _cpu_seconds(work: Callable[[], object]) -> float:
 def main() -> None:
     for section in (ghosts, synthetic_depths, synthetic_screening, speed):
         section(np.random.default_rng(1966))
-    if not (DATA / "explosions").is_dir():
-        print(f"No real records in {DATA}; set SEISLOCI_DATA.")
+    if not data_folder():
+        print("No real records; set SEISLOCI_DATA.")
         return
     earthquakes()
     explosions()

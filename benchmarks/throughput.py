@@ -18,10 +18,10 @@ from typing import Any
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from tests.catalogue import arrivals_csv, ring_of_stations, stations_csv
+from tests.data_sets import data_set
 from tests.processes.servers import Postgres, Redis, wait_until
 from tests.processes.site import Site
 
-BULLETINS = Path(os.environ.get("SEISLOCI_DATA", Path(__file__).parents[2] / "shared/data")) / "bulletins"
 STATIONS = ring_of_stations(10)
 PICKS_PER_EVENT = 20
 BULK_EVENTS = 600
@@ -73,7 +73,11 @@ def workers(new_site: NewSite) -> None:
 def tunisia(new_site: NewSite) -> None:
     site = new_site()
     seconds, _ = timed(
-        site, "import", BULLETINS / "isc-stations.csv", BULLETINS / "isc-tunisia-1961-2018.isf", "--wait"
+        site,
+        "import",
+        data_set("bulletins/isc-stations.csv"),
+        data_set("bulletins/isc-tunisia-1961-2018.isf"),
+        "--wait",
     )
     distances_km = [
         float(distance_azimuth(*pair)[0] * KM_PER_DEG) for pair in site.beside_reported(min_stations=45)

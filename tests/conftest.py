@@ -1,7 +1,8 @@
-import os
 from pathlib import Path
 
 import pytest
+
+from tests.data_sets import UNSET, data_folder
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 
@@ -9,10 +10,9 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 @pytest.fixture(scope="session")
 def data_dir():
     """The folder of real bulletins and waveforms, which is no part of the repository."""
-    folder = Path(os.environ.get("SEISLOCI_DATA") or REPOSITORY.parent / "shared" / "data")
-    if not folder.is_dir():
-        pytest.skip("needs the real data sets: set SEISLOCI_DATA to their folder")
-    return folder.resolve()
+    if (folder := data_folder()) is None:
+        pytest.skip(UNSET)
+    return folder
 
 
 @pytest.fixture
