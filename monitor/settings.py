@@ -144,10 +144,6 @@ PICKER = {
     name: env.float(f"SEISLOCI_TRIGGER_{name.upper()}", None)
     for name in ("low_hz", "high_hz", "short_s", "long_s", "ratio")
 }
-WAVEFORM_TRIGGER: dict[str, Any] = {
-    name: env.float(f"SEISLOCI_TRIGGER_{name.upper()}", None)
-    for name in ("low_hz", "high_hz", "short_s", "long_s", "ratio")
-}
 
 # An optional layer of maps, such as https://tiles.example.org/{z}/{x}/{y}.png, and the credit it asks for.
 TILE_URL = env.str("SEISLOCI_TILE_URL", default="")

@@ -24,11 +24,9 @@ print(len(events), sum(locate.is_current(event) for event in events))
 """
 EXAMPLES_AGAIN = """
 import django; django.setup()
-from monitor.events.models import Report
-from monitor.events import fingerprints
 from monitor.events.services import ingest
 from monitor.examples import worked
-stored = ingest.store_events(worked.events(), example=True)
+stored = ingest.store_events(map(worked._worked_event, worked.EVENTS), example=True)
 print(len(stored.added), len(stored.updated), stored.unchanged)
 """
 

@@ -98,7 +98,8 @@ def test_a_bulletin_waits_for_the_model_that_was_uploaded_with_it(run_jobs):
 
 def test_versions_never_change_and_a_stale_edit_is_refused(admin):
     content = {"name": "Alps", "region": SQUARE}
-    url = f"/api/v1/profiles/{admin.post('/api/v1/profiles/', {'content': content}, format='json').json()['id']}/"
+    made = admin.post("/api/v1/profiles/", {"content": content}, format="json").json()
+    url = f"/api/v1/profiles/{made['id']}/"
     edit = {"content": content | {"search": {"max_depth_km": 40}}, "after": 1}
     assert admin.put(url, edit, format="json").json()["version"] == 2
     assert admin.put(url, edit, format="json").status_code == 409
