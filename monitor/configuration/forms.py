@@ -37,7 +37,7 @@ class Typed(forms.CharField):
             raise forms.ValidationError(str(error)) from error
 
 
-class SiteForm(forms.ModelForm):  # type: ignore[type-arg]
+class SiteForm(forms.ModelForm):
     home = Typed(
         typed.read_view,
         required=False,
@@ -169,13 +169,13 @@ def _field(declared: Setting) -> forms.Field:
     if declared.kind is str:
         choices = [("", "automatic")] * optional + [(choice, choice) for choice in declared.choices]
         return forms.ChoiceField(choices=choices, required=not optional, **shown)
-    number = forms.IntegerField if declared.kind is int else forms.FloatField
+    number: Any = forms.IntegerField if declared.kind is int else forms.FloatField
     widget = forms.NumberInput({"placeholder": "automatic"} if optional else {})
     if declared.kind is float:
         widget.attrs["step"] = "any"
     return number(
         min_value=declared.low, max_value=declared.high, required=not optional, widget=widget, **shown
-    )  # type: ignore[arg-type]
+    )
 
 
 def _value(declared: Setting, value: Any) -> Any:

@@ -182,7 +182,7 @@ def _edit(
         after=latest.number if latest else 0,
     )
     if form.is_valid():
-        values, before = form.cleaned_data, row and _in_use(row)
+        values, before = form.cleaned_data, _in_use(row) if row else None
         try:
             saved = profiles.save_profile(
                 row, values["profile"], author_name(request.user), note=values["note"], after=values["after"]

@@ -20,7 +20,7 @@ from monitor.events.models import Event
 from monitor.events.services import locate
 calibrations.provides_calibration(lambda: None)
 events = Event.objects.filter(locations__isnull=False).distinct()
-print(len(events), sum(locate.is_current(event) for event in events))
+print(len(events), *(event.pk for event in events if not locate.is_current(event)))
 """
 EXAMPLES_AGAIN = """
 import django; django.setup()
@@ -47,8 +47,10 @@ def test_an_upgrade_relocates_nothing(site):
         "SELECT DISTINCT depth_confidence FROM events_origin WHERE NOT reported AND NOT depth_fixed"
     ) == [(0.9,)]
 
-    located, current = python_in(site, AS_LOCATED)
-    assert located == current > 10
+    located, *outdated = python_in(site, AS_LOCATED)
+    # The stored site has one event with a pick that was edited after its last location.
+    edited = site.rows("SELECT DISTINCT event_id FROM events_pick WHERE replaces_id IS NOT NULL")
+    assert (located, [(pk,) for pk in outdated]) == (13, edited) and len(edited) == 1
 
 
 def test_what_a_stored_site_has_imported_adds_nothing_again(site):

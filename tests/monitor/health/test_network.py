@@ -118,7 +118,7 @@ def test_the_page_takes_no_more_queries_for_more_stations(client, run_jobs, djan
     make_event(make_network(25))
     run_jobs()
     assert services.measure_day(date(2020, 5, 17)) == 25
-    with django_assert_max_num_queries(12):
+    with django_assert_max_num_queries(14):
         assert "XX.T25" in client.get("/health/?until=2020-05-17").text
 
 

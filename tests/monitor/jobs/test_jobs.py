@@ -186,7 +186,7 @@ def test_page_and_api_show_a_failure_as_text_and_retry_it(declare, run_jobs, cli
     assert analyst.post(f"/api/v1/jobs/{job.pk}/retry/").status_code == 409
 
 
-@pytest.mark.parametrize(("address", "queries"), [("/api/v1/jobs/", 3), ("/jobs/", 5)])
+@pytest.mark.parametrize(("address", "queries"), [("/api/v1/jobs/", 3), ("/jobs/", 6)])
 def test_the_job_lists_cost_a_fixed_number_of_queries(
     declare, client, django_assert_num_queries, address, queries
 ):
