@@ -98,6 +98,8 @@ class Pick:
     amplitude_unit: str = ""
     amplitude_kind: str = ""
     use_amplitude: bool = True
+    use_polarity: bool = True
+    use_duration: bool = True
 
     @property
     def label(self) -> str:
@@ -214,11 +216,36 @@ class Magnitude:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class FocalMechanism:
+    """A double couple, by one of its planes in the convention of Aki and Richards (1980).
+
+    ``uncertainty_deg`` is in its author's terms; ours is the Kagan angle that holds 90% of the probability.
+    ``misfit`` is the share of the polarities that disagree, and ``distribution_ratio`` is near 0 where they
+    lie close to the nodal planes. ``origin_index`` counts into the event's origins.
+    """
+
+    strike: float
+    dip: float
+    rake: float
+    uncertainty_deg: float | None = None
+    quality: str = ""
+    polarity_count: int | None = None
+    misfit: float | None = None
+    distribution_ratio: float | None = None
+    gap: float | None = None
+    method: str = ""
+    author: str = ""
+    agency: str = ""
+    origin_index: int | None = None
+    public_id: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Event:
     """An event as a file holds it. Any part may be missing; ``type`` is kept as it was written.
 
     ``agency`` is the code of the network whose catalogue it is in, and ``staff`` names the authors, people
-    or programs, who work for that network.
+    or programs, who work for that network. The first of the ``mechanisms`` is the preferred one.
     """
 
     id: str
@@ -232,8 +259,9 @@ class Event:
     comments: tuple[str, ...] = ()
     agency: str = ""
     staff: frozenset[str] = frozenset()
+    mechanisms: tuple[FocalMechanism, ...] = ()
 
-    def agency_of(self, part: Pick | Origin | Magnitude) -> str:
+    def agency_of(self, part: Pick | Origin | Magnitude | FocalMechanism) -> str:
         """The agency that a part names, or else the event's if its author works there."""
         ours = part.author in self.staff or part.author == self.agency
         return ("" if isinstance(part, Pick) else part.agency) or (self.agency if ours else "")

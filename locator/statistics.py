@@ -21,9 +21,13 @@ def sigmas_for(confidence: float) -> float:
     return NormalDist().inv_cdf((1 + confidence) / 2)
 
 
+def radius_for(confidence: float | None) -> float:
+    """The same in two dimensions: the radius of an ellipse, which is 1 where no confidence is stated."""
+    return math.sqrt(-2 * math.log(1 - confidence)) if confidence and 1e-6 < confidence < 1 - 1e-9 else 1.0
+
+
 SIGMAS_FOR_90 = sigmas_for(CONFIDENCE)
-# The radius, in standard errors, that holds as much of a normal distribution in two dimensions.
-RADIUS_FOR_90 = math.sqrt(-2 * math.log(1 - CONFIDENCE))
+RADIUS_FOR_90 = radius_for(CONFIDENCE)
 
 
 def at_confidence(half_width: float, stated: float | None, wanted: float = CONFIDENCE) -> float:

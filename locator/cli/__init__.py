@@ -22,6 +22,7 @@ COMMANDS = {
     "curves": ("locator.cli.curves", "write δt curves, S−P circles and rays as GeoJSON"),
     "chart": ("locator.cli.chart", "draw the δt chart of two or three stations"),
     "magnitude": ("locator.cli.magnitude", "size events from their amplitudes"),
+    "mechanism": ("locator.cli.mechanism", "find focal mechanisms from first motions"),
     "calibrate": ("locator.cli.calibrate", "learn, apply and export station and array corrections"),
     "array": ("locator.cli.array", "measure back-azimuth and slowness on an array's records"),
     "depth": ("locator.cli.depth", "find an event's depth from its pP and sP echoes"),

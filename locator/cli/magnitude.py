@@ -2,23 +2,19 @@
 
 import argparse
 from collections.abc import Iterator, Sequence
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from locator.calibration import Calibration, load_corrections
 from locator.cli.arguments import add_calibration_argument, add_stations_argument
+from locator.cli.event_origins import EventOrigins, add_origins_argument
 from locator.cli.input_options import add_reading_arguments, read_options
-from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
-from locator.cli.profile_options import add_profile_arguments, chosen_profiles
-from locator.formats import read_events, read_origins, read_stations
+from locator.cli.output import add_format_argument, cell, print_json, print_table
+from locator.cli.profile_options import add_profile_arguments
+from locator.formats import read_events, read_stations
 from locator.inventory import Inventory
 from locator.magnitude import event_magnitudes, unused_amplitudes, with_distances
 from locator.model import Event, Magnitude, Origin, Pick
 from locator.profile import MagnitudeSettings
-
-if TYPE_CHECKING:
-    from locator.cli.event_locator import EventLocator
-    from locator.location import Location
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,11 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin, with amplitudes"
     )
     add_stations_argument(parser)
-    parser.add_argument(
-        "--origins",
-        metavar="F",
-        help="the origins to use; an event that has none here or in its bulletin is located first",
-    )
+    add_origins_argument(parser)
     add_calibration_argument(parser)
     add_profile_arguments(parser)
     add_format_argument(parser)
@@ -41,31 +33,16 @@ def run(arguments: argparse.Namespace) -> None:
     options = read_options(arguments)
     events = read_events(arguments.arrivals, **options)
     inventory = Inventory(read_stations(arguments.stations, **options))
-    origins = read_origins(arguments.origins, **options) if arguments.origins else {}
+    origins = EventOrigins(arguments, inventory)
     calibration = load_corrections(arguments.calibration)
-    profiles = chosen_profiles(arguments)
-
-    @cache
-    def locator() -> "EventLocator":
-        from locator.cli.event_locator import EventLocator  # slow to import, and seldom needed
-
-        return EventLocator(arguments, profiles, inventory)
-
     results = []
     for event in events:
-        if arguments.origins and event.id not in origins:
-            warn(f"event {event.id} is not in {arguments.origins}; it is sized at its own origin")
-        origin = origins.get(event.id) or event.origin
         result: dict[str, Any] = {"event": event.id, "message": "", "magnitudes": [], "left_out": []}
         results.append(result)
         if all(pick.amplitude_nm is None for pick in event.picks):
             result["message"] = "no amplitudes"
             continue
-        if origin:
-            profile = profiles.at(origin.latitude, origin.longitude)
-        else:
-            location, profile, _ = locator().locate(event)
-            origin, result["message"] = _first_origin(location)
+        origin, profile, result["message"] = origins.of(event)
         if origin:
             result |= _measured(event, origin, inventory, calibration, profile.magnitudes)
         if arguments.profile:
@@ -74,14 +51,6 @@ def run(arguments: argparse.Namespace) -> None:
         print_json({"events": results})
         return
     print_table(("event", "type", "value", "uncertainty", "stations", "note"), _rows(results))
-
-
-def _first_origin(location: "Location") -> tuple[Origin | None, str]:
-    """The origin to compute magnitudes at, and what to say of it."""
-    if not location.solutions:
-        return None, f"no origin; give one with --origins. {location.message}"
-    doubt = f"sized at the first solution of an {location.status} location"
-    return location.solutions[0].to_origin(), "" if location.status == "located" else doubt
 
 
 def _measured(

@@ -79,6 +79,8 @@ ARRIVALS = Layout(
         Column("amplitude_unit"),
         Column("amplitude_kind"),
         Column("use_amplitude"),
+        Column("use_polarity"),
+        Column("use_duration"),
         Column("contributor"),
     ),
 )

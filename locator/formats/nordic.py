@@ -8,14 +8,14 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from locator.errors import InputError
-from locator.formats import limits
+from locator.formats import limits, mechanisms
 from locator.formats.dates import at_clock
 from locator.formats.document import Document
 from locator.formats.fixed import integer, number, text, time_near
 from locator.formats.values import check_latitude, check_longitude, positive, share
 from locator.formats.vocabulary import amplitude_of, onset, polarity
 from locator.geodesy import KM_PER_DEG
-from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
+from locator.model import Arrival, Ellipse, Event, FocalMechanism, Magnitude, Origin, Pick
 
 # Weights 1 to 3 lower a pick's worth; the format gives no seconds for them, so each step doubles the error.
 WEIGHT_UNCERTAINTY_S = {"1": 0.25, "2": 0.5, "3": 1.0}
@@ -71,7 +71,9 @@ def read(document: Document) -> Iterator[Event]:
             elif started or line[79] == "7":
                 raise InputError("an event must start with a line of type 1, which gives its date and time")
         except InputError as error:
-            raise document.placed(error, line_number) from None
+            if not (draft and line[79] in "FM"):
+                raise document.placed(error, line_number) from None
+            document.warn(f"a focal mechanism was left out: {error.cause}", line_number)
     if draft:
         yield draft.event()
 
@@ -92,6 +94,7 @@ class _Draft:
     nordic2: bool | None = None
     origins: list[Origin] = field(default_factory=list)
     magnitudes: list[Magnitude] = field(default_factory=list)
+    mechanisms: list[FocalMechanism] = field(default_factory=list)
     picks: list[Pick] = field(default_factory=list)
     arrivals: list[Arrival] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
@@ -115,6 +118,8 @@ class _Draft:
             self._precise(line)
         elif kind == "E" and line[1:5] == "GAP=":
             self._errors(line)
+        elif kind in "FM":
+            self.mechanisms += filter(None, [mechanisms.from_nordic(line)])
         elif kind == "I":
             self.id = self.id or text(line, 61, 74)
         elif kind == "3" and line[1:].startswith(EVENT_ID_COMMENT):
@@ -148,6 +153,7 @@ class _Draft:
             preferred_origin_index=0 if origins else None,
             preferred_magnitude_index=0 if self.magnitudes else None,
             comments=tuple(self.comments),
+            mechanisms=tuple(replace(each, origin_index=0 if origins else None) for each in self.mechanisms),
         )
 
     def _hypocentre(self, line: str) -> None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from locator.formats.fixed import compose, fit, rounded
+from locator.formats.mechanisms import nordic_line
 from locator.formats.nordic import (
     AGENCY_COMMENT,
     CONFIDENCE_COMMENT,
@@ -20,7 +21,7 @@ from locator.formats.nordic import (
 )
 from locator.formats.vocabulary import reported_amplitude
 from locator.geodesy import KM_PER_DEG
-from locator.model import Arrival, Event, Magnitude, Origin, Pick
+from locator.model import Arrival, Event, FocalMechanism, Magnitude, Origin, Pick
 from locator.times import EPOCH
 
 _PHASE_HEADER = " STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ7"
@@ -47,7 +48,7 @@ def _with_agencies(event: Event) -> Event:
     )
 
 
-def _agency(event: Event, part: Pick | Origin | Magnitude) -> str:
+def _agency(event: Event, part: Pick | Origin | Magnitude | FocalMechanism) -> str:
     """Other networks' files name an agency as the author. The names of our own staff are no agency."""
     return (event.agency_of(part) or ("" if part.author in event.staff else part.author))[:3]
 
@@ -76,6 +77,7 @@ def _event(event: Event) -> Iterator[str]:
         if each is not origin:
             yield _hypocentre(each.time, kind, each, [])
         yield from _precision(each)
+    yield from (nordic_line(each, _agency(event, each)) for each in event.mechanisms)
     stamp = f"{start.year:04d}{start:%m%d%H%M%S}"
     event_id = event.id if re.fullmatch(r"[0-9]{14}", event.id) else stamp
     yield compose(80, (2, "ACTION:NEW"), (28, "OP:"), (36, "STATUS:"), (58, f"ID:{event_id}"), (80, "I"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from locator.errors import InputError
-from locator.formats import resource_ids
+from locator.formats import mechanisms, resource_ids
 from locator.formats.document import Document
 from locator.formats.values import (
     WOOD_ANDERSON_GAIN,
@@ -18,13 +18,14 @@ from locator.formats.values import (
 )
 from locator.formats.vocabulary import amplitude_of, amplitude_scale, is_velocity_reading, onset, polarity
 from locator.formats.xmlstream import Node, records
-from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick, StationMagnitude
+from locator.model import Arrival, Ellipse, Event, FocalMechanism, Magnitude, Origin, Pick, StationMagnitude
 
 # The comment that holds an event type which QuakeML does not list.
 TYPE_COMMENT = "Event type: "
 # Those that hold a pick's probability, and an amplitude's value, unit and kind with bars between them.
 PROBABILITY_COMMENT = "Probability: "
 AMPLITUDE_COMMENT = "As reported: "
+UNUSED_POLARITY_COMMENT = "The polarity is switched off."
 
 _KIND_OF_UNIT = {"m/s": "velocity", "m/(s*s)": "acceleration"}
 _NM_PER_UNIT = {"m": 1e9, "nm": 1.0}
@@ -70,7 +71,22 @@ def _event(node: Node, count: int) -> Event:
         description=node.text("description", "text"),
         comments=tuple(text for text in comments if text != noted),
         agency=_agency(node),
+        mechanisms=tuple(_mechanisms(node, origin_indices)),
     )
+
+
+def _mechanisms(event: Node, origin_indices: dict[str, int]) -> Iterator[FocalMechanism]:
+    preferred = event.text("preferredFocalMechanismID")
+    for node in sorted(event.children("focalMechanism"), key=lambda n: n.attribute("publicID") != preferred):
+        if mechanism := mechanisms.from_quakeml(node):
+            yield replace(
+                mechanism,
+                method=_method(node) or (mechanisms.TENSOR_METHOD if node.child("momentTensor") else ""),
+                author=_author(node),
+                agency=_agency(node),
+                origin_index=origin_indices.get(node.text("triggeringOriginID")),
+                public_id=resource_ids.original_of(node.attribute("publicID")),
+            )
 
 
 def _indices(nodes: list[Node]) -> dict[str, int]:
@@ -131,6 +147,7 @@ def _pick(node: Node) -> Pick:
         slowness_s_deg=node.number("horizontalSlowness", "value"),
         slowness_uncertainty_s_deg=_uncertainty(node, "horizontalSlowness"),
         polarity=polarity(node.text("polarity")),
+        use_polarity=all(each.text("text") != UNUSED_POLARITY_COMMENT for each in node.children("comment")),
         onset=onset(node.text("onset")),
         use_time=node.text("evaluationStatus") != "rejected",
         probability=probability if probability is not None and 0 <= probability <= 1 else None,
@@ -166,8 +183,9 @@ def _add_amplitudes(event: Node, picks: list[Pick], pick_indices: dict[str, int]
             picks[index] = _as_reported(picks[index], node)
         elif index is not None and _is_duration(node):
             duration_s = positive(node.number("genericAmplitude", "value"))
-            if node.text("unit") in ("s", ""):
-                picks[index] = replace(picks[index], duration_s=picks[index].duration_s or duration_s)
+            if node.text("unit") in ("s", "") and not picks[index].duration_s:
+                used = node.text("evaluationStatus") != "rejected"
+                picks[index] = replace(picks[index], duration_s=duration_s, use_duration=used)
         elif index is not None and picks[index].amplitude is None:
             picks[index] = _as_reported(picks[index], node)
         if index is not None:

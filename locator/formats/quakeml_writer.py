@@ -5,11 +5,16 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 
 from locator.event_types import listed_event_type
-from locator.formats import resource_ids
-from locator.formats.quakeml import AMPLITUDE_COMMENT, PROBABILITY_COMMENT, TYPE_COMMENT
+from locator.formats import mechanisms, resource_ids
+from locator.formats.quakeml import (
+    AMPLITUDE_COMMENT,
+    PROBABILITY_COMMENT,
+    TYPE_COMMENT,
+    UNUSED_POLARITY_COMMENT,
+)
 from locator.formats.values import scaled
 from locator.formats.xmlstream import DECLARATION, branch, leaf
-from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
+from locator.model import Arrival, Ellipse, Event, FocalMechanism, Magnitude, Origin, Pick
 
 # How many of other agencies' identifiers are remembered, to keep two events from sharing one.
 _MAX_REMEMBERED_IDS = 200_000
@@ -44,6 +49,9 @@ class _EventWriter:
         self.magnitudes = [
             self._identify("magnitude", i, each.public_id) for i, each in enumerate(event.magnitudes)
         ]
+        self.mechanisms = [
+            self._identify("focalMechanism", i, each.public_id) for i, each in enumerate(event.mechanisms)
+        ]
 
     def xml(self) -> str:
         event = self.event
@@ -56,6 +64,7 @@ class _EventWriter:
             "event",
             leaf("preferredOriginID", _at(self.origins, event.preferred_origin_index)),
             leaf("preferredMagnitudeID", _at(self.magnitudes, event.preferred_magnitude_index)),
+            leaf("preferredFocalMechanismID", _at(self.mechanisms, 0 if self.mechanisms else None)),
             leaf("type", listed),
             event.description
             and branch("description", leaf("text", event.description), leaf("type", "region name")),
@@ -63,6 +72,7 @@ class _EventWriter:
             _creation("", event.agency),
             *(self._origin(index, origin) for index, origin in enumerate(event.origins)),
             *(self._magnitude(index, magnitude) for index, magnitude in enumerate(event.magnitudes)),
+            *(self._mechanism(index, mechanism) for index, mechanism in enumerate(event.mechanisms)),
             *(
                 self._pick(index, pick) + self._amplitude(index, pick) + self._duration(index, pick)
                 for index, pick in enumerate(event.picks)
@@ -75,6 +85,16 @@ class _EventWriter:
             self.taken.add(original)
             return original
         return resource_ids.part(self.base, kind, index, original)
+
+    def _mechanism(self, index: int, mechanism: FocalMechanism) -> str:
+        return "\n" + branch(
+            "focalMechanism",
+            leaf("triggeringOriginID", _at(self.origins, mechanism.origin_index)),
+            *mechanisms.quakeml_parts(mechanism),
+            _method(mechanism.method),
+            _creation(mechanism.author, self.event.agency_of(mechanism)),
+            publicID=self.mechanisms[index],
+        )
 
     def _pick(self, index: int, pick: Pick) -> str:
         if pick.time is None:  # which QuakeML forbids; an amplitude can stand alone
@@ -91,6 +111,7 @@ class _EventWriter:
             leaf("evaluationMode", "automatic" if pick.automatic else "manual"),
             leaf("evaluationStatus", "" if pick.use_time else "rejected"),
             _method(pick.method),
+            "" if pick.use_polarity else _comment(UNUSED_POLARITY_COMMENT),
             "" if pick.probability is None else _comment(f"{PROBABILITY_COMMENT}{pick.probability}"),
             _creation(pick.author, self.event.agency_of(pick)),
             publicID=self.picks[index],
@@ -132,6 +153,7 @@ class _EventWriter:
             leaf("unit", "s"),
             leaf("pickID", self.picks[index]),
             _stream(pick),
+            leaf("evaluationStatus", "" if pick.use_duration else "rejected"),
             publicID=resource_ids.part(self.base, "duration", index),
         )
 
@@ -194,14 +216,19 @@ class _EventWriter:
                 continue
             pick = self.event.picks[reading.pick_index]
             identifier = resource_ids.part(self.base, f"stationMagnitude/{index}", count)
-            amplitude_id = resource_ids.part(self.base, "amplitude", reading.pick_index)
+            kind, measured = (
+                ("duration", pick.time and pick.duration_s)
+                if magnitude.type == "Md"
+                else ("amplitude", pick.amplitude_nm)
+            )
+            amplitude_id = resource_ids.part(self.base, kind, reading.pick_index)
             readings.append(
                 branch(
                     "stationMagnitude",
                     leaf("originID", origin_id),
                     _quantity("mag", reading.value),
                     leaf("type", magnitude.type[:32]),
-                    leaf("amplitudeID", "" if pick.amplitude_nm is None else amplitude_id),
+                    leaf("amplitudeID", "" if measured is None or magnitude.type == "Mw" else amplitude_id),
                     _stream(pick),
                     _comment(reading.reason),
                     publicID=identifier,

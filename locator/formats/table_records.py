@@ -131,6 +131,8 @@ def _pick(row: Row) -> Pick:
         amplitude_unit=row.text("amplitude_unit"),
         amplitude_kind=row.text("amplitude_kind"),
         use_amplitude=row.switch("use_amplitude", True),
+        use_polarity=row.switch("use_polarity", True),
+        use_duration=row.switch("use_duration", True),
     )
 
 

@@ -45,6 +45,8 @@ _PICK_COLUMNS = {
     "amplitude_unit": "amplitude_unit",
     "amplitude_kind": "amplitude_kind",
     "use_amplitude": "use_amplitude",
+    "use_polarity": "use_polarity",
+    "use_duration": "use_duration",
 }
 
 

@@ -20,11 +20,20 @@ def _names(dataclass: type, *left_out: str) -> tuple[str, ...]:
 
 
 PICK_FIELDS = _names(model.Pick)
-SWITCH_FIELDS = ("use_time", "use_backazimuth", "use_slowness", "use_amplitude", "phase_fixed")
+SWITCH_FIELDS = (
+    "use_time",
+    "use_backazimuth",
+    "use_slowness",
+    "use_amplitude",
+    "use_polarity",
+    "use_duration",
+    "phase_fixed",
+)
 ARRIVAL_FIELDS = _names(model.Arrival, "pick_index")
 ORIGIN_FIELDS = _names(model.Origin, "ellipse", "arrivals")
 MAGNITUDE_FIELDS = _names(model.Magnitude, "origin_index", "station_magnitudes")
 STATION_MAGNITUDE_FIELDS = _names(model.StationMagnitude, "pick_index")
+MECHANISM_FIELDS = _names(model.FocalMechanism, "origin_index")
 
 EVENTS_PER_QUERY = 100
 
@@ -61,7 +70,7 @@ def iter_events(
     all_origins: bool = True,
     removed_picks: bool = False,
 ) -> Iterator[model.Event]:
-    """Whole events in the order given, in bounded memory, with one query and five more for each hundred.
+    """Whole events in the order given, in bounded memory, with one query and up to six more per hundred.
 
     Without ``all_origins`` each has only its preferred origin. An event's picks are in the order of
     :func:`current_picks`; arrivals of removed picks are left out unless ``removed_picks`` is set.
@@ -74,7 +83,12 @@ def iter_events(
             origins = origins.filter(pk__in=[event.preferred_origin_id for event in chunk])
         origin_rows = list(origins.order_by("pk"))
         magnitude_rows = list(models.Magnitude.objects.filter(event__in=chunk).order_by("pk"))
-        signed: list[models.Origin | models.Magnitude] = [*origin_rows, *magnitude_rows]
+        solved = [event for event in chunk if event.preferred_mechanism_id]
+        mechanism_rows = list(
+            models.FocalMechanism.objects.filter(event__in=solved, superseded=False).order_by("pk")
+        )
+        signed: list[models.Origin | models.Magnitude | models.FocalMechanism]
+        signed = [*origin_rows, *magnitude_rows, *mechanism_rows]
         for row in signed:
             row.agency = row.agency if row.reported else agency
         pick_rows = models.Pick.objects.filter(event__in=chunk if picks else [])
@@ -92,6 +106,7 @@ def iter_events(
                 picks_of[event.pk],
                 [(row, arrivals_of[row.pk]) for row in origin_rows if row.event_id == event.pk],
                 [(row, readings_of[row.pk]) for row in magnitude_rows if row.event_id == event.pk],
+                [row for row in mechanism_rows if row.event_id == event.pk],
             )
 
 
@@ -200,6 +215,7 @@ def _event(
     picks: list[dict[str, Any]],
     origins: list[tuple[models.Origin, list[dict[str, Any]]]],
     magnitudes: list[tuple[models.Magnitude, list[dict[str, Any]]]],
+    mechanisms: list[models.FocalMechanism],
 ) -> model.Event:
     magnitudes = [
         (row, readings)
@@ -227,4 +243,10 @@ def _event(
         description=event.description,
         comments=tuple(event.comments),
         agency=agency,
+        mechanisms=tuple(
+            model.FocalMechanism(
+                **columns(row, MECHANISM_FIELDS), origin_index=origin_index.get(row.origin_id)
+            )
+            for row in sorted(mechanisms, key=lambda row: row.pk != event.preferred_mechanism_id)
+        ),
     )

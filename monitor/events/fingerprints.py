@@ -32,7 +32,8 @@ def of_report(event: Event, example: bool) -> str:
         [(o.time, o.latitude, o.longitude, o.depth_km, o.author) for o in event.origins],
         [(m.type, m.value, m.author) for m in event.magnitudes],
     )
-    return _digest(repr(said))
+    planes = [(m.strike, m.dip, m.rake, m.author) for m in event.mechanisms]
+    return _digest(repr((*said, planes) if planes else said))
 
 
 def of_location(

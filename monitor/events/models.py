@@ -49,6 +49,9 @@ class Event(models.Model):
     preferred_magnitude = models.ForeignKey(
         "Magnitude", models.SET_NULL, null=True, blank=True, related_name="preferred_by"
     )
+    preferred_mechanism = models.ForeignKey(
+        "FocalMechanism", models.SET_NULL, null=True, blank=True, related_name="preferred_by"
+    )
     magnitude_chosen = models.BooleanField(
         default=False, help_text="An analyst chose the preferred magnitude."
     )
@@ -168,6 +171,8 @@ class Pick(models.Model):
     use_slowness = models.BooleanField(default=True)
     phase_fixed = models.BooleanField(default=False)
     use_amplitude = models.BooleanField(default=True)
+    use_polarity = models.BooleanField(default=True)
+    use_duration = models.BooleanField(default=True)
 
     class Meta:
         indexes = [
@@ -322,6 +327,33 @@ class StationMagnitude(Immutable):
 
     def __str__(self) -> str:
         return f"pick {self.pick_id} in magnitude {self.magnitude_id}"
+
+
+class FocalMechanism(Profiled):
+    """An agency's double couple, or one family of those that fit the first motions."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="mechanisms")
+    origin = models.ForeignKey(Origin, models.SET_NULL, null=True, blank=True, related_name="mechanisms")
+    reported = models.BooleanField(default=False)
+    prime = models.BooleanField(default=False, help_text="Its file, or its solution, puts it first.")
+    superseded = models.BooleanField(default=False, help_text="The first motions have been solved since.")
+    strike = models.FloatField()
+    dip = models.FloatField()
+    rake = models.FloatField()
+    uncertainty_deg = _number()
+    quality = models.TextField(blank=True)
+    polarity_count = models.PositiveIntegerField(null=True, blank=True)
+    misfit = _number()
+    distribution_ratio = _number()
+    gap = _number()
+    method = models.TextField(blank=True)
+    author = models.TextField(blank=True)
+    agency = models.TextField(blank=True, help_text="Of a reported mechanism. The site's own have its code.")
+    public_id = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.strike:.0f}/{self.dip:.0f}/{self.rake:.0f}"
 
 
 class MissingStation(models.Model):

@@ -6,7 +6,17 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from monitor.events import convert
-from monitor.events.models import Arrival, Change, Event, Location, Magnitude, Origin, Pick, StationMagnitude
+from monitor.events.models import (
+    Arrival,
+    Change,
+    Event,
+    FocalMechanism,
+    Location,
+    Magnitude,
+    Origin,
+    Pick,
+    StationMagnitude,
+)
 
 MAX_PICKS_PER_REQUEST = 20_000
 
@@ -85,6 +95,12 @@ class MagnitudeSerializer(serializers.ModelSerializer[Magnitude]):
         exclude = ["event"]
 
 
+class FocalMechanismSerializer(serializers.ModelSerializer[FocalMechanism]):
+    class Meta:
+        model = FocalMechanism
+        exclude = ["event"]
+
+
 class ChangeSerializer(serializers.ModelSerializer[Change]):
     class Meta:
         model = Change
@@ -103,6 +119,7 @@ class EventDetailSerializer(EventSerializer):
     location = LocationSerializer(read_only=True, allow_null=True)
     origins = OriginSerializer(many=True, read_only=True)
     magnitudes = MagnitudeSerializer(many=True, read_only=True)
+    mechanisms = FocalMechanismSerializer(many=True, read_only=True)
     picks = PickSerializer(many=True, read_only=True)
     arrivals = serializers.SerializerMethodField(help_text="Those of the preferred origin.")
 

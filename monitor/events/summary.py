@@ -1,4 +1,4 @@
-"""The columns that an event copies from its parts, and the rule for its preferred magnitude."""
+"""The columns that an event copies from its parts, and which magnitude and mechanism it prefers."""
 
 from functools import cache
 from typing import Any
@@ -7,7 +7,7 @@ from django.db.models import Count, Min
 
 from locator import model
 from locator.magnitude import prefer, ranked
-from monitor.events.models import AUTOMATIC_AUTHOR, Event, LocationStatus, Magnitude, Origin
+from monitor.events.models import AUTOMATIC_AUTHOR, Event, FocalMechanism, LocationStatus, Magnitude, Origin
 from monitor.profiles.queries import current_profiles
 
 ATTENTION: dict[str, int] = {
@@ -58,6 +58,15 @@ def best_magnitude(event: Event) -> Magnitude | None:
         ours = ranked(ours, current_profiles().at(origin.latitude, origin.longitude).magnitudes)
     theirs = current.filter(reported=True).order_by("-prime", "-pk").first()
     return prefer(ours[0] if ours else None, theirs)
+
+
+def best_mechanism(event: Event) -> FocalMechanism | None:
+    """An agency's, which may rest on whole waveforms, unless it is graded and ours has the better grade."""
+    current = event.mechanisms.filter(superseded=False).order_by("-prime", "-pk")
+    ours, theirs = current.filter(reported=False).first(), current.filter(reported=True).first()
+    if ours and theirs:
+        return ours if theirs.quality in tuple("BCDEF") and ours.quality < theirs.quality else theirs
+    return ours or theirs
 
 
 def region_name(latitude: float, longitude: float) -> str:

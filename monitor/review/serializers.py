@@ -97,6 +97,9 @@ class PickEditSerializer(StrictSerializer):
     use_time = serializers.BooleanField(required=False)
     use_backazimuth = serializers.BooleanField(required=False)
     use_slowness = serializers.BooleanField(required=False)
+    use_polarity = serializers.BooleanField(required=False)
+    use_duration = serializers.BooleanField(required=False)
+    duration_s = _number(1e-3, 86400, help_text="From the P onset to the end of the coda.")
     phase_fixed = serializers.BooleanField(required=False)
     first_motion = FirstMotionSerializer(required=False, help_text="Sets the back-azimuth.")
 

@@ -21,6 +21,7 @@ from monitor.events.models import (
     Arrival,
     Change,
     Event,
+    FocalMechanism,
     LocationStatus,
     Magnitude,
     Origin,
@@ -196,11 +197,14 @@ def _insert_events(events: Sequence[model.Event], provenance: _Provenance) -> li
     free_picks = iter(bulk.reserve_ids(Pick, sum(len(event.picks) for event in events)))
     free_origins = iter(bulk.reserve_ids(Origin, sum(len(event.origins) for event in events)))
     free_magnitudes = iter(bulk.reserve_ids(Magnitude, sum(len(event.magnitudes) for event in events)))
+    free_mechanisms = iter(bulk.reserve_ids(FocalMechanism, sum(len(event.mechanisms) for event in events)))
     rows: Rows = defaultdict(list)
     for event_id, event in zip(event_ids, events, strict=True):
         pick_ids = [next(free_picks) for _ in event.picks]
         origin_ids = [next(free_origins) for _ in event.origins]
         magnitude_ids = [next(free_magnitudes) for _ in event.magnitudes]
+        mechanisms = {next(free_mechanisms): mechanism for mechanism in event.mechanisms}
+        _add_mechanisms(rows, event_id, event, mechanisms, origin_ids)
         rows[Event].append(
             {
                 "id": event_id,
@@ -215,6 +219,7 @@ def _insert_events(events: Sequence[model.Event], provenance: _Provenance) -> li
                 "preferred_magnitude_id": (
                     magnitude_ids[event.preferred_magnitude_index or 0] if magnitude_ids else None
                 ),
+                "preferred_mechanism_id": next(iter(mechanisms), None),
                 **summary.origin_summary(event.origin),
                 **summary.magnitude_summary(event.magnitude),
                 "time": matching.event_time(event),
@@ -264,7 +269,13 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
         ):
             _add_magnitude(rows, event_id, report, magnitude, magnitude_id, origin_ids, pick_ids)
 
+        planes = set(map(_rounded_plane, event.mechanisms.filter(reported=True))) if report.mechanisms else ()
+        mechanisms = [each for each in report.mechanisms if _rounded_plane(each) not in planes]
+        mechanism_ids = bulk.reserve_ids(FocalMechanism, len(mechanisms))
+        _add_mechanisms(rows, event_id, report, dict(zip(mechanism_ids, mechanisms, strict=True)), origin_ids)
+
         counts = [(len(new_picks), "pick"), (len(rows[Origin]), "origin"), (len(magnitudes), "magnitude")]
+        counts.append((len(mechanisms), "focal mechanism"))
         news = [count(number, noun) for number, noun in counts if number]
         if report.type and not event.type:
             event.type = report.type
@@ -273,6 +284,8 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
             return None
         _insert(rows)
         edit.notes[:] = [f"Took {', '.join(news)} from {provenance.source or 'another report'}."]
+        if mechanisms:
+            event.preferred_mechanism = summary.best_mechanism(event)
         if not event.is_reviewed:
             if rows[Origin] and (event.preferred_origin is None or event.preferred_origin.reported):
                 event.preferred_origin = Origin.objects.get(pk=origin_ids[report.preferred_origin_index or 0])
@@ -322,6 +335,30 @@ def _add_magnitude(
     rows[StationMagnitude] += convert.station_magnitude_rows(magnitude_id, magnitude, pick_ids)
 
 
+def _add_mechanisms(
+    rows: Rows,
+    event_id: int,
+    report: model.Event,
+    by_id: dict[int, model.FocalMechanism],
+    origin_ids: list[int],
+) -> None:
+    rows[FocalMechanism] += [
+        {
+            "id": mechanism_id,
+            "event_id": event_id,
+            "origin_id": None if mechanism.origin_index is None else origin_ids[mechanism.origin_index],
+            "reported": True,
+            "prime": mechanism is report.mechanisms[0],
+            **convert.columns(mechanism, convert.MECHANISM_FIELDS),
+        }
+        for mechanism_id, mechanism in by_id.items()
+    ]
+
+
+def _rounded_plane(mechanism: FocalMechanism | model.FocalMechanism) -> tuple[int, int, int]:
+    return round(mechanism.strike), round(mechanism.dip), round(mechanism.rake)
+
+
 def _insert(rows: Rows) -> None:
-    for table in (Event, Change, Pick, Origin, Arrival, Magnitude, StationMagnitude):
+    for table in (Event, Change, Pick, Origin, Arrival, Magnitude, StationMagnitude, FocalMechanism):
         bulk.insert(table, rows[table])

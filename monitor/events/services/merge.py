@@ -38,6 +38,7 @@ def merge_events(target_id: int, other_id: int, author: str, *, revision: int | 
         _hand_over(other, edit)
         event.preferred_origin_id = event.preferred_origin_id or other.preferred_origin_id
         event.preferred_magnitude_id = event.preferred_magnitude_id or other.preferred_magnitude_id
+        event.preferred_mechanism_id = event.preferred_mechanism_id or other.preferred_mechanism_id
         event.type, event.comments = event.type or other.type, [*event.comments, *other.comments]
         edit.details["merged"] = other_id
         other.delete()
