@@ -11,8 +11,8 @@ from locator.location.readings import PickArrays
 from locator.model import Arrival, Pick
 from locator.traveltime import PHASES, EarthModel
 from locator.traveltime.phases import ARRIVES_AS_S, CONSTANT_SPEED, PHASE_INDEX
-from locator.traveltime.prediction import takeoff_angles
-from locator.traveltime.rays import trace
+from locator.traveltime.prediction import sensor_depths_km, takeoff_angles
+from locator.traveltime.rays import trace, trace_pairs
 
 _SLIPS_S = (("day", 86400.0, 366), ("hour", 3600.0, 23), ("minute", 60.0, 10))
 _BODY_WAVES = np.array([[PHASE_INDEX[phase] for phase in PHASES if phase not in CONSTANT_SPEED]])
@@ -25,6 +25,9 @@ def describe_arrivals(
 ) -> tuple[Arrival, ...]:
     arrivals = list(unexplained_arrivals(readings, only_unplaced=True))
     paths, directions = residuals.paths, residuals.directions
+    rays = trace_pairs(
+        model, identity.table, paths.distance_deg, source.depth_km, sensor_depths_km(readings.stations)
+    )
     timing = np.where(
         identity.arrives,
         [
@@ -35,7 +38,7 @@ def describe_arrivals(
             identity.calibration_s,
             residuals.slowness_s_deg,
             directions.slowness_residual,
-            takeoff_angles(model, identity.phase, paths.distance_deg, source.depth_km),
+            takeoff_angles(model, identity.table, rays, source.depth_km),
         ],
         np.nan,
     )

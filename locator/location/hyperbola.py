@@ -11,9 +11,7 @@ import numpy as np
 from locator.geodesy import Floats, to_vector
 from locator.location.lines import STEP_DEG, offset
 from locator.model import Station
-from locator.traveltime import EarthModel, canonical_phase
-from locator.traveltime.corrections import elevation_s
-from locator.traveltime.phases import PHASE_INDEX
+from locator.traveltime import EarthModel
 from locator.traveltime.tables import DISTANCES_DEG
 
 _FIRST_POINTS = 48
@@ -43,13 +41,9 @@ class TravelCurve:
         reach_deg: float = 180.0,
     ) -> "TravelCurve":
         """The curve, with the climb to the station's height. It is empty if this depth has no such phase."""
-        times_s = model.travel_time(phase, DISTANCES_DEG, depth_km)
+        times_s = model.travel_time(phase, DISTANCES_DEG, depth_km, station.elevation_m if height else None)
         arrives = np.isfinite(times_s) & (reach_deg >= DISTANCES_DEG)
         distances_deg, times_s = DISTANCES_DEG[arrives], times_s[arrives]
-        if height:
-            index = np.array(PHASE_INDEX[canonical_phase(phase)])
-            slowness = model.slowness(phase, distances_deg, depth_km)
-            times_s += elevation_s(model, index, slowness, np.array(station.elevation_m))
         rises = np.diff(np.maximum.accumulate(times_s), prepend=-np.inf) > 0
         return cls(station, distances_deg[rises], times_s[rises])
 

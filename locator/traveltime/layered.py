@@ -1,22 +1,22 @@
 """Tables for a network's own flat layers, joined to a global model beyond their reach."""
 
-from functools import reduce
-
 import numpy as np
 
 from locator.errors import InputError
-from locator.geodesy import KM_PER_DEG, Floats
+from locator.geodesy import KM_PER_DEG
 from locator.model import MAX_DEPTH_KM, LayeredModel
+from locator.traveltime.flat import FlatLayers, flat_layers, flat_rays
+from locator.traveltime.medium import KINDS, NO_RAY
 from locator.traveltime.phases import PHASE_INDEX, PHASES
-from locator.traveltime.regional import MAX_MANTLE_LID_DEG, guided_waves, name_regional_waves
+from locator.traveltime.regional import MAX_CRUSTAL_DEG, MAX_MANTLE_LID_DEG, guided_waves
 from locator.traveltime.tables import DEPTHS_KM, DISTANCES_DEG, Branch, EarthModel, stack_branches
 
 # The first P and S pass from the flat layers to the global model between these distances.
 BLEND_DEG = (8.0, 15.0)
 # A layer at least this fast is taken for the mantle where the model marks no Moho.
 MANTLE_VP_KM_S = 7.6
-# Tangents of the direct rays' angles in the fastest layer that they cross.
-_RAY_TANGENTS = np.concatenate([[0.0], np.geomspace(0.02, 1e7, 140)])
+# How far the g, b and n branches and the first arrival keep their names.
+_LIMITS_DEG = (MAX_CRUSTAL_DEG, MAX_CRUSTAL_DEG, MAX_MANTLE_LID_DEG, 180.0)
 
 
 def build_from_layers(layers: LayeredModel, beyond: EarthModel) -> EarthModel:
@@ -31,19 +31,12 @@ def build_from_layers(layers: LayeredModel, beyond: EarthModel) -> EarthModel:
     crust_km = (moho_km if layers.conrad_km is None else layers.conrad_km, moho_km)
     depths_km = np.union1d(DEPTHS_KM, [*np.arange(tops_km[0], 0), *tops_km[tops_km < MAX_DEPTH_KM]])
 
-    by_depth: list[dict[str, Branch]] = []
-    for depth_km in depths_km:
-        layer = int(np.searchsorted(crust_km, depth_km))
-        branches = guided_waves(depth_km - tops_km[0], layer)
-        for wave, speeds in (("P", np.array(layers.vp_km_s)), ("S", np.array(layers.vs_km_s))):
-            direct = _direct_wave(tops_km, speeds, depth_km)
-            turning = [Branch.absent()] * 3
-            for index in (np.flatnonzero(tops_km[1:] >= depth_km) + 1).tolist():
-                region = int(np.searchsorted(crust_km, tops_km[index], side="right"))
-                turning[region] = turning[region].or_earlier(_head_wave(tops_km, speeds, depth_km, index))
-            branches |= name_regional_waves(wave, layer, direct, turning, by_depth[-1] if by_depth else {})
-            branches[wave] = reduce(Branch.or_earlier, turning, direct)
-        by_depth.append(branches)
+    flat = flat_layers(tops_km, layers.vp_km_s, layers.vs_km_s, *crust_km)
+    by_depth = [
+        guided_waves(depth_km - tops_km[0], int(np.searchsorted(crust_km, depth_km)))
+        | _branches(flat, depth_km)
+        for depth_km in depths_km
+    ]
 
     times, slownesses, exists = stack_branches(by_depth)
     own = {phase for branches in by_depth for phase in branches}
@@ -54,35 +47,16 @@ def build_from_layers(layers: LayeredModel, beyond: EarthModel) -> EarthModel:
         times[index] += share * (beyond.interpolate(beyond.times_s, *place) - times[index])
         slownesses[index] += share * (beyond.interpolate(beyond.slownesses_s_deg, *place) - slownesses[index])
         exists[index] = beyond.interpolate(beyond.exists, *place) >= 0.5
-    speeds_km_s = layers.vp_km_s[0], layers.vs_km_s[0]
-    return EarthModel(layers.name, depths_km, times, slownesses, exists, *speeds_km_s, local=True)
+    speeds = np.column_stack([tops_km, layers.vp_km_s, layers.vs_km_s])
+    return EarthModel(layers.name, depths_km, times, slownesses, exists, speeds, *crust_km, local=True)
 
 
-def _thickness_above(tops_km: Floats, depth_km: float) -> Floats:
-    return np.diff(np.minimum(np.append(tops_km, np.inf), depth_km))
-
-
-def _direct_wave(tops_km: Floats, speeds: Floats, depth_km: float) -> Branch:
-    thickness = _thickness_above(tops_km, depth_km)
-    crossed = thickness > 1e-6
-    if not crossed.any():
-        return Branch.line(0.0, speeds[0], 0, MAX_MANTLE_LID_DEG)
-    thickness, speeds = thickness[crossed], speeds[crossed]
-    ratio, tangent = speeds / speeds.max(), _RAY_TANGENTS[:, None]
-    # Snell's law, written so that a nearly level ray loses no digits.
-    sine = ratio * tangent / np.hypot(1, tangent)
-    cosine = np.sqrt(1 + (1 - ratio**2) * tangent**2) / np.hypot(1, tangent)
-    distance_deg = (thickness * sine / cosine).sum(axis=1) / KM_PER_DEG
-    time_s = (thickness / (speeds * cosine)).sum(axis=1)
-    return Branch.through_rays(distance_deg, time_s, sine[:, 0] / speeds[0] * KM_PER_DEG)
-
-
-def _head_wave(tops_km: Floats, speeds: Floats, depth_km: float, index: int) -> Branch:
-    """The wave along the top of layer ``index``, which needs every layer above to be slower."""
-    if speeds[:index].max() >= speeds[index]:
-        return Branch.absent()
-    legs_km = (2 * _thickness_above(tops_km, tops_km[index]) - _thickness_above(tops_km, depth_km))[:index]
-    sine = speeds[:index] / speeds[index]
-    cosine = np.sqrt(1 - sine**2)
-    critical_deg = (legs_km * sine / cosine).sum() / KM_PER_DEG
-    return Branch.line((legs_km * cosine / speeds[:index]).sum(), speeds[index], critical_deg, 180.0)
+def _branches(layers: FlatLayers, depth_km: float) -> dict[str, Branch]:
+    """The direct and refracted waves from one depth to the layers' top."""
+    branches, ones = {}, np.ones(len(DISTANCES_DEG))
+    ends = DISTANCES_DEG * KM_PER_DEG, depth_km * ones, layers.tops_km[0] * ones
+    for phase, (wave, part) in zip(PHASES, KINDS.tolist(), strict=True):
+        if part != NO_RAY:
+            time_s, slowness_s_km, _, _ = flat_rays(layers, np.full(len(ones), wave), part, *ends)
+            branches[phase] = Branch(time_s, slowness_s_km * KM_PER_DEG).between(0, _LIMITS_DEG[part])
+    return branches

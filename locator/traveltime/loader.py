@@ -19,7 +19,7 @@ from locator.traveltime.tables import EarthModel
 
 TAUP_SUFFIXES = (".npz", ".nd", ".tvel")
 # Raise this when the tables' layout or content changes, so that old caches are passed over.
-CACHE_VERSION = 1
+CACHE_VERSION = 2
 
 logger = logging.getLogger(__name__)
 

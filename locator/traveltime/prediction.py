@@ -16,11 +16,10 @@ from locator.corrections import AnyCorrections, Applied, applicable
 from locator.errors import InputError
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, to_vector
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
-from locator.traveltime.corrections import elevation_s, ellipticity_s
-from locator.traveltime.layered import BLEND_DEG
+from locator.traveltime.corrections import ellipticity_s
 from locator.traveltime.loader import ModelChoice, load_model
 from locator.traveltime.phases import BRANCHES, CONSTANT_SPEED, LEAVES_AS_S, PHASE_INDEX, PHASES, phase_index
-from locator.traveltime.rays import paths_from, trace
+from locator.traveltime.rays import Rays, paths_from, trace, trace_pairs
 from locator.traveltime.tables import EarthModel, Ints
 
 # For an origin that states no depth.
@@ -40,7 +39,7 @@ _FIRST = np.arange(len(PHASES))
 for _wave, _branches in BRANCHES.items():
     _NAMES[PHASE_INDEX[_wave]] = [PHASE_INDEX[branch] for branch in reversed(_branches)]
     _FIRST[_NAMES[PHASE_INDEX[_wave], 1:]] = PHASE_INDEX[_wave]
-_LEAVES_AS = np.array([PHASE_INDEX["S" if phase in LEAVES_AS_S else "P"] for phase in PHASES])
+_LEAVES_AS_S = np.array([phase in LEAVES_AS_S for phase in PHASES])
 _GUIDED = np.array([phase in CONSTANT_SPEED for phase in PHASES])
 
 
@@ -163,18 +162,16 @@ def predict_pairs(
     table = np.array([phase_index(phase) for phase in phases], dtype=np.int64)
     places = to_vector([each.latitude for each in stations], [each.longitude for each in stations])
     paths = paths_from(to_vector(source.latitude, source.longitude), places)
-    rays = trace(model, paths.distance_deg, table[:, None], np.array([depth_km]))
-    model_s, slowness, exists = (
-        rays.time_s[:, 0, 0],
-        rays.slowness_s_deg[:, 0, 0],
-        rays.exists[:, 0, 0] >= 0.5,
-    )
-    branch = name_branches(model, table, table, paths.distance_deg, model_s, depth_km)
+    sensor_km = sensor_depths_km(stations)
+    rays = trace_pairs(model, table, paths.distance_deg, depth_km, sensor_km)
+    slowness, exists = rays.slowness_s_deg, rays.exists >= 0.5
+    branch = name_branches(model, table, table, paths.distance_deg, rays.time_s, depth_km, sensor_km)
     applied = applicable(corrections, model).at(source.time)
     place = source.latitude, source.longitude, depth_km
     delays = correct(
         model, applied, place, stations, table, branch, paths.distance_deg, paths.azimuth, slowness
     )
+    model_s = rays.time_s - delays.elevation_s
     return Prediction(
         origin_time=source.time,
         phase=np.array(PHASES)[branch],
@@ -188,9 +185,14 @@ def predict_pairs(
         elevation_s=delays.elevation_s,
         calibration_s=delays.calibration_s,
         slowness_s_deg=np.where(exists, slowness, np.nan),
-        takeoff_angle=np.where(exists, takeoff_angles(model, branch, paths.distance_deg, depth_km), np.nan),
+        takeoff_angle=np.where(exists, takeoff_angles(model, table, rays, depth_km), np.nan),
         warnings=applied.warnings,
     )
+
+
+def sensor_depths_km(stations: Sequence[Station]) -> Floats:
+    """Below sea level."""
+    return np.array([station.elevation_m for station in stations], dtype=float) / -1000
 
 
 def correct(
@@ -209,42 +211,43 @@ def correct(
     Each ray has a station, the phase whose ``table`` gives its time, and the ``branch`` that it is named by.
     """
     latitude, _, depth_km = place
-    elevation_m = np.array([station.elevation_m for station in stations], dtype=float)
+    rays = model, distance_deg, table[:, None], np.array([float(depth_km)])
     return Delays(
-        ellipticity_s(table, distance_deg, azimuth, latitude, depth_km),
-        elevation_s(model, table, slowness_s_deg, elevation_m),
+        ellipticity_s(model, table, distance_deg, azimuth, slowness_s_deg, latitude, depth_km),
+        (trace(*rays, sensor_depths_km(stations)).time_s - trace(*rays).time_s)[:, 0, 0],
         *applied.time_terms(stations, [PHASES[index] for index in branch.tolist()], *place),
     )
 
 
 def name_branches(
-    model: EarthModel, table: Ints, reported: Ints, distance_deg: Floats, time_s: Floats, depth_km: float
+    model: EarthModel,
+    table: Ints,
+    reported: Ints,
+    distance_deg: Floats,
+    time_s: Floats,
+    depth_km: float,
+    sensor_km: Floats | None = None,
 ) -> Ints:
     """Name each first arrival by its branch, keeping the reported name where that is the same wave."""
     candidates = np.column_stack([_NAMES[table], reported])
-    rays = trace(model, distance_deg, candidates, np.array([depth_km]))
-    same = (rays.exists[..., 0] >= 0.5) & (np.abs(rays.time_s[..., 0] - time_s[:, None]) < _SAME_WAVE_S)
+    rays = trace(model, distance_deg, candidates, np.array([float(depth_km)]), sensor_km)
+    apart_s = np.abs(rays.time_s[..., 0] - time_s[:, None])
+    same = (rays.exists[..., 0] >= 0.5) & (apart_s <= np.minimum(_SAME_WAVE_S, 0.01 * time_s[:, None]))
     same[:, 1] &= depth_km <= _MAX_LID_SOURCE_KM
     branch = np.where(same[:, :4].any(axis=1), candidates[np.arange(len(table)), same.argmax(axis=1)], table)
     keeps_name = same[:, 4] & (reported != table) & (_FIRST[reported] == table)
     return np.where(keeps_name, reported, branch)
 
 
-def takeoff_angles(model: EarthModel, phases: Ints, distance_deg: Floats, depth_km: float) -> Floats:
+def takeoff_angles(model: EarthModel, phases: Ints, rays: Rays, depth_km: float) -> Floats:
     """Degrees from straight down at the source; NaN for a guided wave, which has no ray.
 
     At the source's radius r the horizontal slowness is p / r = sin(i) / v, and the vertical one is
-    −∂T/∂z = cos(i) / v. The speed v is that of the vertical ray between the table's depths about the source.
+    −∂T/∂z = cos(i) / v. A table's slope is an average between its depths, so a steep ray takes v instead.
     """
-    # A source on a discontinuity belongs to the layer above it.
-    level = int(model.depth_nodes(depth_km - 1e-6)[0])
-    top_km, bottom_km = model.depths_km[level : level + 2]
-    depths_km = np.array([top_km, bottom_km, max(depth_km, top_km)])
-    rays = trace(model, distance_deg, phases[:, None], depths_km)
-    vertical = (rays.time_s[:, 0, 0] - rays.time_s[:, 0, 1]) / (bottom_km - top_km)
-    whole = np.diff(model.times_s[_LEAVES_AS[phases], 0, level : level + 2])[:, 0] / (bottom_km - top_km)
-    flat = model.local & (distance_deg < BLEND_DEG[0])
-    horizontal = rays.slowness_s_deg[:, 0, 2] / KM_PER_DEG / np.where(flat, 1, 1 - depth_km / EARTH_RADIUS_KM)
-    exact = np.copysign(np.sqrt(np.maximum(whole**2 - horizontal**2, 0.0)), vertical)
-    vertical = np.where(horizontal < _MAX_STEEP_SINE * whole, exact, vertical)
+    horizontal = rays.slowness_s_deg / KM_PER_DEG / (1 if model.local else 1 - depth_km / EARTH_RADIUS_KM)
+    vp_km_s, vs_km_s = model.speeds_at(depth_km)
+    whole = 1 / np.where(_LEAVES_AS_S[phases], vs_km_s, vp_km_s)
+    exact = np.copysign(np.sqrt(np.maximum(whole**2 - horizontal**2, 0.0)), -rays.depth_slope_s_km)
+    vertical = np.where(horizontal < _MAX_STEEP_SINE * whole, exact, -rays.depth_slope_s_km)
     return np.where(_GUIDED[phases], np.nan, np.degrees(np.arctan2(horizontal, vertical)))

@@ -1,4 +1,4 @@
-"""The regional phases, from the rays of a spherical or a flat model alike."""
+"""The regional phases, from the rays of a spherical model, and the guided waves of any."""
 
 import numpy as np
 

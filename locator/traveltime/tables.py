@@ -1,12 +1,15 @@
 """An Earth model as tables of time and slowness over distance and depth."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.traveltime.flat import flat_layers
+from locator.traveltime.medium import FLAT_REACH, KINDS, SPHERICAL_REACH, Medium, flattened
 from locator.traveltime.phases import PHASES, phase_index
 
 Ints = NDArray[np.int64]
@@ -36,6 +39,7 @@ class EarthModel:
     The tables are indexed by phase, distance and depth. They hold a smooth continuation where a phase does
     not exist, so that a search never falls off an edge; ``exists`` tells the two apart. ``local`` marks a
     network's own flat layers, and ``key`` is that of :func:`~locator.traveltime.model_key`.
+    ``speeds`` has rows of depth, P speed and S speed: the tops of flat layers, or the knots of a sphere.
     """
 
     name: str
@@ -43,18 +47,50 @@ class EarthModel:
     times_s: NDArray[np.float32]
     slownesses_s_deg: NDArray[np.float32]
     exists: NDArray[np.bool_]
-    surface_vp_km_s: float
-    surface_vs_km_s: float
+    speeds: Floats
+    conrad_km: float
+    moho_km: float
     local: bool = False
     key: str = ""
 
-    def travel_time(self, phase: str, distance_deg: ArrayLike, depth_km: ArrayLike) -> Floats:
-        """Seconds, on a sphere and to sea level; NaN where the phase does not arrive."""
-        return self._where_it_exists(self.times_s, phase, distance_deg, depth_km)
+    @cached_property
+    def medium(self) -> Medium:
+        tables = self.times_s, self.slownesses_s_deg, self.exists, self.depths_km
+        if self.local:
+            tops_km, vp_km_s, vs_km_s = self.speeds.T
+            layers = flat_layers(tops_km, vp_km_s, vs_km_s, self.conrad_km, self.moho_km)
+            return Medium(*tables, layers, KINDS, *FLAT_REACH, False)
+        layers = flattened(self.speeds, self.conrad_km, self.moho_km)
+        return Medium(*tables, layers, KINDS, *SPHERICAL_REACH, True)
 
-    def slowness(self, phase: str, distance_deg: ArrayLike, depth_km: ArrayLike) -> Floats:
+    def speeds_at(self, depth_km: float) -> tuple[float, float]:
+        """Of P and S in km/s. A point on a discontinuity belongs to the layer above it."""
+        depths_km, *speeds = self.speeds[self.speeds[:, 2] > 0].T
+        if self.local:
+            layer = max(int(np.searchsorted(depths_km, depth_km)) - 1, 0)
+            return float(speeds[0][layer]), float(speeds[1][layer])
+        vp_km_s, vs_km_s = (float(np.interp(depth_km - 1e-9, depths_km, speed)) for speed in speeds)
+        return vp_km_s, vs_km_s
+
+    @property
+    def surface_vp_km_s(self) -> float:
+        return self.speeds_at(MIN_DEPTH_KM - 2)[0]
+
+    @property
+    def surface_vs_km_s(self) -> float:
+        return self.speeds_at(MIN_DEPTH_KM - 2)[1]
+
+    def travel_time(
+        self, phase: str, distance_deg: ArrayLike, depth_km: ArrayLike, elevation_m: ArrayLike | None = None
+    ) -> Floats:
+        """Seconds to a sensor at this height, or else at the model's top; NaN where nothing arrives."""
+        return self._where_it_exists(0, phase, distance_deg, depth_km, elevation_m)
+
+    def slowness(
+        self, phase: str, distance_deg: ArrayLike, depth_km: ArrayLike, elevation_m: ArrayLike | None = None
+    ) -> Floats:
         """Horizontal slowness in s/deg; NaN where the phase does not arrive."""
-        return self._where_it_exists(self.slownesses_s_deg, phase, distance_deg, depth_km)
+        return self._where_it_exists(1, phase, distance_deg, depth_km, elevation_m)
 
     def interpolate(
         self, table: NDArray[np.generic], phases: ArrayLike, distance_deg: ArrayLike, depth_km: ArrayLike
@@ -75,14 +111,21 @@ class EarthModel:
         return level, (depth_km - self.depths_km[level]) / (self.depths_km[level + 1] - self.depths_km[level])
 
     def _where_it_exists(
-        self, table: NDArray[np.float32], phase: str, distance_deg: ArrayLike, depth_km: ArrayLike
+        self,
+        part: int,
+        phase: str,
+        distance_deg: ArrayLike,
+        depth_km: ArrayLike,
+        elevation_m: ArrayLike | None,
     ) -> Floats:
-        index = phase_index(phase)
+        from locator.traveltime.rays import trace_pairs  # which is written in terms of this module
+
         distance, depth = np.asarray(distance_deg, dtype=float), np.asarray(depth_km, dtype=float)
+        sensor_km = self.depths_km[0] if elevation_m is None else np.asarray(elevation_m) / -1000
         inside = (distance >= 0) & (distance <= 180) & (depth >= MIN_DEPTH_KM) & (depth <= MAX_DEPTH_KM)
         distance, depth = np.where(inside, distance, 0.0), np.where(inside, depth, 0.0)
-        exists = self.interpolate(self.exists, index, distance, np.maximum(depth, self.depths_km[0])) >= 0.5
-        return np.where(inside & exists, self.interpolate(table, index, distance, depth), np.nan)
+        rays = trace_pairs(self, phase_index(phase), distance, depth, sensor_km)
+        return np.where(inside & (rays.exists >= 0.5), rays[part], np.nan)
 
 
 def along_distance(knots: tuple[tuple[float, float], ...]) -> Floats:

@@ -54,9 +54,9 @@ def build_from_taup(name: str, source: str | Path) -> EarthModel:
     by_depth: list[dict[str, Branch]] = []
     for depth_km in depths_km:
         by_depth.append(_branches(model, depth_km, (conrad_km, moho_km), by_depth[-1] if by_depth else {}))
-    solid = velocities.layers[velocities.layers["top_s_velocity"] > 0][0]
-    speeds = float(solid["top_p_velocity"]), float(solid["top_s_velocity"])
-    return EarthModel(name, depths_km, *stack_branches(by_depth), *speeds)
+    ends = [[f"{end}_{part}" for part in ("depth", "p_velocity", "s_velocity")] for end in ("top", "bot")]
+    speeds = np.array([[layer[part] for part in end] for layer in velocities.layers for end in ends])
+    return EarthModel(name, depths_km, *stack_branches(by_depth), speeds, conrad_km, moho_km)
 
 
 def _read(source: str | Path) -> TauModel:

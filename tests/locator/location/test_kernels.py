@@ -24,6 +24,7 @@ def test_paths_and_rays_match_geodesy_and_the_tables():
     phases, depths_km = rng.integers(0, 30, (50, 2)), np.array([-1.0, 0.0, 17.3, 700.0])
     rays = trace(model, paths.distance_deg, phases, depths_km)
     place = phases[:, :, None], paths.distance_deg[:, None, None], depths_km
+    assert paths.distance_deg.min() > 2
     np.testing.assert_allclose(rays.time_s, model.interpolate(model.times_s, *place), atol=1e-6)
     np.testing.assert_allclose(
         rays.slowness_s_deg, model.interpolate(model.slownesses_s_deg, *place), atol=1e-6

@@ -10,7 +10,7 @@ from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG
 from locator.model import LayeredModel
 from locator.traveltime import canonical_phase, load_model, loader
-from locator.traveltime.corrections import elevation_s, ellipticity_s
+from locator.traveltime.corrections import ellipticity_s
 from locator.traveltime.phases import PHASE_INDEX
 
 CRUST = LayeredModel(name="crust", tops_km=(0, 30), vp_km_s=(6.0, 8.0), vs_km_s=(3.5, 4.6))
@@ -112,7 +112,11 @@ def test_an_unknown_or_broken_model_gets_a_message(tmp_path):
 def test_ellipticity_agrees_with_ellipticipy(phase, taup_name, distance, depth, azimuth, latitude):
     ray = TauPyModel("ak135").get_ray_paths(depth, distance, [taup_name])[0]
     found = ellipticity_s(
-        np.array([PHASE_INDEX[phase]]), np.array([distance]), np.array([azimuth]), latitude, depth
+        load_model(),
+        np.array([PHASE_INDEX[phase]]),
+        *np.array([[distance], [azimuth], [0.0]]),
+        latitude,
+        depth,
     )
     assert found[0] == pytest.approx(
         ellipticity_correction(ray, azimuth=azimuth, source_latitude=latitude), abs=0.02
@@ -120,10 +124,9 @@ def test_ellipticity_agrees_with_ellipticipy(phase, taup_name, distance, depth, 
 
 
 def test_a_kilometre_of_height_delays_a_steep_wave_by_its_time_in_the_top_layer():
-    phases = np.array([PHASE_INDEX[phase] for phase in ("P", "S", "T")])
-    assert elevation_s(load_model(), phases, np.zeros(3), np.full(3, 1000.0)) == pytest.approx(
-        [1 / 5.8, 1 / 3.46, 0]
-    )
+    model = load_model()
+    delays = [np.diff(model.travel_time(phase, 0, 300, [0, 1000]))[0] for phase in ("P", "S", "T")]
+    assert delays == pytest.approx([1 / 5.8, 1 / 3.46, 0], abs=1e-3)
 
 
 @pytest.mark.parametrize(

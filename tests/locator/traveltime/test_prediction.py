@@ -89,7 +89,7 @@ def test_the_parts_of_a_time_are_those_worked_by_hand():
 def test_takeoff_angles_in_flat_layers_follow_snell():
     found = predict(LAYERS, None, SOURCE, stations_at(0.0, 12 / KM_PER_DEG, 60 / KM_PER_DEG, 3.0))
     expected = [180, 135, 90 + np.degrees(np.arctan(12 / 60)), np.degrees(np.arcsin(6 / 8))]
-    assert found.takeoff_angle == pytest.approx(expected, abs=1.0)
+    assert found.takeoff_angle == pytest.approx(expected, abs=0.01)
 
 
 @pytest.mark.parametrize(
