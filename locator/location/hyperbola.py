@@ -20,6 +20,11 @@ _HALVINGS = 12
 _TOLERANCE = 1e-4
 _SLACK_RAD = 1e-11
 
+# The tables' nodes, and more near the station, where the time bends most.
+_DISTANCES_DEG = np.union1d(
+    np.linspace(0, 0.5, 100, endpoint=False) ** 2, DISTANCES_DEG[DISTANCES_DEG > 0.25]
+)
+
 
 @dataclass(frozen=True, eq=False)
 class TravelCurve:
@@ -41,9 +46,9 @@ class TravelCurve:
         reach_deg: float = 180.0,
     ) -> "TravelCurve":
         """The curve, with the climb to the station's height. It is empty if this depth has no such phase."""
-        times_s = model.travel_time(phase, DISTANCES_DEG, depth_km, station.elevation_m if height else None)
-        arrives = np.isfinite(times_s) & (reach_deg >= DISTANCES_DEG)
-        distances_deg, times_s = DISTANCES_DEG[arrives], times_s[arrives]
+        times_s = model.travel_time(phase, _DISTANCES_DEG, depth_km, station.elevation_m if height else None)
+        arrives = np.isfinite(times_s) & (reach_deg >= _DISTANCES_DEG)
+        distances_deg, times_s = _DISTANCES_DEG[arrives], times_s[arrives]
         rises = np.diff(np.maximum.accumulate(times_s), prepend=-np.inf) > 0
         return cls(station, distances_deg[rises], times_s[rises])
 

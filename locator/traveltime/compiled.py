@@ -21,8 +21,8 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """As :func:`kernel`, for one that makes no array: it then counts no references, which is far faster."""
-    return _compile(function, _nrt=False)
+    """As :func:`kernel`, for one that only kernels call and that makes no array. It counts no references."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -19,7 +19,8 @@ from locator.traveltime.compiled import inner, kernel
 
 P_WAVE, S_WAVE = 0, 1
 # Where a ray bottoms, which names it g, b or n. The first arrival may bottom anywhere.
-UPPER_CRUST, LOWER_CRUST, MANTLE, ANYWHERE = range(4)
+# They are NumPy's integers because Numba compiles a function anew for each of Python's.
+UPPER_CRUST, LOWER_CRUST, MANTLE, ANYWHERE = np.arange(4)
 # What stands for the refracting layer of a ray that has none.
 DIRECT = -1
 
