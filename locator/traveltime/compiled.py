@@ -25,13 +25,15 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
+def _source_of(function: Callable[..., Any]) -> str:
+    return function.__qualname__ + Path(inspect.getfile(function)).read_text(encoding="utf-8")
+
+
 def _compile(function: Function, **options: Any) -> Function:
     """Numba's cache watches a function's own file alone, so what it imports becomes part of its name."""
     imported = [
-        f"{name} {value}"
-        if isinstance(value, int | float)
-        else f"{value.__qualname__} {Path(inspect.getfile(value.py_func)).read_text(encoding='utf-8')}"
-        for name, value in sorted(function.__globals__.items())
+        repr(value) if isinstance(value, int | float) else _source_of(value.py_func)
+        for _, value in sorted(function.__globals__.items())
         if isinstance(value, int | float) or (is_jitted(value) and value.__module__ != function.__module__)
     ]
     function.__qualname__ += "_" + hashlib.sha256("".join(imported).encode()).hexdigest()[:8]

@@ -9,7 +9,7 @@ than all that it crosses, and runs along that layer's top or, over a low-speed l
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,7 +20,7 @@ from locator.traveltime.compiled import inner, kernel
 P_WAVE, S_WAVE = 0, 1
 # Where a ray bottoms, which names it g, b or n. The first arrival may bottom anywhere.
 # They are NumPy's integers because Numba compiles a function anew for each of Python's.
-UPPER_CRUST, LOWER_CRUST, MANTLE, ANYWHERE = np.arange(4)
+UPPER_CRUST, LOWER_CRUST, MANTLE, ANYWHERE = cast(list[int], list(np.arange(4)))
 # What stands for the refracting layer of a ray that has none.
 DIRECT = -1
 

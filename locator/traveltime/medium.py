@@ -65,7 +65,7 @@ def flattened(speeds: Floats, conrad_km: float, moho_km: float) -> FlatLayers:
         np.abs(np.log(bottom[:, 1:] / top[:, 1:])).max(axis=1) / _SPEED_STEP,
     )
     counts = np.ceil(steps * min(MAX_LAYERS / steps.sum(), 1.0) - 1e-9).astype(int).clip(min=1)
-    cuts = [np.linspace(*ends, 2 * count + 1) for *ends, count in zip(top, bottom, counts, strict=True)]
+    cuts = [np.linspace(a, b, 2 * count + 1) for a, b, count in zip(top, bottom, counts, strict=True)]
     tops_km = np.concatenate([cut[:-1:2, 0] for cut in cuts])
     tops_km[0] = 0.0
     middle_km, vp_km_s, vs_km_s = np.concatenate([cut[1::2] for cut in cuts]).T
@@ -73,4 +73,4 @@ def flattened(speeds: Floats, conrad_km: float, moho_km: float) -> FlatLayers:
     layers = flat_layers(
         -EARTH_RADIUS_KM * np.log1p(-tops_km / EARTH_RADIUS_KM), vp_km_s * stretch, vs_km_s * stretch
     )
-    return layers._replace(part=np.searchsorted([conrad_km, moho_km], middle_km).astype(np.int64))
+    return layers._replace(part=np.array(np.searchsorted([conrad_km, moho_km], middle_km), np.int64))

@@ -205,16 +205,25 @@ def correct(
     distance_deg: Floats,
     azimuth: Floats,
     slowness_s_deg: Floats,
+    at_sensors: bool = False,
 ) -> Delays:
     """Every correction of the rays from ``place``: a latitude, a longitude and a depth in km.
 
     Each ray has a station, the phase whose ``table`` gives its time, and the ``branch`` that it is named by.
+    Rays that were traced to the sensors themselves (``at_sensors``) need no correction for elevation.
     """
     latitude, _, depth_km = place
-    rays = model, distance_deg, table[:, None], np.array([float(depth_km)])
+    elevation_s = np.zeros(len(table))
+    if not at_sensors:
+        rays = model, distance_deg, table[:, None], np.array([float(depth_km)])
+        exact = trace(*rays, sensor_depths_km(stations))
+        elevation_s, slowness_s_deg = (
+            (exact.time_s - trace(*rays).time_s)[:, 0, 0],
+            exact.slowness_s_deg[:, 0, 0],
+        )
     return Delays(
         ellipticity_s(model, table, distance_deg, azimuth, slowness_s_deg, latitude, depth_km),
-        (trace(*rays, sensor_depths_km(stations)).time_s - trace(*rays).time_s)[:, 0, 0],
+        elevation_s,
         *applied.time_terms(stations, [PHASES[index] for index in branch.tolist()], *place),
     )
 
