@@ -3,7 +3,8 @@
 from pathlib import Path
 
 import environ
-from platformdirs import user_data_path
+
+from locator.folders import data_dir
 
 env = environ.Env()
 
@@ -12,8 +13,7 @@ _PACKAGE_DIR = Path(__file__).resolve().parent
 IN_CHECKOUT = not (_PACKAGE_DIR / "templates").is_dir()
 ASSET_DIR = _PACKAGE_DIR.parent if IN_CHECKOUT else _PACKAGE_DIR
 
-_DEFAULT_DATA_DIR = ASSET_DIR / ".data" if IN_CHECKOUT else user_data_path("seisloci", appauthor=False)
-DATA_DIR = Path(env.str("SEISLOCI_DATA_DIR", "") or _DEFAULT_DATA_DIR).expanduser().resolve()
+DATA_DIR = data_dir()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 DATABASE_URL = env.str("DATABASE_URL", "")

@@ -28,6 +28,8 @@ COMMANDS = {
     "depth": ("locator.cli.depth", "find an event's depth from its pP and sP echoes"),
     "coda": ("locator.cli.coda", "measure P and coda spectra, magnitudes and yield"),
     "screen": ("locator.cli.screen", "lay out the evidence on what kind of source an event was"),
+    "pick": ("locator.cli.pick", "pick P and S onsets on waveforms"),
+    "phasenet": ("locator.cli.phasenet", "install, check or remove PhaseNet's weights"),
     "associate": ("locator.cli.associate", "gather loose picks into events"),
 }
 

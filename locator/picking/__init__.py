@@ -5,9 +5,11 @@ profile's settings, and what those leave open follows from :func:`spacing_km`.
 """
 
 from locator.picking.array import ArrayPicker
+from locator.picking.classic import ClassicPicker
+from locator.picking.phasenet import PhaseNetPicker
 from locator.picking.protocol import Picker
+from locator.picking.scale import spacing_km
 from locator.picking.site import SitePicker, site_picker
-from locator.picking.sta_lta import StaLtaPicker
-from locator.picking.trigger import spacing_km
+from locator.picking.stations import pick_records
 
-__all__ = ["ArrayPicker", "Picker", "SitePicker", "StaLtaPicker", "site_picker", "spacing_km"]
+__all__ = ["ArrayPicker", "ClassicPicker", "PhaseNetPicker", "Picker", "SitePicker", "pick_records", "site_picker", "spacing_km"]

@@ -1,6 +1,6 @@
 """What the scan asks of a picker."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Protocol
 
@@ -25,13 +25,16 @@ class Picker(Protocol):
 
     @property
     def resolution(self) -> timedelta:
-        """Two picks that are closer than this are of one onset."""
+        """Two picks of one phase that are closer than this are of one onset."""
 
     def can_pick(self, records: Sequence[Record], start: datetime, end: datetime) -> bool:
         """Whether these records are enough to work on, so that no picks means no onsets."""
 
     def pick(self, records: Sequence[Record], start: datetime, end: datetime) -> list[Pick]:
-        """The automatic picks of what is detected from ``start`` until just before ``end``, in order.
+        """The automatic picks from ``start`` until just before ``end``, in order, each with its ``method``."""
 
-        Each has its ``method`` set. An onset may lie a little before its detection, and so before ``start``.
-        """
+
+def within(picks: Iterable[Pick], start: datetime, end: datetime) -> list[Pick]:
+    """Those from ``start`` until just before ``end``, in order."""
+    inside = (pick for pick in picks if pick.time and start <= pick.time < end)
+    return sorted(inside, key=lambda pick: (pick.time, pick.phase))

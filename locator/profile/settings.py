@@ -7,6 +7,7 @@ from locator.errors import InputError
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.profile.declaration import Group, setting
 
+PICKER_NAMES = ("auto", "classic", "phasenet")
 SCALE_NAMES = ("mb", "ML", "mb_DTV", "Ms")
 
 
@@ -83,20 +84,37 @@ class PickerSettings(Group):
     title: ClassVar[str] = "Picker"
 
     enabled: bool = setting(True, "Pick automatically", "New waveforms are scanned for onsets.")
+    method: str = setting(
+        "auto",
+        "Picker",
+        "With auto it is PhaseNet where its weights are installed, and otherwise the classical picker.",
+        choices=PICKER_NAMES,
+    )
+    min_probability: float = setting(
+        0.3, "Minimum probability", "Less gives more picks, true and false.", low=0.05, high=1
+    )
+    second_pass: bool = setting(
+        True, "Second pass", "The phases that a located event predicts and lacks are looked for."
+    )
     low_hz: float | None = setting(
-        None, "Low corner (Hz)", "Of the trigger's band.", kind=float, low=0.001, high=10_000
+        None, "Low corner (Hz)", "Of the classical picker's bands.", kind=float, low=0.001, high=10_000
     )
     high_hz: float | None = setting(
-        None, "High corner (Hz)", "Of the trigger's band.", kind=float, low=0.001, high=10_000
+        None, "High corner (Hz)", "Of the classical picker's bands.", kind=float, low=0.001, high=10_000
     )
     short_s: float | None = setting(
-        None, "Short window (s)", "Of the STA/LTA trigger.", kind=float, low=0.001, high=10
+        None, "Short window (s)", "One window after an onset, in place of three.", kind=float, low=0.001, high=10
     )
     long_s: float | None = setting(
-        None, "Long window (s)", "Of the STA/LTA trigger.", kind=float, low=0.001, high=90
+        None, "Long window (s)", "One window before an onset, in place of three.", kind=float, low=0.001, high=90
     )
     ratio: float | None = setting(
-        None, "Trigger ratio", "Of the mean powers in the two windows.", kind=float, low=1.001, high=1e6
+        None,
+        "Trigger ratio",
+        "The least rise of power, in its best band, that makes an onset for the classical picker.",
+        kind=float,
+        low=1.001,
+        high=1e6,
     )
 
     def __post_init__(self) -> None:

@@ -44,13 +44,10 @@ def refine_onset(record: Record, start: datetime, end: datetime) -> Onset:
     count = len(samples)
     if count < 8:
         return Onset(time=start + (end - start) / 2, uncertainty_s=(end - start).total_seconds(), polarity="")
-    energy = np.cumsum(samples**2) + 1e-12 * (samples**2).max() * np.arange(1, count + 1) + 1e-300
     splits = np.arange(3, count - 2)
-    before, after = energy[splits - 1] / splits, (energy[-1] - energy[splits - 1]) / (count - splits)
-    criterion = splits * np.log(before) + (count - splits) * np.log(np.maximum(after, 1e-300))
-    criterion[after <= before] = criterion.max()
-    best = int(criterion.argmin())
-    likely = splits[criterion <= criterion[best] + _LIKELY_AIC]
+    gains = split_gains(samples[None] ** 2)[splits]
+    best = int(gains.argmax())
+    likely = splits[gains >= gains[best] - _LIKELY_AIC]
     signal = samples[splits[best] :]
     swing = signal[: int(np.argmax(np.sign(signal) != np.sign(signal[0]))) or len(signal)]
     upright = record.orientation is None or record.orientation[1] <= 0
@@ -59,9 +56,25 @@ def refine_onset(record: Record, start: datetime, end: datetime) -> Onset:
         time=part.time_at(splits[best] - 0.5),
         uncertainty_s=round(float(np.ptp(likely) / 2 + 1) / part.rate_hz, 3),
         polarity=polarity
-        if np.abs(swing).max() > _CLEAR_FIRST_MOTION * np.sqrt(before[best])
+        if np.abs(swing).max() > _CLEAR_FIRST_MOTION * np.sqrt(np.mean(samples[: splits[best]] ** 2))
         else "undecidable",
     )
+
+
+def split_gains(powers: Floats, weights: Floats | None = None) -> Floats:
+    """How much a step up in variance before each value lowers Akaike's criterion, summed over the rows.
+
+    For k values of mean b before the step and n − k of mean a after it, and a mean m of all, it is
+    n ln m − k ln b − (n − k) ln a (Maeda 1985). A step down gains nothing, nor does a row with a gap.
+    """
+    count = powers.shape[1]
+    splits = np.arange(1, count)
+    energy = np.cumsum(powers + 1e-12 * powers.max(axis=1, keepdims=True) + 1e-300, axis=1)
+    total = energy[:, -1:]
+    before, after = energy[:, :-1] / splits, (total - energy[:, :-1]) / (count - splits)
+    gains = count * np.log(total / count) - splits * np.log(before) - (count - splits) * np.log(after)
+    gains = np.where(after > before, gains, 0.0)
+    return np.append(0.0, gains.sum(axis=0) if weights is None else weights @ gains)
 
 
 def trailing_mean(values: Floats, length: int, fewest: int | None = None) -> Floats:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from locator import model
 from locator.model import station_label
 from locator.picking import Picker, site_picker, spacing_km
+from locator.picking.phasenet.weights import weights_folder
 from locator.traveltime.loader import ModelChoice, load_model
 from locator.waveforms import Fault, Record, Sensors, from_traces
 from monitor.events.setup import network_inventory
@@ -124,7 +126,14 @@ def picker_of(site: Site, time: datetime) -> Picker | None:
     if station:
         running = [other for other in _neighbours(station.network, station.code) if other.covers(time)]
         chosen, spacing = profiles.picker_at(station), spacing_km(station, running)
-    return site_picker(site.network, site.station, chosen, spacing_km=spacing, is_array=bool(site.elements))
+    return site_picker(
+        site.network,
+        site.station,
+        chosen,
+        spacing_km=spacing,
+        is_array=bool(site.elements),
+        weights=weights_folder(settings.DATA_DIR),
+    )
 
 
 def models_by_name() -> dict[str, ModelChoice]:

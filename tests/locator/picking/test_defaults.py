@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -6,7 +5,8 @@ import pytest
 
 from locator.geodesy import KM_PER_DEG
 from locator.picking import site_picker, spacing_km
-from locator.picking.trigger import Trigger, trigger_for
+from locator.picking.power import band_edges
+from locator.picking.scale import pace
 from locator.profile import PickerSettings
 from locator.synthetic.network import array_stations, station_at
 from locator.synthetic.records import array_records, record_at
@@ -14,7 +14,6 @@ from locator.synthetic.signals import Wave, noise
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
 OPEN = PickerSettings()
-REGIONAL = Trigger(band_hz=(1.5, 12.0), short_s=0.8, long_s=20.0, ratio=6.0)
 
 
 def north(km):
@@ -41,24 +40,19 @@ def test_spacing_is_the_distance_to_the_third_nearest_other_place():
     assert spacing_km(north(0), []) is None
 
 
-@pytest.mark.parametrize("spacing", [None, 50, 3000])
-def test_a_regional_global_or_unknown_network_keeps_the_regional_trigger(spacing):
-    assert trigger_for(OPEN, spacing, 100) == REGIONAL
+@pytest.mark.parametrize(
+    ("spacing", "rate_hz", "expected"),
+    [(None, 500, 1), (3000, 100, 1), (3, 500, 1), (1, 500, 4), (1, 250, 2), (0.1, 6000, 32), (0.1, 40, 1)],
+)
+def test_the_pace_follows_the_spacing_as_far_as_the_sampling_allows(spacing, rate_hz, expected):
+    assert pace(spacing, rate_hz) == expected
 
 
-@pytest.mark.parametrize("rate_hz", [40, 100, 250, 6000])
-@pytest.mark.parametrize("spacing", [0.01, 0.3, 3, 20])
-def test_the_default_band_fits_the_sampling_rate_and_holds_about_eight_values(spacing, rate_hz):
-    trigger = trigger_for(OPEN, spacing, rate_hz)
-    assert trigger.band_hz[1] <= 0.4 * rate_hz
-    assert 7 < np.ptp(trigger.band_hz) * trigger.short_s < 9.5
-
-
-def test_what_is_set_is_kept_and_what_is_open_makes_room_for_it():
-    assert trigger_for(PickerSettings(ratio=4, low_hz=1), None) == replace(REGIONAL, ratio=4, band_hz=(1, 12))
-    assert trigger_for(PickerSettings(low_hz=20), None).band_hz == (20, 40)
-    assert trigger_for(PickerSettings(high_hz=2), 0.1).band_hz == (1, 2)
-    assert trigger_for(PickerSettings(short_s=5), 0.1).long_s == 10
+def test_a_corner_that_is_set_is_kept_and_the_open_one_makes_room_for_it():
+    assert band_edges(100, 1).tolist() == [0.75, 1.5, 3, 6, 12, 24, 45]
+    assert band_edges(100, 1, low_hz=10).tolist() == [10, 20, 45]
+    assert band_edges(2000, 16, high_hz=2).tolist() == [1, 2]
+    assert band_edges(1, 1).tolist() == []
 
 
 def test_a_mine_s_events_two_seconds_apart_are_both_timed_to_the_millisecond():
@@ -69,7 +63,6 @@ def test_a_mine_s_events_two_seconds_apart_are_both_timed_to_the_millisecond():
         return [(pick.time - START).total_seconds() for pick in picks]
 
     assert seconds(0.15) == pytest.approx([30.0, 32.0], abs=0.002)
-    assert len(seconds(None)) < 2
 
 
 @pytest.mark.parametrize(("spacing", "rate_hz"), [(0.1, 1000), (1, 250), (10, 100), (100, 40)])
@@ -82,7 +75,7 @@ def test_the_fastest_live_instrument_is_picked_and_the_pick_names_its_method():
     dead = record(200, {}, "HNZ").with_samples(np.zeros(12_000))
     records = [record(40, {30: 5}, "BHZ"), dead, record(100, {30: 5})]
     (pick,) = site_picker("YY", "SITE", OPEN).pick(records, START, at(60))
-    assert (pick.label, pick.channel, pick.method) == ("YY.SITE", "HHZ", "sta/lta")
+    assert (pick.label, pick.channel, pick.method) == ("YY.SITE", "HHZ", "classic")
     assert not site_picker("YY", "SITE", OPEN).can_pick([dead], START, at(60))
 
 
@@ -92,7 +85,7 @@ def test_an_array_is_picked_as_one_while_it_has_three_elements():
     picker = site_picker("XX", "ARR", OPEN, is_array=True)
     (whole,), (rest,) = (picker.pick(held, START, at(100)) for held in (records, records[:2]))
     assert (whole.station, whole.method, round(whole.backazimuth)) == ("ARR", "array coherence", 70)
-    assert (rest.station, rest.method, rest.backazimuth) == ("ARR", "sta/lta", None)
+    assert (rest.station, rest.method, rest.backazimuth) == ("ARR", "classic", None)
 
 
 def test_there_is_no_picker_where_picking_is_off():

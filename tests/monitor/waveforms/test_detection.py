@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from locator.picking import StaLtaPicker
+from locator.picking import ClassicPicker
 from locator.profile import Profile, Profiles, Region
 from locator.synthetic.scenes import recorded
 from locator.synthetic.sources import arrival_time
@@ -113,14 +113,14 @@ def test_scanning_again_brings_back_no_pick_not_even_a_removed_one():
 
 
 def test_a_station_that_cannot_be_scanned_is_named_and_holds_up_no_other(monkeypatch):
-    pick = StaLtaPicker.pick
+    pick = ClassicPicker.pick
 
     def choke(picker, records, *arguments):
         if records[0].station == "W2":
             raise FloatingPointError("overflow")
         return pick(picker, records, *arguments)
 
-    monkeypatch.setattr(StaLtaPicker, "pick", choke)
+    monkeypatch.setattr(ClassicPicker, "pick", choke)
     archive.store(traces("W2", "W3"))
     (warning,) = scan().warnings
     assert "SW.W2 could not be scanned" in warning
@@ -139,7 +139,7 @@ def test_a_station_s_override_in_the_profile_of_its_place_holds_from_the_next_sc
     monkeypatch.setattr(queries, "current_profiles", lambda: Profiles(regional=(deaf,)))
     archive.store(traces("W2", "W3"))
     scan()
-    assert set(Pick.objects.values_list("station", "method")) == {("W2", "sta/lta")}
+    assert set(Pick.objects.values_list("station", "method")) == {("W2", "classic")}
     monkeypatch.undo()
     detection.request_scan(at(-3600), at(3600))
     scan()

@@ -4,12 +4,12 @@ import numpy as np
 import obspy
 import pytest
 
-from locator.picking import StaLtaPicker
+from locator.picking import ClassicPicker
 from locator.synthetic.signals import Wave, noise
 from locator.waveforms import Record, from_traces
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
-PICKER = StaLtaPicker()
+PICKER = ClassicPicker()
 SECONDS = np.arange(0, 900, 0.01)
 
 

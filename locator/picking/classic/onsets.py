@@ -1,0 +1,125 @@
+"""The times at which power steps up, sought at several time scales."""
+
+import bisect
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from locator.picking.power import Power
+from locator.picking.rise import Rise, evidence_curve, rise_at
+from locator.waveforms.onsets import split_gains
+
+# The seconds after and before an onset: for a near event or one in a coda, a local one, and a distant one.
+WINDOWS_S = ((0.3, 1.5), (0.8, 4.0), (2.4, 12.0))
+
+MIN_EVIDENCE = 12.0
+_STEPS_IN_WINDOW = 3
+_SAME_ONSET_S = 0.2
+_LEAST_AFTER_S, _LEAST_BLOCKS = 0.4, 4
+# The unrest of a record is the evidence that it has passed for this share of the last half minute.
+_UNREST_S, _UNREST_SHARE = 30.0, 0.15
+# An onset's coda makes further steps likely, and this is how fast that fades.
+_FADING_S = 3.0
+_GLITCH_SHARE = 0.8
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    """A step at the start of ``block``, seen between windows of ``before`` and ``after`` blocks."""
+
+    block: int
+    before: int
+    after: int
+    evidence: float
+    unrest: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Candidate:
+    """``aftermath`` is the faded evidence of the onsets just before."""
+
+    step: Step
+    rise: Rise
+    evidence: float
+    aftermath: float
+
+
+def find_candidates(power: Power, windows_s: Sequence[tuple[float, float]]) -> list[Candidate]:
+    """In order of time. Each is measured between its neighbours, so that it is not credited with their power."""
+    found = [step for windows in windows_s for step in _steps(power, *windows)]
+    steps = [step for step in _distinct(power, found) if not is_glitch(power, step.block, step.after)]
+    candidates: list[Candidate] = []
+    for index, step in enumerate(steps):
+        before, after = step.before, max(step.after, power.blocks(_LEAST_AFTER_S))
+        if index + 1 < len(steps):
+            after = min(after, max(steps[index + 1].block - step.block, _LEAST_BLOCKS))
+        if index:
+            before = min(before, max(step.block - steps[index - 1].block, _LEAST_BLOCKS))
+        rise = rise_at(power.values, power.freedom, step.block, before, after)
+        evidence = min(step.evidence, 1.5 * rise.evidence.sum()) if before < step.before else step.evidence
+        faded = (
+            other.evidence * math.exp(-age_s / _FADING_S)
+            for other in candidates[-10:]
+            if (age_s := (step.block - other.step.block) * power.block_s) < _UNREST_S
+        )
+        candidates.append(Candidate(step=step, rise=rise, evidence=evidence, aftermath=max(faded, default=0)))
+    return candidates
+
+
+def is_glitch(power: Power, block: int, after: int) -> bool:
+    """A spike or a step has all its change in a sample or two, however long the filters ring after it."""
+    reach = max(after * power.size, 12)
+    middle = power.sample_at(block)
+    changes = np.diff(power.motion.samples[:, max(middle - 2 * reach, 0) : middle + reach]) ** 2
+    changes = np.sort(np.fmax(changes, 0), axis=1)
+    added = np.maximum(changes - 2 * changes[:, changes.shape[1] // 2, None], 0)
+    return bool((added[:, -2:].sum(axis=1) > _GLITCH_SHARE * added.sum(axis=1) + 20 * changes[:, changes.shape[1] // 2]).any())
+
+
+def _steps(power: Power, after_s: float, before_s: float) -> Iterator[Step]:
+    size = max(1, power.blocks(after_s) // _STEPS_IN_WINDOW)
+    after, before = (max(1, round(power.blocks(seconds) / size)) for seconds in (after_s, before_s))
+    offset = -power.first % size
+    count = max(len(power.values) - offset, 0) // size
+    values = power.values[offset : offset + count * size].reshape(count, size, *power.freedom.shape)
+    curve = evidence_curve(values.sum(axis=1), power.freedom * size, before, after)
+    history = power.blocks(_UNREST_S) // size
+    for index in np.flatnonzero((curve > MIN_EVIDENCE) & (curve == ndimage.maximum_filter1d(curve, 2 * after + 1))):
+        past = np.sort(curve[max(index - history, 0) : max(index - 2 * after, 0)])
+        past = past[past > 0]
+        yield Step(
+            block=_sharpened(power, int(offset + index * size), after * size),
+            before=before * size,
+            after=after * size,
+            evidence=float(curve[index]),
+            unrest=float(past[int((1 - _UNREST_SHARE) * len(past))]) if len(past) else MIN_EVIDENCE,
+        )
+
+
+def _sharpened(power: Power, block: int, after: int) -> int:
+    first = max(block - 2 * after, 0)
+    series = power.values[first : block + after].reshape(-1, power.freedom.size).T
+    gains = split_gains(series, power.freedom.ravel())
+    return first + int(gains.argmax()) if gains.any() else block
+
+
+def _distinct(power: Power, steps: list[Step]) -> list[Step]:
+    """An onset that several scales saw has the finest one's time, and the strongest one's evidence."""
+    steps = sorted(steps, key=lambda step: (step.block, step.after))
+    blocks, least = [step.block for step in steps], power.blocks(_SAME_ONSET_S)
+    widest = max((step.after for step in steps), default=0) // 2 + least
+    kept = []
+    for step in steps:
+        around = steps[bisect.bisect_left(blocks, step.block - widest) : bisect.bisect(blocks, step.block + widest)]
+        near = [
+            other
+            for other in around
+            if abs(other.block - step.block) <= max(least, step.after // 2 if other.after < step.after else 0)
+        ]
+        if min(near, key=lambda other: (other.after, -other.evidence)) is step:
+            strongest = max(near, key=lambda other: other.evidence)
+            kept.append(replace(step, evidence=strongest.evidence, unrest=strongest.unrest))
+    return kept
