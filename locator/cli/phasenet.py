@@ -19,7 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="install from a folder, a zip archive or the two files, with no download",
     )
     source.add_argument("--url", help="download from this mirror of the makers' folder")
-    parser.add_argument("--data-dir", type=Path, metavar="D", help="the site's folder (default: as for serve)")
+    parser.add_argument(
+        "--data-dir", type=Path, metavar="D", help="the site's folder (default: as for serve)"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -36,7 +36,12 @@ def run(arguments: argparse.Namespace) -> None:
     options = read_options(arguments)
     profiles = read_profiles(arguments.profile, **options) if arguments.profile else None
     stations = read_stations(arguments.stations, **options)
-    sensors = read_sensors(arguments.stations, **{**options, "warn": lambda message: None})
+    sensors = read_sensors(
+        arguments.stations,
+        encoding=arguments.encoding,
+        date_order=arguments.date_order,
+        warn=lambda message: None,
+    )
     records = read_records(arguments.waveforms, warn=output.warn)
     placed, faults = sensors.attach(records)
     for reason in dict.fromkeys(fault.reason for fault in faults):

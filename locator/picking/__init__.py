@@ -12,4 +12,13 @@ from locator.picking.scale import spacing_km
 from locator.picking.site import SitePicker, site_picker
 from locator.picking.stations import pick_records
 
-__all__ = ["ArrayPicker", "ClassicPicker", "PhaseNetPicker", "Picker", "SitePicker", "pick_records", "site_picker", "spacing_km"]
+__all__ = [
+    "ArrayPicker",
+    "ClassicPicker",
+    "PhaseNetPicker",
+    "Picker",
+    "SitePicker",
+    "pick_records",
+    "site_picker",
+    "spacing_km",
+]

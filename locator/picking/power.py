@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -44,7 +45,7 @@ class Power:
         size = max(1, round(_BLOCK_S / pace * motion.rate_hz))
         offset = -motion.first % size
         count = max(motion.samples.shape[1] - offset, 0) // size
-        bands = zip(edges_hz[:-1], edges_hz[1:], strict=True)
+        bands = pairwise(edges_hz)
         sections = np.array([band_sections(*band, motion.rate_hz) for band in bands])
         settling = _SETTLING_PERIODS * motion.rate_hz / edges_hz[:-1]
         groups = np.array([VERTICAL if record.is_vertical else HORIZONTAL for record in motion.records])
@@ -76,11 +77,17 @@ class Power:
         return self.offset + block * self.size
 
 
-def band_edges(rate_hz: float, pace: float, low_hz: float | None = None, high_hz: float | None = None) -> Floats:
+def band_edges(
+    rate_hz: float, pace: float, low_hz: float | None = None, high_hz: float | None = None
+) -> Floats:
     """Octaves from the low corner, as far as the sampling allows; empty if it allows none."""
     high_hz = min(high_hz or max(_HIGH_HZ * pace, 2 * (low_hz or 0)), _HIGHEST_SHARE_OF_RATE * rate_hz)
     if low_hz is None:
-        low_hz = _LOW_HZ * pace if high_hz == _HIGHEST_SHARE_OF_RATE * rate_hz else min(_LOW_HZ * pace, high_hz / 2)
+        low_hz = (
+            _LOW_HZ * pace
+            if high_hz == _HIGHEST_SHARE_OF_RATE * rate_hz
+            else min(_LOW_HZ * pace, high_hz / 2)
+        )
     if low_hz >= high_hz:
         return np.empty(0)
     count = max(1, round(np.log2(high_hz / low_hz)))

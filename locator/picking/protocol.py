@@ -31,7 +31,7 @@ class Picker(Protocol):
         """Whether these records are enough to work on, so that no picks means no onsets."""
 
     def pick(self, records: Sequence[Record], start: datetime, end: datetime) -> list[Pick]:
-        """The automatic picks from ``start`` until just before ``end``, in order, each with its ``method``."""
+        """The picks from ``start`` until just before ``end``, in order, each with its ``method``."""
 
 
 def within(picks: Iterable[Pick], start: datetime, end: datetime) -> list[Pick]:

@@ -103,7 +103,13 @@ def rise_at(values: Floats, freedom: Floats, block: int, before: int, after: int
             evidence[group, band] = step_evidence(ratio, free * before, free * after)
             if ratio > 0:
                 w, y = min(freedom[VERTICAL, band] * after, _ENOUGH_VALUES), math.log(ratio)
-                sw, sx, sy, sxx, sxy = sw + w, sx + w * band, sy + w * y, sxx + w * band**2, sxy + w * band * y
+                sw, sx, sy, sxx, sxy = (
+                    sw + w,
+                    sx + w * band,
+                    sy + w * y,
+                    sxx + w * band**2,
+                    sxy + w * band * y,
+                )
         weights[band] = evidence[VERTICAL, band] + evidence[HORIZONTAL, band] + 1e-9
         total += weights[band]
         turn = vertical / old_vertical * old_horizontal / horizontal

@@ -46,6 +46,8 @@ def pick_records(
                 enabled, picked = True, picked or picker.can_pick(near, start, end)
                 picks += picker.pick(near, start, end)
         if not picked:
-            reason = "its channels are dead, too slow or not seismic" if enabled else "its profile says not to"
+            reason = (
+                "its channels are dead, too slow or not seismic" if enabled else "its profile says not to"
+            )
             warn(f"{station_label(network, code)} was not picked: {reason}")
     return sorted(picks, key=lambda pick: (pick.time, pick.label, pick.phase))

@@ -30,14 +30,19 @@ def timed_pick(
 ) -> Pick:
     """The pick of a rise near ``block``, timed on the components and in the bands that show it.
 
-    It is sought from twice ``after`` before the block, but not before block ``earliest``, to ``after`` past it.
+    It is sought from twice ``after`` before the block, but not before block ``earliest``, to ``after`` past
+    it.
     """
     motion = power.motion
     rows, band = telling_part(power, phase, block, min(before, block - earliest), after)
     delay = round(0.5 / band[0] * motion.rate_hz)
     first = max(power.sample_at(block - 2 * after) - delay, power.sample_at(earliest))
     index, uncertainty_s = best_onset(motion, rows, band, first, power.sample_at(block + after))
-    return described(motion.pick(index, phase, method), uncertainty_s, first_motion(motion, index, band) if phase == "P" else "")
+    return described(
+        motion.pick(index, phase, method),
+        uncertainty_s,
+        first_motion(motion, index, band) if phase == "P" else "",
+    )
 
 
 def described(pick: Pick, uncertainty_s: float, polarity: str) -> Pick:

@@ -15,7 +15,7 @@ _SAME_ONSET = timedelta(seconds=2)
 
 @dataclass(frozen=True, slots=True)
 class WideRangePicker:
-    """``classic`` adds the distant onsets that ``local`` has not picked, and takes what it cannot pick at all."""
+    """``classic`` adds the distant onsets that ``local`` missed, and takes the records that it cannot."""
 
     local: Picker
     classic: ClassicPicker

@@ -103,10 +103,20 @@ class PickerSettings(Group):
         None, "High corner (Hz)", "Of the classical picker's bands.", kind=float, low=0.001, high=10_000
     )
     short_s: float | None = setting(
-        None, "Short window (s)", "One window after an onset, in place of three.", kind=float, low=0.001, high=10
+        None,
+        "Short window (s)",
+        "One window after an onset, in place of three.",
+        kind=float,
+        low=0.001,
+        high=10,
     )
     long_s: float | None = setting(
-        None, "Long window (s)", "One window before an onset, in place of three.", kind=float, low=0.001, high=90
+        None,
+        "Long window (s)",
+        "One window before an onset, in place of three.",
+        kind=float,
+        low=0.001,
+        high=90,
     )
     ratio: float | None = setting(
         None,

@@ -48,7 +48,7 @@ class Candidate:
 
 
 def find_candidates(power: Power, windows_s: Sequence[tuple[float, float]]) -> list[Candidate]:
-    """In order of time. Each is measured between its neighbours, so that it is not credited with their power."""
+    """In order of time. Each is measured between its neighbours, so as not to get their power."""
     found = [step for windows in windows_s for step in _steps(power, *windows)]
     steps = [step for step in _distinct(power, found) if not is_glitch(power, step.block, step.after)]
     candidates: list[Candidate] = []
@@ -76,7 +76,12 @@ def is_glitch(power: Power, block: int, after: int) -> bool:
     changes = np.diff(power.motion.samples[:, max(middle - 2 * reach, 0) : middle + reach]) ** 2
     changes = np.sort(np.fmax(changes, 0), axis=1)
     added = np.maximum(changes - 2 * changes[:, changes.shape[1] // 2, None], 0)
-    return bool((added[:, -2:].sum(axis=1) > _GLITCH_SHARE * added.sum(axis=1) + 20 * changes[:, changes.shape[1] // 2]).any())
+    return bool(
+        (
+            added[:, -2:].sum(axis=1)
+            > _GLITCH_SHARE * added.sum(axis=1) + 20 * changes[:, changes.shape[1] // 2]
+        ).any()
+    )
 
 
 def _steps(power: Power, after_s: float, before_s: float) -> Iterator[Step]:
@@ -87,7 +92,9 @@ def _steps(power: Power, after_s: float, before_s: float) -> Iterator[Step]:
     values = power.values[offset : offset + count * size].reshape(count, size, *power.freedom.shape)
     curve = evidence_curve(values.sum(axis=1), power.freedom * size, before, after)
     history = power.blocks(_UNREST_S) // size
-    for index in np.flatnonzero((curve > MIN_EVIDENCE) & (curve == ndimage.maximum_filter1d(curve, 2 * after + 1))):
+    for index in np.flatnonzero(
+        (curve > MIN_EVIDENCE) & (curve == ndimage.maximum_filter1d(curve, 2 * after + 1))
+    ):
         past = np.sort(curve[max(index - history, 0) : max(index - 2 * after, 0)])
         past = past[past > 0]
         yield Step(
@@ -113,7 +120,9 @@ def _distinct(power: Power, steps: list[Step]) -> list[Step]:
     widest = max((step.after for step in steps), default=0) // 2 + least
     kept = []
     for step in steps:
-        around = steps[bisect.bisect_left(blocks, step.block - widest) : bisect.bisect(blocks, step.block + widest)]
+        around = steps[
+            bisect.bisect_left(blocks, step.block - widest) : bisect.bisect(blocks, step.block + widest)
+        ]
         near = [
             other
             for other in around

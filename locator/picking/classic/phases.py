@@ -15,7 +15,7 @@ from locator.picking.classic.onsets import Candidate
 from locator.picking.classic.shear import Shear, find_shear, log_ratio
 from locator.picking.power import Power
 
-C = dict(P0=24, un=1.0, coda=0.3, S0=8, lone=1.0, pair=0.5, dt0=8.0, sun=0.0, ft=20)
+C = {"P0": 24, "un": 1.0, "coda": 0.3, "S0": 8, "lone": 1.0, "pair": 0.5, "dt0": 8.0, "sun": 0.0, "ft": 20}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,7 +49,11 @@ def name_phases(power: Power, candidates: Sequence[Candidate]) -> list[Named]:
     named: list[Named] = []
     for reading in _best_sequence(readings):
         step, shear = reading.onset.step, reading.shear
-        distant = shear.delay * power.block_s > 12 if shear else reading.phase == 'P' and _top_hz(power, reading.onset) <= 6
+        distant = (
+            shear.delay * power.block_s > 12
+            if shear
+            else reading.phase == "P" and _top_hz(power, reading.onset) <= 6
+        )
         named.append(
             Named(
                 phase=reading.phase,
@@ -69,7 +73,7 @@ def name_phases(power: Power, candidates: Sequence[Candidate]) -> list[Named]:
                     before=shear.before,
                     after=shear.after,
                     distant=distant,
-                earliest=step.block + 2,
+                    earliest=step.block + 2,
                     probability=_probability(min(reading.shear_score + 1, reading.score)),
                 )
             )
@@ -81,7 +85,11 @@ def _readings(power: Power, onset: Candidate) -> Iterator[_Reading]:
     needed = C["P0"] + C["un"] * max(onset.step.unrest - 4, 0) + min(C["coda"] * onset.aftermath, 15)
     real = _strength(onset.evidence, needed)
     steep = _within(0.7 * (rise.steepening + rise.steepness + 0.5), -3, 3)
-    as_p = real + min(steep, 0.7 + 0.3 * steep) + _within(2 * rise.brightening, -1, 1) * min(onset.aftermath / 10, 1)
+    as_p = (
+        real
+        + min(steep, 0.7 + 0.3 * steep)
+        + _within(2 * rise.brightening, -1, 1) * min(onset.aftermath / 10, 1)
+    )
     yield _Reading(block, block + power.blocks(0.3), as_p, onset, "P")
     if rise.steepness or not power.motion.has_vertical:
         yield _Reading(block, block + power.blocks(1), real - C["lone"] - 0.7 * steep, onset, "S")

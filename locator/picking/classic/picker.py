@@ -60,7 +60,9 @@ class ClassicPicker:
         ]
         picks = [
             replace(
-                timed_pick(power, named.phase, METHOD, named.block, named.before, named.after, named.earliest),
+                timed_pick(
+                    power, named.phase, METHOD, named.block, named.before, named.after, named.earliest
+                ),
                 probability=named.probability,
             )
             for named in name_phases(power, candidates)
@@ -72,7 +74,9 @@ class ClassicPicker:
         return Power.of(motion, self._edges_hz(motion.rate_hz), pace(self.spacing_km, motion.rate_hz))
 
     def _edges_hz(self, rate_hz: float) -> Floats:
-        return band_edges(rate_hz, pace(self.spacing_km, rate_hz), self.settings.low_hz, self.settings.high_hz)
+        return band_edges(
+            rate_hz, pace(self.spacing_km, rate_hz), self.settings.low_hz, self.settings.high_hz
+        )
 
     def _windows_s(self, pace: float) -> Sequence[tuple[float, float]]:
         short_s, long_s = self.settings.short_s, self.settings.long_s

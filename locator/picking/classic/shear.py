@@ -1,7 +1,7 @@
 """Where the S wave of a P onset might be.
 
-The later S comes, the farther it has travelled and the slower it builds up. So each delay is tried with windows
-in proportion to it, which never reach back past the P.
+The later S comes, the farther it has travelled and the slower it builds up. So each delay is tried with
+windows in proportion to it, which never reach back past the P.
 """
 
 import math
@@ -29,8 +29,8 @@ class Shear(NamedTuple):
     """A step ``delay`` blocks after a P, between windows of ``before`` and ``after`` blocks.
 
     ``growth`` is the logarithm of its power over the strongest since the P, and ``outdone`` that of the
-    strongest within as long again over its own. ``coda`` is the logarithm of the power just before it over that
-    before the P.
+    strongest within as long again over its own. ``coda`` is the logarithm of the power just before it over
+    that before the P.
     """
 
     delay: int
@@ -82,12 +82,26 @@ def _search(
                 curve[index] += weight * step_evidence(ratio * before / after, free * before, free * after)
     found = []
     for index, delay in enumerate(delays):
-        if curve[index] > _MIN_EVIDENCE and curve[index] == curve[max(index - _APART, 0) : index + _APART + 1].max():
+        if (
+            curve[index] > _MIN_EVIDENCE
+            and curve[index] == curve[max(index - _APART, 0) : index + _APART + 1].max()
+        ):
             before, after = befores[index], afters[index]
             rise = rise_at(values, freedom, delay, before, after)
             growth, outdone = _standing(sums, rise, delay, after)
             turn = rise.steepening, rise.steepness, rise.brightening
-            found.append(Shear(delay, before, after, curve[index], *turn, growth, outdone, log_ratio(rise.before, p.before, p.weights)))
+            found.append(
+                Shear(
+                    delay,
+                    before,
+                    after,
+                    curve[index],
+                    *turn,
+                    growth,
+                    outdone,
+                    log_ratio(rise.before, p.before, p.weights),
+                )
+            )
     return found
 
 

@@ -120,8 +120,12 @@ class Network:
             down=tuple(
                 layer(f"DownConv_{n}/down_{{}}1_{n + 1}", inputs[n], width) for n, width in enumerate(_WIDTHS)
             ),
-            shrink=tuple(layer(f"DownConv_{n}/down_{{}}3_{n + 1}", width, width, _STRIDE) for n, width in upper),
-            grow=tuple(layer(f"UpConv_{n}/up_{{}}0_{n + 1}", 2 * width, width, transposed=True) for n, width in upper),
+            shrink=tuple(
+                layer(f"DownConv_{n}/down_{{}}3_{n + 1}", width, width, _STRIDE) for n, width in upper
+            ),
+            grow=tuple(
+                layer(f"UpConv_{n}/up_{{}}0_{n + 1}", 2 * width, width, transposed=True) for n, width in upper
+            ),
             up=tuple(layer(f"UpConv_{n}/up_{{}}1_{n + 1}", 2 * width, width) for n, width in upper),
             exit_kernel=tensor("Output/output_conv/kernel", 1, 1, _WIDTHS[0], 3)[0, 0].T.copy(),
             exit_bias=tensor("Output/output_conv/bias", 3)[:, None],

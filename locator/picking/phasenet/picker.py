@@ -24,12 +24,13 @@ from locator.waveforms.record import Record
 METHOD = "phasenet"
 # A slower channel holds too little of the band that the network knows.
 MIN_RATE_HZ = 15.0
-# The network sees 18 s to either side, the scaling 10 s more, and the filter's memory is shorter than the rest.
+# The network sees 18 s to either side, the scaling 10 s more, and the filter's memory is shorter than the
+# rest.
 LEAD = timedelta(seconds=60)
 TAIL = timedelta(seconds=35)
 
-# Lengths are in samples at the network's rate. A window that is longer than those of the training by a multiple
-# of 256 is padded and cropped like them, and wastes less on its overlap.
+# Lengths are in samples at the network's rate. A window that is longer than those of the training by a
+# multiple of 256 is padded and cropped like them, and wastes less on its overlap.
 _WINDOW = TRAINED_SAMPLES + 24 * 256
 _HOP = 8192
 _FADE = np.sin(np.pi / 2 * (np.arange(_WINDOW - _HOP) + 0.5) / (_WINDOW - _HOP)) ** 2
@@ -73,7 +74,7 @@ class PhaseNetPicker:
             return []
         speed = pace(self.spacing_km, components(records, start - LEAD, end + TAIL)[0].rate_hz)
         motion = Motion.of(records, start - LEAD, end + TAIL, speed * RATE_HZ)
-        held = ~np.isnan(motion.samples).all(axis=0)
+        held = np.isfinite(np.fmax.reduce(motion.samples))
         picks = []
         for phase, curve in zip("PS", self.probabilities(motion), strict=True):
             high = curve >= self.settings.min_probability
@@ -135,8 +136,14 @@ def _pick(motion: Motion, phase: str, curve: Floats | Tensor, index: int) -> Pic
 def _polarity(motion: Motion, index: int) -> str:
     """The network's time may be a swing off, so the first motion is read at the vertical's own onset."""
     first, speed = max(index - 500, 0), motion.rate_hz / RATE_HZ
-    near = replace(motion, records=motion.records[:1], samples=motion.samples[:1, first : index + 50], first=0)
+    near = replace(
+        motion, records=motion.records[:1], samples=motion.samples[:1, first : index + 50], first=0
+    )
     power = Power.of(near, band_edges(min(motion.rate_hz, motion.records[0].rate_hz), speed), speed)
     rows, band = telling_part(power, "P", power.block_at(index - first), power.blocks(2), power.blocks(0.4))
     onset, _ = best_onset(near, rows, band, index - first - 4 * _FIRST_MOTION_WITHIN, index - first + 30)
-    return first_motion(near, onset, band) if abs(first + onset - index) <= _FIRST_MOTION_WITHIN else "undecidable"
+    return (
+        first_motion(near, onset, band)
+        if abs(first + onset - index) <= _FIRST_MOTION_WITHIN
+        else "undecidable"
+    )

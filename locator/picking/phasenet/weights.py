@@ -82,7 +82,9 @@ def load_network(folder: Path) -> Network:
     except OSError as error:
         raise InputError(f"PhaseNet's weights cannot be read: {error.strerror}", error.filename) from error
     except ValueError as error:
-        raise InputError(f"these are not PhaseNet's weights: {error}; install them again", str(folder)) from error
+        raise InputError(
+            f"these are not PhaseNet's weights: {error}; install them again", str(folder)
+        ) from error
 
 
 def install(contents: Iterable[bytes], data_dir: Path | None = None) -> Path:
@@ -99,7 +101,8 @@ def install(contents: Iterable[bytes], data_dir: Path | None = None) -> Path:
     }
     if missing := [file.name for file in FILES if file not in found]:
         raise InputError(
-            f"{' and '.join(missing)} as published {'are' if len(missing) > 1 else 'is'} not among these files, "
+            f"{' and '.join(missing)} as published {'are' if len(missing) > 1 else 'is'} not among "
+            "these files, "
             f"going by the checksum. Both lie at {URL}"
         )
     folder = install_folder(data_dir)

@@ -145,5 +145,9 @@ def _detect(site: Site, picker: Picker, start: datetime, end: datetime) -> list[
 def _is_known(pick: model.Pick, within: timedelta) -> bool:
     """Removed picks count too: what an analyst has thrown out must not come back."""
     assert pick.time
-    near = Pick.objects.filter(station=pick.station, phase__startswith=pick.phase, time__range=(pick.time - within, pick.time + within))
+    near = Pick.objects.filter(
+        station=pick.station,
+        phase__startswith=pick.phase,
+        time__range=(pick.time - within, pick.time + within),
+    )
     return near.filter(Q(network__in=(pick.network, "")) if pick.network else Q()).exists()
