@@ -4,8 +4,11 @@ Times are timezone-aware UTC. Angles are degrees; azimuths run clockwise from no
 points from the station to the source. ``None`` is a missing number, ``""`` a missing text.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+
+from locator.origin_methods import GIVEN
 
 # Depths below sea level: from the highest summit to the deepest earthquake.
 MIN_DEPTH_KM = -9.0
@@ -22,8 +25,30 @@ def station_label(network: str, code: str) -> str:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ChannelDepth:
+    """How far below its station's elevation a channel's sensor lay, from ``start`` until before ``end``."""
+
+    channel: str
+    depth_m: float
+    location: str = ""
+    start: datetime | None = None
+    end: datetime | None = None
+
+    def covers(self, time: datetime) -> bool:
+        return _within(time, self.start, self.end)
+
+
+def _within(time: datetime, start: datetime | None, end: datetime | None) -> bool:
+    return (start is None or start <= time) and (end is None or time < end)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Station:
-    """One epoch of a station: where it stood from ``start`` until just before ``end``."""
+    """One epoch of a station: where it stood from ``start`` until just before ``end``.
+
+    ``channel_depths`` lists its channels if any is in a borehole. ``Inventory.find`` gives the station at the
+    elevation of the sensor that was asked for.
+    """
 
     code: str
     latitude: float
@@ -33,13 +58,14 @@ class Station:
     start: datetime | None = None
     end: datetime | None = None
     name: str = ""
+    channel_depths: tuple[ChannelDepth, ...] = ()
 
     @property
     def label(self) -> str:
         return station_label(self.network, self.code)
 
     def covers(self, time: datetime) -> bool:
-        return (self.start is None or self.start <= time) and (self.end is None or time < self.end)
+        return _within(time, self.start, self.end)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +92,9 @@ class Pick:
     ``amplitude_value``, ``amplitude_unit`` and ``amplitude_kind`` keep an amplitude that was given in other
     terms. ``duration_s`` runs from the P onset to the end of the coda. ``method`` names the picker that
     made the pick, and ``probability`` is its belief that this is an onset of the phase named.
+
+    ``differences_only`` says that the station's clock was wrong: of its picks that are so marked, only the
+    intervals hold, such as S−P.
     """
 
     station: str
@@ -100,6 +129,7 @@ class Pick:
     use_amplitude: bool = True
     use_polarity: bool = True
     use_duration: bool = True
+    differences_only: bool = False
 
     @property
     def label(self) -> str:
@@ -166,6 +196,7 @@ class Origin:
 
     ``depth_uncertainty_km`` is half of an interval that holds ``depth_confidence`` of the probability; where
     that is ``None``, its author did not say. ``agency`` is the code of the network that ``author`` works for.
+    One that its author ``rejected`` is kept, and never preferred.
     """
 
     time: datetime
@@ -187,6 +218,7 @@ class Origin:
     arrivals: tuple[Arrival, ...] = ()
     depth_confidence: float | None = None
     agency: str = ""
+    rejected: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -213,6 +245,7 @@ class Magnitude:
     public_id: str = ""
     station_magnitudes: tuple[StationMagnitude, ...] = ()
     agency: str = ""
+    rejected: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -267,14 +300,36 @@ class Event:
         return ("" if isinstance(part, Pick) else part.agency) or (self.agency if ours else "")
 
     @property
+    def origin_index(self) -> int | None:
+        """Of the preferred origin, or else of the first; never of a rejected one."""
+        return _standing(self.origins, self.preferred_origin_index)
+
+    @property
     def origin(self) -> Origin | None:
-        """The preferred origin, or the first where none is preferred."""
-        return self.origins[self.preferred_origin_index or 0] if self.origins else None
+        return None if (index := self.origin_index) is None else self.origins[index]
+
+    @property
+    def magnitude_index(self) -> int | None:
+        """Of the preferred magnitude, or else of the first; never of a rejected one."""
+        return _standing(self.magnitudes, self.preferred_magnitude_index)
 
     @property
     def magnitude(self) -> Magnitude | None:
-        """The preferred magnitude, or the first where none is preferred."""
-        return self.magnitudes[self.preferred_magnitude_index or 0] if self.magnitudes else None
+        return None if (index := self.magnitude_index) is None else self.magnitudes[index]
+
+    @property
+    def fixed_depth_km(self) -> float | None:
+        """The depth at which the author held the preferred origin, and at which it is located again."""
+        origin = self.origin
+        if not origin or not origin.depth_fixed or origin.depth_km is None or origin.method == GIVEN:
+            return None
+        return min(max(origin.depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM)
+
+
+def _standing(parts: Sequence[Origin | Magnitude], preferred: int | None) -> int | None:
+    if preferred is not None and parts and not parts[preferred].rejected:
+        return preferred
+    return next((index for index, part in enumerate(parts) if not part.rejected), None)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -81,7 +81,7 @@ def is_constrained(origin: Origin, min_stations: float = MIN_STATIONS, max_gap: 
 
 def reference_magnitudes(event: Event) -> list[Magnitude]:
     """An event's reported magnitudes, those of its preferred origin first."""
-    preferred = event.preferred_origin_index or 0
+    preferred = event.origin_index or 0
     return sorted(event.magnitudes, key=lambda magnitude: magnitude.origin_index != preferred)
 
 

@@ -6,6 +6,7 @@ imported, which keeps the start quick.
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
@@ -37,6 +38,7 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None, commands: Mapping[str, tuple[str, str]] = COMMANDS) -> int:
     # The matrices here are small: threads would only fight the other processes for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _print_unicode()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="seisloci", description="Locate, size and review seismic events.")
     parser.add_argument("--version", action="version", version=f"seisloci {metadata.version('seisloci')}")
@@ -62,3 +64,10 @@ def main(argv: Sequence[str] | None = None, commands: Mapping[str, tuple[str, st
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
+
+
+def _print_unicode() -> None:
+    """Files and pipes get UTF-8 whatever the locale; a terminal gets an escape for a letter that it lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

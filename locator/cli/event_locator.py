@@ -31,7 +31,9 @@ class EventLocator:
         self._choices = choices | {"corrections": self.calibration}
 
     def locate(self, event: Event) -> Placed:
+        choices = {"depth_km": event.fixed_depth_km} | self._choices
+
         def options_for(profile: Profile) -> Options:
-            return Options.of(profile, event.type, model=self.models[profile.model], **self._choices)
+            return Options.of(profile, event.type, model=self.models[profile.model], **choices)
 
         return locate_by_profile(event.picks, self.inventory, self.profiles, options_for)

@@ -34,6 +34,9 @@ _work: Callable[[int], tuple[Any, tuple[str, ...]]]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin")
     add_locator_arguments(parser)
+    parser.add_argument(
+        "--free-depth", action="store_true", help="solve for the depths that the bulletin holds fixed"
+    )
 
 
 def add_locator_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +69,9 @@ def render_located(
     events: Sequence[Event], inventory: Inventory, profiles: Profiles, arguments: argparse.Namespace
 ) -> list[Any]:
     """Locate each event as the arguments say, warning on the way; the result is for ``print_events``."""
-    choices: dict[str, Any] = {"depth_km": arguments.depth}
+    choices: dict[str, Any] = {}
+    if arguments.depth is not None or vars(arguments).get("free_depth"):
+        choices["depth_km"] = arguments.depth
     if not arguments.seismicity_prior:
         choices["seismicity_prior"] = False
     work = partial(
@@ -102,7 +107,8 @@ def _locate_one(
         located = replace(
             located, settings={"profile": profile.name, "model": locator.models[profile.model].name}
         )
-    return render(located, output), location.warnings
+    doubts = (f"event {event.id}: {sentence}" for sentence in located.disagreements)
+    return render(located, output), (*location.warnings, *doubts)
 
 
 def _each(work: Callable[[int], Any], total: int, jobs: int) -> Iterator[Any]:

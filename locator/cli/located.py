@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from locator import disagreement
 from locator.cli.output import cell, json_text, print_table
 from locator.features import feature, point
 from locator.formats import write_events, write_table
@@ -67,6 +68,19 @@ class Located:
     settings: Mapping[str, str] = field(default_factory=dict)
     agency: str = ""
 
+    @property
+    def epicentre_doubt(self) -> str:
+        solutions = self.location.solutions
+        return disagreement.of_epicentres(solutions[0].to_origin() if solutions else None, self.event.origin)
+
+    @property
+    def magnitude_doubt(self) -> str:
+        return disagreement.of_magnitudes(next(iter(self.magnitudes), None), self.event.magnitude)
+
+    @property
+    def disagreements(self) -> list[str]:
+        return [doubt for doubt in (self.epicentre_doubt, self.magnitude_doubt) if doubt]
+
 
 def render(located: Located, output: str) -> Any:
     """One event's part of the output, for :func:`print_events`."""
@@ -110,6 +124,7 @@ def event_json(located: Located) -> dict[str, Any]:
         "deciders": [{"station": d.station.label, "times": d.times} for d in location.deciders],
         "curves": location.curves,
         "warnings": location.warnings,
+        "disagreements": located.disagreements,
     }
 
 
@@ -228,9 +243,12 @@ def _features(located: Located) -> list[str]:
 
 
 def _with_origins(located: Located) -> Event:
-    """The event as it was read, with our solutions after the reported origins and the first preferred."""
+    """The event as it was read, with our solutions after the reported origins.
+
+    Our first is preferred, and so is its magnitude, unless it is far from what was reported.
+    """
     event, location = located.event, located.location
-    comments = (*event.comments, f"{location.status}: {location.message}")
+    comments = (*event.comments, f"{location.status}: {location.message}", *located.disagreements)
     event = replace(event, comments=comments, agency=located.agency or event.agency)
     if not location.solutions:
         return event
@@ -245,6 +263,8 @@ def _with_origins(located: Located) -> Event:
             *(replace(solution.to_origin(), agency=located.agency) for solution in location.solutions),
         ),
         magnitudes=(*event.magnitudes, *ours),
-        preferred_origin_index=len(event.origins),
-        preferred_magnitude_index=len(event.magnitudes) if ours else event.preferred_magnitude_index,
+        preferred_origin_index=event.origin_index if located.epicentre_doubt else len(event.origins),
+        preferred_magnitude_index=(
+            len(event.magnitudes) if ours and not located.disagreements else event.magnitude_index
+        ),
     )

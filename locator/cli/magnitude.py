@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from locator import disagreement
 from locator.calibration import Calibration, load_corrections
 from locator.cli.arguments import add_calibration_argument, add_stations_argument
 from locator.cli.event_origins import EventOrigins, add_origins_argument
@@ -39,12 +40,14 @@ def run(arguments: argparse.Namespace) -> None:
     for event in events:
         result: dict[str, Any] = {"event": event.id, "message": "", "magnitudes": [], "left_out": []}
         results.append(result)
-        if all(pick.amplitude_nm is None for pick in event.picks):
+        if all(pick.amplitude is None for pick in event.picks):
             result["message"] = "no amplitudes"
             continue
         origin, profile, result["message"] = origins.of(event)
         if origin:
             result |= _measured(event, origin, inventory, calibration, profile.magnitudes)
+            for sentence in result["disagreements"]:
+                warn(f"event {event.id}: {sentence}")
         if arguments.profile:
             result["profile"] = profile.name
     if arguments.format == "json":
@@ -58,8 +61,10 @@ def _measured(
 ) -> dict[str, Any]:
     magnitudes = event_magnitudes(event.picks, inventory, origin, calibration, settings)
     unused = unused_amplitudes(event.picks, with_distances(event.picks, inventory, origin), settings)
+    doubt = disagreement.of_magnitudes(magnitudes[0] if magnitudes else None, event.magnitude)
     return {
         "magnitudes": [_describe(magnitude, event.picks) for magnitude in magnitudes],
+        "disagreements": [doubt] if doubt else [],
         "left_out": [
             {"station": event.picks[index].station, "phase": event.picks[index].phase, "reason": reason}
             for index, reason in unused.items()

@@ -3,12 +3,11 @@
 import json
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
 from locator.features import feature, point
-from locator.formats.table_writer import summary
+from locator.formats.table_writer import station_summary, summary
 from locator.model import Event, Station
 from locator.times import format_time
 
@@ -19,7 +18,7 @@ def events(items: Iterable[Event]) -> Iterator[str]:
 
 
 def stations(items: Iterable[Station]) -> Iterator[str]:
-    return _collection(map(asdict, items))
+    return _collection(map(station_summary, items))
 
 
 def _collection(records: Iterable[dict[str, Any]]) -> Iterator[str]:

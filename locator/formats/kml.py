@@ -2,10 +2,9 @@
 
 import html
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
 from typing import Any
 
-from locator.formats.table_writer import summary
+from locator.formats.table_writer import station_summary, summary
 from locator.formats.xmlstream import DECLARATION, branch, leaf
 from locator.model import Event, Station
 from locator.times import format_time
@@ -16,7 +15,7 @@ def events(items: Iterable[Event]) -> Iterator[str]:
 
 
 def stations(items: Iterable[Station]) -> Iterator[str]:
-    return _document("Stations", (_placemark(station.label, asdict(station)) for station in items))
+    return _document("Stations", (_placemark(station.label, station_summary(station)) for station in items))
 
 
 def _event(event: Event) -> str:

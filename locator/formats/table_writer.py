@@ -100,6 +100,10 @@ def summary(event: Event) -> dict[str, Any]:
     }
 
 
+def station_summary(station: Station) -> dict[str, Any]:
+    return {name: getattr(station, name) for name in ("code", *_STATION_COLUMNS[1:])}
+
+
 def origins(events: Iterable[Event]) -> Iterator[str]:
     return table_lines(list(summary(Event(id=""))), (summary(event).values() for event in events))
 

@@ -102,7 +102,7 @@ def gather(picks: Sequence[Pick], inventory: Inventory, model: EarthModel, optio
     reference = times[len(times) // 2] if times else None
     for index, pick in enumerate(picks):
         try:
-            stations.append(inventory.find(pick.station, pick.time or reference, pick.network))
+            stations.append(inventory.sensor_of(pick, reference))
             pick_index.append(index)
         except StationLookupError as error:
             unplaced[index] = str(error)

@@ -120,6 +120,8 @@ def read_amplitudes(
     }
     for index, pick in enumerate(picks):
         if pick.amplitude_nm is None:
+            if pick.amplitude:
+                yield Reading(pick_index=index, station=pick.label, reason=_why_no_displacement(pick))
             continue
         station, arrival = pick.label, arrivals.get(index)
         if not 0 < pick.amplitude_nm < math.inf:
@@ -140,6 +142,14 @@ def read_amplitudes(
                     yield replace(reading, value=None, withheld=reading.value, reason=_SWITCHED_OFF)
                 else:
                     yield reading
+
+
+def _why_no_displacement(pick: Pick) -> str:
+    if not pick.amplitude_unit:
+        return "the amplitude's unit is not known; give it with --amplitude-unit, or on the Import page"
+    if pick.amplitude_kind == "velocity" and not pick.period_s:
+        return "a velocity needs its period; give it with --amplitude-period, or on the Import page"
+    return f"an amplitude in {pick.amplitude_unit} of this kind gives no ground displacement"
 
 
 def robust_scatter(values: Sequence[float]) -> float:

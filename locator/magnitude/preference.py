@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Protocol, TypeVar
 
+from locator import disagreement
 from locator.profile import MagnitudeSettings
 
 WELL_MEASURED_STATIONS = 3
@@ -49,11 +50,14 @@ def ranked(magnitudes: Iterable[Each], settings: MagnitudeSettings = DEFAULTS) -
 def prefer(ours: Each | None, theirs: Each | None) -> Each | None:
     """Our preferred magnitude or an agency's, whichever is better founded.
 
+    The agency's stays where the two are more than a unit apart.
     A moment magnitude beats any other kind, though ours must be well measured to do so. Otherwise the
     agency's needs more stations than ours.
     """
     if ours is None or theirs is None:
         return theirs if ours is None else ours
+    if disagreement.of_magnitudes(ours, theirs):
+        return theirs
     ours_is_moment = is_moment(ours) and _is_well_measured(ours)
     if ours_is_moment != is_moment(theirs):
         return ours if ours_is_moment else theirs

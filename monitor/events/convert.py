@@ -28,6 +28,7 @@ SWITCH_FIELDS = (
     "use_polarity",
     "use_duration",
     "phase_fixed",
+    "differences_only",
 )
 ARRIVAL_FIELDS = _names(model.Arrival, "pick_index")
 ORIGIN_FIELDS = _names(model.Origin, "ellipse", "arrivals")

@@ -33,7 +33,7 @@ def of_report(event: Event, example: bool) -> str:
         [(m.type, m.value, m.author) for m in event.magnitudes],
     )
     planes = [(m.strike, m.dip, m.rake, m.author) for m in event.mechanisms]
-    return _digest(repr((*said, planes) if planes else said))
+    return _digest(repr((*said, planes) if planes else said) + _later_decisions(event))
 
 
 def of_location(
@@ -44,8 +44,21 @@ def of_location(
     An option that a release adds belongs in ``options`` only where it departs from its default.
     """
     readings = ", ".join(_PICK_TEXT % _pick_values(pick) for pick in picks)
+    if clocks := [index for index, pick in enumerate(picks) if pick.differences_only]:
+        readings += f", differences_only={clocks}"
     positions = [each and (each.latitude, each.longitude, each.elevation_m) for each in stations]
     return _digest(f"([{readings}], {positions!r}, {dict(options)!r}, {calibration!r})")
+
+
+def _later_decisions(event: Event) -> str:
+    """What the first release could not store; nothing for an event that has none of it."""
+    marks = (
+        [index for index, pick in enumerate(event.picks) if pick.differences_only],
+        [index for index, pick in enumerate(event.picks) if not pick.use_amplitude],
+        [index for index, origin in enumerate(event.origins) if origin.rejected],
+        [index for index, magnitude in enumerate(event.magnitudes) if magnitude.rejected],
+    )
+    return repr(marks) if any(marks) else ""
 
 
 def _digest(text: str) -> str:

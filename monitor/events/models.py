@@ -65,6 +65,9 @@ class Event(models.Model):
     )
     status = models.CharField(max_length=16, choices=LocationStatus, default=LocationStatus.PENDING)
     message = models.TextField(blank=True)
+    disagreements = models.JSONField(
+        default=dict, blank=True, help_text="Where our epicentre or magnitude is far from the reported one."
+    )
 
     review_status = models.CharField(max_length=16, choices=ReviewStatus, default=ReviewStatus.AUTOMATIC)
     reviewed_by = models.TextField(blank=True)
@@ -110,6 +113,16 @@ class Event(models.Model):
     @property
     def is_reviewed(self) -> bool:
         return self.review_status != ReviewStatus.AUTOMATIC
+
+    @property
+    def reported_origin(self) -> "Origin | None":
+        """The one that the latest report preferred."""
+        return self.origins.filter(reported=True, rejected=False).order_by("-prime", "-pk").first()
+
+    def flag(self, what: str, sentence: str) -> None:
+        """Note a disagreement with the reporter on the ``epicentre`` or ``magnitude``, or that it ended."""
+        others = {name: text for name, text in self.disagreements.items() if name != what}
+        self.disagreements = others | ({what: sentence} if sentence else {})
 
 
 class Report(models.Model):
@@ -173,6 +186,7 @@ class Pick(models.Model):
     use_amplitude = models.BooleanField(default=True)
     use_polarity = models.BooleanField(default=True)
     use_duration = models.BooleanField(default=True)
+    differences_only = models.BooleanField(default=False)
 
     class Meta:
         indexes = [
@@ -231,6 +245,7 @@ class Origin(Profiled):
     event = models.ForeignKey(Event, models.CASCADE, related_name="origins")
     reported = models.BooleanField(default=False, help_text="It was imported, not computed here.")
     prime = models.BooleanField(default=False, help_text="The file that it came from preferred it.")
+    rejected = models.BooleanField(default=False, help_text="Its author rejected it.")
     location = models.ForeignKey(Location, models.CASCADE, null=True, blank=True, related_name="origins")
     solution_index = models.PositiveSmallIntegerField(null=True, blank=True)
 
@@ -302,6 +317,7 @@ class Magnitude(Profiled):
     origin = models.ForeignKey(Origin, models.CASCADE, null=True, blank=True, related_name="magnitudes")
     reported = models.BooleanField(default=False)
     prime = models.BooleanField(default=False, help_text="The file that it came from preferred it.")
+    rejected = models.BooleanField(default=False, help_text="Its author rejected it.")
     superseded = models.BooleanField(default=False, help_text="Its origin has been sized again since.")
     type = models.TextField(blank=True)
     value = models.FloatField()

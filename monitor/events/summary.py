@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Count, Min
 
-from locator import model
+from locator import disagreement, model
 from locator.magnitude import prefer, ranked
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, FocalMechanism, LocationStatus, Magnitude, Origin
 from monitor.profiles.queries import current_profiles
@@ -19,6 +19,7 @@ ATTENTION: dict[str, int] = {
 }
 # A reviewed event for which a worker has since found another origin, as after late picks.
 ATTENTION_AFTER_REVIEW = 3
+ATTENTION_IN_DISAGREEMENT = 5
 
 _ORIGIN_COLUMNS = ("time", "latitude", "longitude", "depth_km", "rms_s", "gap", "station_count")
 
@@ -44,20 +45,25 @@ def summarise(event: Event) -> None:
     event.time = event.time or picks["first"]
     event.pick_count = picks["count"]
     if not event.is_reviewed:
-        event.attention = ATTENTION.get(event.status, 0)
+        event.attention = ATTENTION_IN_DISAGREEMENT if event.disagreements else ATTENTION.get(event.status, 0)
     elif event.reviewed_at:
         news = event.locations.filter(author=AUTOMATIC_AUTHOR, created_at__gt=event.reviewed_at)
         event.attention = ATTENTION_AFTER_REVIEW if news.exists() else 0
 
 
 def best_magnitude(event: Event) -> Magnitude | None:
-    """The best of our magnitudes of the preferred origin, or the agency's if that is better founded."""
-    current = event.magnitudes.filter(superseded=False)
+    """The best of our magnitudes of the preferred origin, or the agency's if that is better founded.
+
+    The event is flagged if the two are far apart.
+    """
+    current = event.magnitudes.filter(superseded=False, rejected=False)
     ours = list(current.filter(reported=False, origin=event.preferred_origin_id).order_by("pk"))
     if len(ours) > 1 and (origin := event.preferred_origin):
         ours = ranked(ours, current_profiles().at(origin.latitude, origin.longitude).magnitudes)
     theirs = current.filter(reported=True).order_by("-prime", "-pk").first()
-    return prefer(ours[0] if ours else None, theirs)
+    best = ours[0] if ours else None
+    event.flag("magnitude", disagreement.of_magnitudes(best, theirs))
+    return prefer(best, theirs)
 
 
 def best_mechanism(event: Event) -> FocalMechanism | None:

@@ -17,7 +17,17 @@ _EVENT_FIELDS = (
     *("status", "review_status", "reviewed_by", "reviewed_at", "revision", "updated_at", "magnitude_chosen"),
     *("preferred_origin_id", "preferred_magnitude_id"),
 )
-_MAGNITUDE_FIELDS = ("id", "origin_id", "type", "value", "uncertainty", "station_count", "author", "reported")
+_MAGNITUDE_FIELDS = (
+    "id",
+    "origin_id",
+    "type",
+    "value",
+    "uncertainty",
+    "station_count",
+    "author",
+    "reported",
+    "rejected",
+)
 _NEIGHBOUR_FIELDS = ("id", "time", "region", "magnitude", "magnitude_type", "pick_count")
 
 

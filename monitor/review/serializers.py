@@ -95,6 +95,7 @@ class PickEditSerializer(StrictSerializer):
         ["impulsive", "emergent", "questionable"], required=False, allow_blank=True
     )
     use_time = serializers.BooleanField(required=False)
+    differences_only = serializers.BooleanField(required=False)
     use_backazimuth = serializers.BooleanField(required=False)
     use_slowness = serializers.BooleanField(required=False)
     use_polarity = serializers.BooleanField(required=False)
@@ -207,6 +208,7 @@ class SheetSerializer(Serializer[Any]):
     status = serializers.CharField()
     message = serializers.CharField()
     warnings = serializers.ListField(child=serializers.CharField())
+    disagreements = serializers.ListField(child=serializers.CharField(), required=False)
     options = serializers.DictField(help_text="The model, the depth if it is fixed, and the prior.")
     origin = serializers.DictField(allow_null=True)
     solutions = _objects("Every place that fits, with its probability and 90% region.")

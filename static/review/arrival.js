@@ -48,6 +48,11 @@ export function particulars({ pick, correction_s, calibration_s, note, amplitude
     known(pick.backazimuth, `from ${number(pick.backazimuth)}°`),
     known(pick.slowness_s_deg, `${number(pick.slowness_s_deg, 2)} s/deg`),
     known(pick.amplitude_nm, `${rounded(pick.amplitude_nm)} nm`),
+    known(
+      pick.amplitude_value,
+      `reported as ${pick.amplitude_value} ${pick.amplitude_unit || "of no stated unit"} ${pick.amplitude_kind}`.trim(),
+    ),
+    pick.differences_only && "clock in doubt: only S−P is used",
     known(pick.period_s, `period ${rounded(pick.period_s)} s`),
     pick.polarity,
     pick.automatic && "automatic",

@@ -33,12 +33,14 @@ export function showOrigins(element, workbench, chart) {
     );
   const button = (text, label, onclick) =>
     workbench.canEdit && h("button", { type: "button", class: "small", "aria-label": label, onclick }, text);
-  const choice = (noun, id, preferredId) =>
-    id === preferredId
+  const choice = (noun, { id, rejected }, preferredId) => {
+    if (rejected) return h("span", { class: "badge bad", title: "By its author" }, "rejected");
+    return id === preferredId
       ? h("span", { class: "badge ok" }, "preferred")
       : button("Prefer", `Prefer ${noun} ${id}`, () =>
           store(`prefer-${noun}`, { [noun]: id }, `This ${noun} is now the preferred one.`),
         );
+  };
   const compare = ({ id }) => {
     const onchange = ({ target }) => {
       chart.compared[target.checked ? "add" : "delete"](id);
@@ -60,7 +62,7 @@ export function showOrigins(element, workbench, chart) {
 
   const originRows = origins.map((origin) => [
     compare(origin),
-    choice("origin", origin.id, event.preferred_origin_id),
+    choice("origin", origin, event.preferred_origin_id),
     origin.author || MISSING,
     h(
       "span",
@@ -84,7 +86,7 @@ export function showOrigins(element, workbench, chart) {
   const magnitudeRows = magnitudes.map((size) => [
     [h("b", null, number(size.value, 2)), ` ${size.type}`],
     [
-      choice("magnitude", size.id, event.preferred_magnitude_id),
+      choice("magnitude", size, event.preferred_magnitude_id),
       " ",
       event.magnitude_chosen &&
         size.id === event.preferred_magnitude_id &&

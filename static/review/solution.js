@@ -199,6 +199,7 @@ function findings(workbench) {
   const listed = suspects.length > MOST_LISTED ? [] : suspects;
   const warnings = view.warnings.map((warning) => notice("warn", warning));
   return [
+    (view.disagreements ?? []).map((sentence) => notice("bad", sentence)),
     view.conflicts
       .filter(({ message }) => !view.message.includes(message))
       .map(({ message, keys }) => notice("bad", message, keys)),

@@ -194,6 +194,7 @@ def store_location(
         edit.notes.append(f"No origin: the picks are {location.status}.")
     if prefer:
         _take_status(event, row)
+        event.flag("epicentre", "")
         event.preferred_origin = origin or event.preferred_origin
     return origin
 
@@ -216,10 +217,13 @@ def prefer_origin(edit: Edit, origin: Origin) -> None:
     event = edit.event
     if origin.event_id != event.pk:
         raise InputError(f"origin {origin.pk} belongs to another event")
+    if origin.rejected:
+        raise InputError(f"origin {origin.pk} was rejected by its author, and cannot be preferred")
     if origin.pk != event.preferred_origin_id:
         edit.notes.append(f"Preferred {origin}.")
         edit.details |= {"origin": origin.pk, "previous_origin": event.preferred_origin_id}
         event.preferred_origin = origin
+        event.flag("epicentre", "")
         if origin.location:
             _take_status(event, origin.location)
 
@@ -229,6 +233,9 @@ def prefer_magnitude(edit: Edit, magnitude: Magnitude | None) -> None:
     event = edit.event
     if magnitude and magnitude.event_id != event.pk:
         raise InputError(f"magnitude {magnitude.pk} belongs to another event")
+    if magnitude and magnitude.rejected:
+        raise InputError(f"magnitude {magnitude.pk} was rejected by its author, and cannot be preferred")
+    event.flag("magnitude", "")
     event.magnitude_chosen = magnitude is not None
     event.preferred_magnitude = magnitude or summary.best_magnitude(event)
     edit.notes.append(f"Preferred {magnitude}." if magnitude else "Left the magnitude to the usual rule.")
@@ -241,6 +248,8 @@ def review(edit: Edit, status: str, *, event_type: str | None = None, comment: s
     event = edit.event
     event.review_status, event.reviewed_by, event.reviewed_at = status, edit.author, timezone.now()
     edit.notes.append(f"Marked {status}.")
+    if event.is_reviewed:
+        event.disagreements = {}
     edit.details["review_status"] = status
     if event_type is not None and event_type != event.type:
         event.type = edit.details["type"] = event_type

@@ -215,10 +215,8 @@ def _insert_events(events: Sequence[model.Event], provenance: _Provenance) -> li
                 "example": provenance.example,
                 "synthetic": provenance.synthetic,
                 "status": LocationStatus.PENDING if event.picks else LocationStatus.REPORTED,
-                "preferred_origin_id": origin_ids[event.preferred_origin_index or 0] if origin_ids else None,
-                "preferred_magnitude_id": (
-                    magnitude_ids[event.preferred_magnitude_index or 0] if magnitude_ids else None
-                ),
+                "preferred_origin_id": _at(origin_ids, event.origin_index),
+                "preferred_magnitude_id": _at(magnitude_ids, event.magnitude_index),
                 "preferred_mechanism_id": next(iter(mechanisms), None),
                 **summary.origin_summary(event.origin),
                 **summary.magnitude_summary(event.magnitude),
@@ -287,13 +285,18 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
         if mechanisms:
             event.preferred_mechanism = summary.best_mechanism(event)
         if not event.is_reviewed:
-            if rows[Origin] and (event.preferred_origin is None or event.preferred_origin.reported):
-                event.preferred_origin = Origin.objects.get(pk=origin_ids[report.preferred_origin_index or 0])
+            theirs = _at(origin_ids, report.origin_index)
+            if rows[Origin] and theirs and (not event.preferred_origin or event.preferred_origin.reported):
+                event.preferred_origin = Origin.objects.get(pk=theirs)
             if not event.magnitude_chosen:
                 event.preferred_magnitude = summary.best_magnitude(event)
         # New picks lead to a new location, and that to new magnitudes.
         edit.needs_sizing = False
     return len(new_picks)
+
+
+def _at(ids: Sequence[int], index: int | None) -> int | None:
+    return None if index is None else ids[index]
 
 
 def _pick_row(pick_id: int, event_id: int | None, pick: model.Pick) -> dict[str, Any]:
@@ -308,7 +311,9 @@ def _add_origin(
     rows: Rows, event_id: int, report: model.Event, index: int, origin_ids: list[int], pick_ids: list[int]
 ) -> None:
     origin, origin_id = report.origins[index], origin_ids[index]
-    flags = {"reported": True, "prime": origin is report.origin}
+    prime, depth_km = origin is report.origin, report.fixed_depth_km
+    held = {"depth_km": depth_km} if prime and depth_km is not None else {}
+    flags = {"reported": True, "prime": prime, "choices": held}
     rows[Origin].append({"id": origin_id, "event_id": event_id, **flags, **convert.origin_columns(origin)})
     rows[Arrival] += convert.arrival_rows(origin_id, origin, pick_ids)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from locator import model, origin_methods
+from locator import disagreement, model, origin_methods
 from locator.geodesy import Place, distance_km
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.profile import Profile, Profiles
@@ -134,8 +134,8 @@ def locate_event(event: Event) -> "Location | None":
     """Locate an event, unless that would repeat its latest location; returns what was stored.
 
     The search runs outside any transaction. The preferred origin stays if the event is reviewed or a higher
-    method found it. A reported origin is preferred if the picks give no place that fits, or are all a
-    detector's.
+    method found it. A reported origin is preferred if the picks give no place that fits, or one far from it,
+    or are all a detector's.
     """
     rows, picks = convert.current_picks(event)
     if not picks or event.review_status == ReviewStatus.REJECTED or is_current(event, picks):
@@ -157,12 +157,14 @@ def locate_event(event: Event) -> "Location | None":
             old and not old.reported and not origin_methods.may_replace(origin_methods.SEARCH, old.method)
         )
         prefer = not (current.is_reviewed or outranked)
-        reported = current.origins.filter(reported=True).order_by("-prime", "-pk").first()
-        store_location(
-            edit, rows, location, prepared, chosen=choose_solution(current, location), prefer=prefer
-        )
-        if prefer and (location.status not in PLACED or all(pick.automatic for pick in picks)):
-            current.preferred_origin = reported or current.preferred_origin
+        reported, chosen = current.reported_origin, choose_solution(current, location)
+        store_location(edit, rows, location, prepared, chosen=chosen, prefer=prefer)
+        if prefer and reported:
+            ours = location.solutions[chosen].to_origin() if location.status in PLACED else None
+            doubt = disagreement.of_epicentres(ours, convert.to_origin(reported))
+            current.flag("epicentre", doubt)
+            if doubt or ours is None or all(pick.automatic for pick in picks):
+                current.preferred_origin = reported
     # A station that came during the search was too early to find this event waiting for it.
     missing = prepared.missing_codes
     if missing and setup.missing_codes(picks, setup.network_inventory(picks)) != missing:

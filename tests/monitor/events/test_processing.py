@@ -26,7 +26,7 @@ from tests.catalogue import (
 
 pytestmark = pytest.mark.django_db
 
-AGENCY = Origin(time=TIME, latitude=46.5, longitude=8.5, depth_km=33.0, author="agency")
+AGENCY = Origin(time=TIME, latitude=46.05, longitude=8.05, depth_km=33.0, author="agency")
 
 
 def fresh(event):
@@ -51,7 +51,7 @@ def picks_of_ml(magnitude, stations):
 
 def test_an_imported_event_is_located_and_sized_beside_its_reported_origin(run_jobs):
     event = make_event(picks=picks_of_ml(3.0, make_network()), origins=[AGENCY])
-    assert (event.status, event.latitude) == ("pending", 46.5)
+    assert (event.status, event.latitude) == ("pending", 46.05)
     run_jobs()
     event = fresh(event)
     assert (event.status, event.station_count, event.attention) == ("located", 8, 1)
@@ -198,3 +198,32 @@ def test_a_new_preferred_origin_is_sized_again(run_jobs):
     run_jobs()
     assert fresh(event).preferred_magnitude.origin == reported
     assert len(convert.to_event(fresh(event)).magnitudes) == 2
+
+
+def test_a_reported_epicentre_far_from_ours_stays_preferred_and_the_event_is_flagged(run_jobs, client_as):
+    event = make_event(picks=picks_of_ml(3.0, make_network()), origins=[replace(AGENCY, latitude=47.0)])
+    run_jobs()
+    event = fresh(event)
+    assert (event.latitude, event.origins.count(), event.attention) == (47.0, 2, 5)
+    assert "111 km from the reported epicentre" in event.disagreements["epicentre"]
+    assert "km from the reported epicentre" in client_as("analyst").get("/review/").text
+    with services.changing(event.pk, "ana", "prefer") as edit:
+        services.prefer_origin(edit, event.origins.get(reported=False))
+    assert (fresh(event).disagreements, fresh(event).attention) == ({}, 1)
+
+
+@pytest.mark.parametrize(("theirs", "preferred"), [(1.9, 1.9), (2.1, 3.0), (4.2, 4.2)])
+def test_a_reported_magnitude_over_a_unit_from_ours_stays_preferred(run_jobs, theirs, preferred):
+    size = Magnitude(type="ML", value=theirs, station_count=2)
+    event = make_event(picks=picks_of_ml(3.0, make_network()), origins=[AGENCY], magnitudes=[size])
+    run_jobs()
+    assert fresh(event).magnitude == pytest.approx(preferred, abs=0.03)
+    assert list(fresh(event).disagreements) == ["magnitude"] * (preferred == theirs)
+
+
+def test_a_depth_that_the_reporter_fixed_is_held(run_jobs):
+    fixed = replace(AGENCY, depth_km=7.0, depth_fixed=True)
+    event = make_event(picks=picks_of_ml(3.0, make_network()), origins=[fixed])
+    run_jobs()
+    ours = fresh(event).preferred_origin
+    assert (ours.reported, ours.depth_km, ours.depth_fixed) == (False, 7.0, True)

@@ -21,7 +21,7 @@ from tests.processes.site import Site
 
 def test_stations_events_and_waveforms_come_from_a_peer(tmp_path, site_dir, settings, run_jobs):
     time, stations = timezone.now().replace(microsecond=0) - timedelta(minutes=20), ring_of_stations()
-    origin = Origin(time=time, latitude=LATITUDE + 0.2, longitude=LONGITUDE, depth_km=10, author="peer")
+    origin = Origin(time=time, latitude=LATITUDE + 0.08, longitude=LONGITUDE, depth_km=10, author="peer")
     report = Report(id="one", picks=tuple(exact_picks(stations, time=time)), origins=(origin,))
     with (tmp_path / "stations").open("w") as stream:
         write_stations(stations, "stationxml", stream)

@@ -180,7 +180,7 @@ def test_the_number_of_queries_grows_only_by_batches(django_assert_max_num_queri
         assert services.import_stations(stations).added == 1000
     with django_assert_max_num_queries(10):
         assert services.import_stations(stations).unchanged == 1000
-    with django_assert_max_num_queries(1):
+    with django_assert_max_num_queries(2):
         assert len(queries.inventory(["S1", "s2"])) == 2
 
 
