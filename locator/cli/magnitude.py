@@ -9,7 +9,7 @@ from locator.calibration import Calibration, load_corrections
 from locator.cli.arguments import add_calibration_argument, add_stations_argument
 from locator.cli.event_origins import EventOrigins, add_origins_argument
 from locator.cli.input_options import add_reading_arguments, read_options
-from locator.cli.output import add_format_argument, cell, print_json, print_table
+from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
 from locator.cli.profile_options import add_profile_arguments
 from locator.formats import read_events, read_stations
 from locator.inventory import Inventory
