@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from locator.geodesy import Floats
 from locator.model import Pick
 from locator.waveforms.filters import resample, runs
+from locator.waveforms.onsets import Onset
 from locator.waveforms.quality import is_dead
 from locator.waveforms.record import Record
 
@@ -22,6 +23,12 @@ _FLAT_SAMPLES, _FLAT_S = 50, 1.0
 _TIME_STEP_US, _ROUNDING_US = 100, 47
 # The second letter of SEED's codes for what is no motion of the ground: pressure, mass position, weather.
 _NO_GROUND_MOTION = frozenset("DMKIOWCEQRVF")
+
+
+class Reading(NamedTuple):
+    probability: float
+    uncertainty_s: float
+    polarity: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -40,9 +47,9 @@ class Motion:
 
     @classmethod
     def of(cls, records: Sequence[Record], start: datetime, end: datetime, rate_hz: float = 0.0) -> Self:
-        """The live components between two times, at ``rate_hz`` or else at the first one's rate."""
+        """The live components between two times, at ``rate_hz`` or else at the fastest one's rate."""
         chosen = [without_outages(record.cut(start, end)) for record in components(records, start, end)]
-        leader = chosen[0]
+        leader = max(chosen, key=lambda record: round(record.rate_hz, 1))
         rate_hz = rate_hz or leader.rate_hz
         start = min(record.start for record in chosen)
         # Times on the leader's own samples spare an interpolation, where the rates allow it.
@@ -73,18 +80,27 @@ class Motion:
         time = self.start + timedelta(seconds=index / self.rate_hz, microseconds=_ROUNDING_US)
         return time - timedelta(microseconds=time.microsecond % _TIME_STEP_US)
 
-    def pick(self, index: float, phase: str, method: str) -> Pick:
+    def pick(self, index: float, phase: str, method: str, reading: Reading) -> Pick:
         """P is credited to the vertical and S to a horizontal, of those that have data there."""
-        there = np.flatnonzero(~np.isnan(self.samples[:, min(round(index), self.samples.shape[1] - 1)]))
-        held = [self.records[row] for row in there] or list(self.records)
-        record = min(held, key=lambda record: record.is_vertical == (phase == "S"))
+        there = self.samples[:, min(round(index), self.samples.shape[1] - 1)].tolist()
+        held = [record for record, value in zip(self.records, there, strict=True) if not math.isnan(value)]
+        record = min(held or self.records, key=lambda record: record.is_vertical == (phase == "S"))
+        onset = Onset(
+            time=self.time_at(index),
+            uncertainty_s=float(f"{reading.uncertainty_s:.2g}"),
+            polarity=reading.polarity,
+        )
         return Pick(
             station=record.station,
             network=record.network,
             location=record.location,
             channel=record.channel,
             phase=phase,
-            time=self.time_at(index),
+            time=onset.time,
+            uncertainty_s=onset.uncertainty_s,
+            polarity=onset.polarity,
+            onset=onset.sharpness,
+            probability=round(reading.probability, 2),
             author=method,
             method=method,
             automatic=True,

@@ -1,5 +1,6 @@
 """Vertical and horizontal power through time, in octave bands."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -20,6 +21,8 @@ _HIGHEST_SHARE_OF_RATE = 0.45
 _BLOCK_S = 0.05
 # A filter that starts after a gap needs this many periods of its low corner to fill.
 _SETTLING_PERIODS = 1.5
+# A glitch's change, squared, is this many times that of the samples before it and of so many after.
+_GLITCH_RATIO, _GLITCH_NEAR = 40.0, 8
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -65,6 +68,22 @@ class Power:
     def block_s(self) -> float:
         """A block's length in seconds of a local network's pace."""
         return self.size / self.motion.rate_hz * self.pace
+
+    @property
+    def breadth(self) -> float:
+        """The cube root of the number of series, over that of three components at 100 Hz.
+
+        The evidence that noise gathers by chance grows about so.
+        """
+        groups = len({record.is_vertical for record in self.motion.records})
+        return math.cbrt(groups * self.values.shape[2] / 12)
+
+    def is_glitch(self, block: int, after: int) -> bool:
+        """A spike or a step has all its change in a sample or two, however long the filters ring after it."""
+        reach, middle = max(after * self.size, 12), self.sample_at(block)
+        first = max(middle - 2 * reach, 0)
+        near = self.motion.samples[:, first : middle + 2 * reach]
+        return any(_is_glitch(row, middle + reach - first) for row in near)
 
     def blocks(self, seconds: float) -> int:
         """For seconds of a local network's pace."""
@@ -136,3 +155,21 @@ def _block_power(
                     sums[block, group, band] += total
                     counts[block, group, band] += size
     return sums / counts
+
+
+@njit(cache=True, error_model="numpy")
+def _is_glitch(samples: Floats, latest: int) -> bool:
+    changes = (samples[1:] - samples[:-1]) ** 2
+    largest, total = 0, 0.0
+    for index, change in enumerate(changes):
+        changes[index] = change if change > 0 else 0.0
+        total += changes[index]
+        if index < latest and changes[index] > changes[largest]:
+            largest = index
+    if not total or largest + _GLITCH_NEAR >= len(changes):
+        return False
+    usual = changes[: max(largest - 1, 0)].sum() / max(largest - 1, 1)
+    after = changes[largest + 2 : largest + 2 + _GLITCH_NEAR].mean()
+    return changes[largest] > _GLITCH_RATIO * max(usual, after) and after < max(
+        4 * usual, 1e-3 * changes[largest]
+    )

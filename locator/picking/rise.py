@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from locator.geodesy import Floats
-from locator.picking.power import HORIZONTAL, VERTICAL
+from locator.picking.power import HORIZONTAL, VERTICAL, Power
 
 # The envelopes of real noise and coda wander by about this much in the logarithm of power, however long the
 # window. It keeps a wide band or a long window from claiming more certainty than that.
@@ -15,6 +15,9 @@ _WANDER = 0.25
 # A band that holds this many independent values says as much of the spectrum's slope as any.
 _ENOUGH_VALUES = 4.0
 _LEAST_ADDED = 0.3
+# Components whose power differs by more than this are not both recording the ground.
+_MAX_IMBALANCE = 200.0
+_PITCH_S = 1.5
 
 
 class Rise(NamedTuple):
@@ -48,15 +51,19 @@ def step_evidence(ratio: float, free_before: float, free_after: float) -> float:
 
 
 @njit(cache=True, error_model="numpy")
-def evidence_curve(values: Floats, freedom: Floats, before: int, after: int) -> Floats:
-    """The evidence at the start of each block, summed over bands and components.
+def evidence_curve(values: Floats, freedom: Floats, size: int, before: int, after: int) -> Floats:
+    """The evidence at the start of every ``size`` blocks, summed over bands and components.
 
-    The window after must be whole, and a third of the one before will do.
+    The windows are counted in steps of that size. The window after must be whole, and a third of the one
+    before will do.
     """
-    series, free = values.reshape(len(values), freedom.size), freedom.ravel()
-    curve = np.zeros(len(values))
+    blocks, free = values.reshape(len(values), freedom.size), freedom.ravel() * size
+    series, curve = np.zeros((len(values) // size, len(free))), np.zeros(len(values) // size)
+    for block in range(len(series) * size):
+        for one in range(len(free)):
+            series[block // size, one] += blocks[block, one]
     earlier, counts, later = np.empty(len(free)), np.empty(len(free)), np.empty(len(free))
-    for block in range(1, len(values) - after + 1):
+    for block in range(1, len(series) - after + 1):
         earlier[:], counts[:], later[:] = 0.0, 0.0, 0.0
         for other in range(max(block - before, 0), block):
             for one in range(len(free)):
@@ -113,7 +120,7 @@ def rise_at(values: Floats, freedom: Floats, block: int, before: int, after: int
         weights[band] = evidence[VERTICAL, band] + evidence[HORIZONTAL, band] + 1e-9
         total += weights[band]
         turn = vertical / old_vertical * old_horizontal / horizontal
-        if turn > 0:
+        if turn > 0 and 1 / _MAX_IMBALANCE < old_vertical / old_horizontal < _MAX_IMBALANCE:
             steepening += weights[band] * math.log(turn)
             steepness += weights[band] * math.log(
                 max(vertical - old_vertical, _LEAST_ADDED * old_vertical)
@@ -124,3 +131,16 @@ def rise_at(values: Floats, freedom: Floats, block: int, before: int, after: int
     spread = sw * sxx - sx * sx
     brightening = (sw * sxy - sx * sy) / spread if spread > 1e-9 else 0.0
     return Rise(earlier, later, evidence, weights, steepening / total, steepness / total, brightening)
+
+
+def pitch_hz(power: Power, block: int, before: Floats, after: int) -> float:
+    """The mean frequency of the acceleration that an onset adds, at a local network's pace.
+
+    The Earth takes the high frequencies out of a wave as it travels, so this falls with distance.
+    """
+    added = np.fmax(
+        mean_power(power.values, block, block + max(after, power.blocks(_PITCH_S))) - 3 * before, 0
+    ).sum(axis=0)
+    squares = power.edges_hz[:-1] * power.edges_hz[1:] / power.pace**2
+    weights = added * squares + 1e-300
+    return math.exp(weights @ np.log(squares) / weights.sum() / 2)

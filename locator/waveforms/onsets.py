@@ -1,9 +1,11 @@
 """Finding onsets: the STA/LTA of Allen (1978), and the split of a record into noise and signal."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from locator.geodesy import Floats
@@ -45,7 +47,7 @@ def refine_onset(record: Record, start: datetime, end: datetime) -> Onset:
     if count < 8:
         return Onset(time=start + (end - start) / 2, uncertainty_s=(end - start).total_seconds(), polarity="")
     splits = np.arange(3, count - 2)
-    gains = split_gains(samples[None] ** 2)[splits]
+    gains = split_gains(samples**2)[splits]
     best = int(gains.argmax())
     likely = splits[gains >= gains[best] - _LIKELY_AIC]
     signal = samples[splits[best] :]
@@ -61,20 +63,24 @@ def refine_onset(record: Record, start: datetime, end: datetime) -> Onset:
     )
 
 
-def split_gains(powers: Floats, weights: Floats | None = None) -> Floats:
-    """How much a step up in variance before each value lowers Akaike's criterion, summed over the rows.
+@njit(cache=True, error_model="numpy")
+def split_gains(powers: Floats) -> Floats:
+    """How much a step up in variance before each value lowers Akaike's criterion.
 
-    For k values of mean b before the step and n − k of mean a after it, and a mean m of all, it is
-    n ln m − k ln b − (n − k) ln a (Maeda 1985). A step down gains nothing, nor does a row with a gap.
+    For k values of mean b before the step, n − k of mean a after it, and a mean m of all, it is
+    n ln m − k ln b − (n − k) ln a (Maeda 1985). A step down gains nothing, nor does a series with a gap.
     """
-    count = powers.shape[1]
-    splits = np.arange(1, count)
-    energy = np.cumsum(powers + 1e-12 * powers.max(axis=1, keepdims=True) + 1e-300, axis=1)
-    total = energy[:, -1:]
-    before, after = energy[:, :-1] / splits, (total - energy[:, :-1]) / (count - splits)
-    gains = count * np.log(total / count) - splits * np.log(before) - (count - splits) * np.log(after)
-    gains = np.where(after > before, gains, 0.0)
-    return np.append(0.0, gains.sum(axis=0) if weights is None else weights @ gains)
+    count, total = len(powers), 0.0
+    for value in powers:
+        total += value
+    gains, energy, floor = np.zeros(count), 0.0, 1e-12 * total / count
+    for split in range(1, count):
+        energy += powers[split - 1]
+        before, after = energy / split + floor, (total - energy) / (count - split) + floor
+        if after > before:
+            mean = total / count + floor
+            gains[split] = split * math.log(mean / before) + (count - split) * math.log(mean / after)
+    return gains
 
 
 def trailing_mean(values: Floats, length: int, fewest: int | None = None) -> Floats:

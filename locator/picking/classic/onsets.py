@@ -6,16 +6,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numba import njit
 from scipy import ndimage
 
+from locator.geodesy import Floats
 from locator.picking.power import Power
-from locator.picking.rise import Rise, evidence_curve, rise_at
+from locator.picking.rise import Rise, evidence_curve, mean_power, pitch_hz, rise_at
 from locator.waveforms.onsets import split_gains
 
 # The seconds after and before an onset: for a near event or one in a coda, a local one, and a distant one.
 WINDOWS_S = ((0.3, 1.5), (0.8, 4.0), (2.4, 12.0))
+EMERGENT_S = (6.0, 30.0)
+DISTANT_BELOW_HZ = 5.0
 
-MIN_EVIDENCE = 12.0
+_MIN_EVIDENCE = 13.0
 _STEPS_IN_WINDOW = 3
 _SAME_ONSET_S = 0.2
 _LEAST_AFTER_S, _LEAST_BLOCKS = 0.4, 4
@@ -23,7 +27,6 @@ _LEAST_AFTER_S, _LEAST_BLOCKS = 0.4, 4
 _UNREST_S, _UNREST_SHARE = 30.0, 0.15
 # An onset's coda makes further steps likely, and this is how fast that fades.
 _FADING_S = 3.0
-_GLITCH_SHARE = 0.8
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,12 +48,21 @@ class Candidate:
     rise: Rise
     evidence: float
     aftermath: float
+    pitch_hz: float
 
 
 def find_candidates(power: Power, windows_s: Sequence[tuple[float, float]]) -> list[Candidate]:
     """In order of time. Each is measured between its neighbours, so as not to get their power."""
     found = [step for windows in windows_s for step in _steps(power, *windows)]
-    steps = [step for step in _distinct(power, found) if not is_glitch(power, step.block, step.after)]
+    found += [
+        step
+        for step in _steps(power, *EMERGENT_S)
+        if pitch_hz(
+            power, step.block, mean_power(power.values, step.block - step.before, step.block), step.after
+        )
+        < DISTANT_BELOW_HZ
+    ]
+    steps = [step for step in _distinct(power, found) if not power.is_glitch(step.block, step.after)]
     candidates: list[Candidate] = []
     for index, step in enumerate(steps):
         before, after = step.before, max(step.after, power.blocks(_LEAST_AFTER_S))
@@ -65,52 +77,49 @@ def find_candidates(power: Power, windows_s: Sequence[tuple[float, float]]) -> l
             for other in candidates[-10:]
             if (age_s := (step.block - other.step.block) * power.block_s) < _UNREST_S
         )
-        candidates.append(Candidate(step=step, rise=rise, evidence=evidence, aftermath=max(faded, default=0)))
+        candidates.append(
+            Candidate(
+                step=step,
+                rise=rise,
+                evidence=evidence,
+                aftermath=max(faded, default=0),
+                pitch_hz=pitch_hz(power, step.block, rise.before, step.after),
+            )
+        )
     return candidates
-
-
-def is_glitch(power: Power, block: int, after: int) -> bool:
-    """A spike or a step has all its change in a sample or two, however long the filters ring after it."""
-    reach = max(after * power.size, 12)
-    middle = power.sample_at(block)
-    changes = np.diff(power.motion.samples[:, max(middle - 2 * reach, 0) : middle + reach]) ** 2
-    changes = np.sort(np.fmax(changes, 0), axis=1)
-    added = np.maximum(changes - 2 * changes[:, changes.shape[1] // 2, None], 0)
-    return bool(
-        (
-            added[:, -2:].sum(axis=1)
-            > _GLITCH_SHARE * added.sum(axis=1) + 20 * changes[:, changes.shape[1] // 2]
-        ).any()
-    )
 
 
 def _steps(power: Power, after_s: float, before_s: float) -> Iterator[Step]:
     size = max(1, power.blocks(after_s) // _STEPS_IN_WINDOW)
     after, before = (max(1, round(power.blocks(seconds) / size)) for seconds in (after_s, before_s))
     offset = -power.first % size
-    count = max(len(power.values) - offset, 0) // size
-    values = power.values[offset : offset + count * size].reshape(count, size, *power.freedom.shape)
-    curve = evidence_curve(values.sum(axis=1), power.freedom * size, before, after)
-    history = power.blocks(_UNREST_S) // size
+    curve = evidence_curve(power.values[offset:], power.freedom, size, before, after)
+    history, least = power.blocks(_UNREST_S) // size, _MIN_EVIDENCE * power.breadth
     for index in np.flatnonzero(
-        (curve > MIN_EVIDENCE) & (curve == ndimage.maximum_filter1d(curve, 2 * after + 1))
-    ):
-        past = np.sort(curve[max(index - history, 0) : max(index - 2 * after, 0)])
-        past = past[past > 0]
+        (curve > least) & (curve == ndimage.maximum_filter1d(curve, 2 * after + 1))
+    ).tolist():
+        past = curve[max(index - history, 0) : max(index - 2 * after, 0)]
+        past = np.sort(past[past > 0])
         yield Step(
-            block=_sharpened(power, int(offset + index * size), after * size),
+            block=_sharpened(power.values, power.freedom, offset + index * size, after * size),
             before=before * size,
             after=after * size,
             evidence=float(curve[index]),
-            unrest=float(past[int((1 - _UNREST_SHARE) * len(past))]) if len(past) else MIN_EVIDENCE,
+            unrest=float(past[int((1 - _UNREST_SHARE) * len(past))]) if len(past) else least,
         )
 
 
-def _sharpened(power: Power, block: int, after: int) -> int:
+@njit(cache=True, error_model="numpy")
+def _sharpened(values: Floats, freedom: Floats, block: int, after: int) -> int:
+    """The block near this one at which all the series together step up."""
     first = max(block - 2 * after, 0)
-    series = power.values[first : block + after].reshape(-1, power.freedom.size).T
-    gains = split_gains(series, power.freedom.ravel())
-    return first + int(gains.argmax()) if gains.any() else block
+    near = values[first : block + after]
+    gains = np.zeros(len(near))
+    for group in range(2):
+        for band in range(values.shape[2]):
+            for index, gain in enumerate(split_gains(near[:, group, band].copy())):
+                gains[index] += freedom[group, band] * gain
+    return first + int(gains.argmax()) if gains.max() > 0 else block
 
 
 def _distinct(power: Power, steps: list[Step]) -> list[Step]:

@@ -1,7 +1,7 @@
 """The classical picker at one instrument."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -58,17 +58,9 @@ class ClassicPicker:
             for onset in find_candidates(power, self._windows_s(power.pace))
             if not least or (onset.rise.after >= least * onset.rise.before).any()
         ]
-        picks = [
-            replace(
-                timed_pick(
-                    power, named.phase, METHOD, named.block, named.before, named.after, named.earliest
-                ),
-                probability=named.probability,
-            )
-            for named in name_phases(power, candidates)
-            if named.probability >= self.settings.min_probability and (named.distant or not self.distant_only)
-        ]
-        return within(picks, start, end)
+        found = name_phases(power, candidates, distant_only=self.distant_only)
+        likely = (named for named in found if named.probability >= self.settings.min_probability)
+        return within((timed_pick(power, named, METHOD) for named in likely), start, end)
 
     def power(self, motion: Motion) -> Power:
         return Power.of(motion, self._edges_hz(motion.rate_hz), pace(self.spacing_km, motion.rate_hz))
@@ -82,4 +74,6 @@ class ClassicPicker:
         short_s, long_s = self.settings.short_s, self.settings.long_s
         if long_s:
             return [(pace * (short_s or long_s / 5), pace * long_s)]
-        return [(pace * short_s, pace * short_s * 5)] if short_s else WINDOWS_S
+        if short_s:
+            return [(pace * short_s, pace * short_s * 5)]
+        return WINDOWS_S[-1:] if self.distant_only else WINDOWS_S

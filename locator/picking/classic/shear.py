@@ -47,7 +47,7 @@ class Shear(NamedTuple):
 
 def find_shear(power: Power, onset: Candidate) -> list[Shear]:
     delays, befores, afters = _trials(power.block_s)
-    values = power.values[onset.step.block :][: 2 * delays[-1]]
+    values = power.values[onset.step.block :][: 7 * delays[-1] // 4]
     return _search(values, power.freedom, delays, befores, afters, onset.rise)
 
 
@@ -88,7 +88,7 @@ def _search(
         ):
             before, after = befores[index], afters[index]
             rise = rise_at(values, freedom, delay, before, after)
-            growth, outdone = _standing(sums, rise, delay, after)
+            growth, outdone = _standing(sums, rise, delay, after, 13 * delays[0])
             turn = rise.steepening, rise.steepness, rise.brightening
             found.append(
                 Shear(
@@ -118,10 +118,12 @@ def log_ratio(power: Floats, other: Floats, weights: Floats) -> float:
 
 
 @njit(cache=True, error_model="numpy")
-def _standing(sums: Floats, rise: Rise, delay: int, after: int) -> tuple[float, float]:
+def _standing(sums: Floats, rise: Rise, delay: int, after: int, horizon: int) -> tuple[float, float]:
     group = HORIZONTAL if sums[delay + after, HORIZONTAL, -1] > 0 else VERTICAL
     early = here = late = 1e-30
-    for first in range(0, min(2 * delay + after + 1, len(sums) - after), max(after // 4, 1)):
+    for first in range(
+        0, min(min(3 * delay + horizon, delay + 8 * horizon), len(sums) - after), max(after // 3, 1)
+    ):
         level = 0.0
         for band in range(sums.shape[2]):
             share = (sums[first + after, group, band] - sums[first, group, band]) / rise.after[group, band]

@@ -10,13 +10,13 @@ from scipy import ndimage
 
 from locator.geodesy import Floats
 from locator.model import Pick
-from locator.picking.motion import Motion, components
+from locator.picking.motion import Motion, Reading, components
 from locator.picking.phasenet.checkpoint import Tensor
 from locator.picking.phasenet.network import RATE_HZ, TRAINED_SAMPLES, Network
 from locator.picking.power import Power, band_edges
 from locator.picking.protocol import within
 from locator.picking.scale import pace
-from locator.picking.timing import best_onset, described, first_motion, telling_part
+from locator.picking.timing import best_onset, first_motion, telling_part
 from locator.profile import PickerSettings
 from locator.waveforms.filters import band_pass
 from locator.waveforms.record import Record
@@ -129,21 +129,20 @@ def _pick(motion: Motion, phase: str, curve: Floats | Tensor, index: int) -> Pic
     excess = max((width / 2.355) ** 2 - _LABEL_DEVIATION**2, 0)
     deviation = math.sqrt(excess + _LEAST_DEVIATION**2) / math.sqrt(curve[index])
     polarity = _polarity(motion, index) if phase == "P" and motion.has_vertical else ""
-    pick = described(motion.pick(index, phase, METHOD), deviation / motion.rate_hz, polarity)
-    return replace(pick, probability=round(float(curve[index]), 2))
+    reading = Reading(float(curve[index]), deviation / motion.rate_hz, polarity)
+    return motion.pick(index, phase, METHOD, reading)
 
 
 def _polarity(motion: Motion, index: int) -> str:
     """The network's time may be a swing off, so the first motion is read at the vertical's own onset."""
-    first, speed = max(index - 500, 0), motion.rate_hz / RATE_HZ
+    first, speed = max(index - 400, 0), motion.rate_hz / RATE_HZ
     near = replace(
         motion, records=motion.records[:1], samples=motion.samples[:1, first : index + 50], first=0
     )
     power = Power.of(near, band_edges(min(motion.rate_hz, motion.records[0].rate_hz), speed), speed)
-    rows, band = telling_part(power, "P", power.block_at(index - first), power.blocks(2), power.blocks(0.4))
-    onset, _ = best_onset(near, rows, band, index - first - 4 * _FIRST_MOTION_WITHIN, index - first + 30)
-    return (
-        first_motion(near, onset, band)
-        if abs(first + onset - index) <= _FIRST_MOTION_WITHIN
-        else "undecidable"
-    )
+    index -= first
+    rows, band = telling_part(power, "P", power.block_at(index), power.blocks(2), power.blocks(0.4))
+    onset, uncertainty_s = best_onset(near, rows, band, index - 4 * _FIRST_MOTION_WITHIN, index + 30)
+    if abs(onset - index) > _FIRST_MOTION_WITHIN:
+        return "undecidable"
+    return first_motion(near, onset, uncertainty_s, band)
