@@ -39,7 +39,7 @@ class Named(NamedTuple):
 
 
 def timed_pick(power: Power, named: Named, method: str) -> Pick:
-    """Timed on the components and in the bands that show it, from two windows before its block to one after."""
+    """Timed on the components and bands that show it, from two windows before its block to one after."""
     motion, (phase, block, before, after, earliest, probability) = power.motion, named
     rows, band = telling_part(power, phase, block, min(before, block - earliest), after)
     delay = round(0.5 / band[0] * motion.rate_hz)
@@ -130,7 +130,7 @@ def _best_split(traces: Floats, weight: float) -> tuple[int, float]:
 
 @njit(cache=True, error_model="numpy")
 def _first_swing(trace: Floats, quiet: int) -> int:
-    """The sign of the first clear swing after the ``quiet`` samples; 0 if there is none, or it is in doubt."""
+    """The sign of the first clear swing after the ``quiet`` samples; 0 for none, or a doubtful one."""
     noise, highest, lowest = math.sqrt(np.mean(trace[:quiet] ** 2)), 0.0, 0.0
     for value in trace[quiet:]:
         if value > _CLEAR_SWING * noise:
