@@ -18,6 +18,7 @@ SAME_SITE_KM = 0.5
 MAX_HANDOVER = timedelta(days=2)
 # A sensor in a vault or a posthole is at the surface, to within a few milliseconds of travel time.
 MIN_BURIAL_M = 10.0
+_MAX_BURIAL_M = 13_000.0  # the deepest borehole; more is a mark for an unknown depth
 
 _SOURCE_ID = re.compile(r"FDSN:(\w*?)_([^_]+)(?:_([^_]*)(?:_(.*))?)?")
 _LABEL = re.compile(r"([A-Za-z0-9]{0,2})([._])([A-Za-z0-9-]+)(?:\2([\w-]{0,2})(?:\2([\w?*]{0,4}))?)?")
@@ -47,10 +48,15 @@ def burial_m(ground_m: float, channel_elevation_m: float | None, depth_m: float 
 
     A channel's elevation should be its sensor's, but many lists repeat the ground's beside the depth.
     """
-    if not depth_m or depth_m < 0:
+    if not depth_m or not 0 < depth_m <= _MAX_BURIAL_M:
         return 0.0
     below_m = 0.0 if channel_elevation_m is None else ground_m - channel_elevation_m
     return round(below_m, 3) if depth_m / 2 <= below_m <= 2 * depth_m else depth_m
+
+
+def sensor_elevation_m(station: Station) -> float:
+    """That of its deepest seismometer."""
+    return _at_sensor([station], None, "", "").elevation_m
 
 
 def buried(depths: Iterable[ChannelDepth]) -> tuple[ChannelDepth, ...]:
@@ -93,7 +99,7 @@ class Inventory:
         a borehole has the elevation of the channel asked for, or else of its deepest seismometer.
         """
         label = station_label(network, code)
-        if not (matches := self._named(code, network) or self._spelt_otherwise(code, network)):
+        if not (matches := self.epochs_of(code, network)):
             raise StationLookupError(f"station {label} is unknown; add it to the stations")
         if time is not None:
             matches = [station for station in matches if station.covers(time)]
@@ -112,6 +118,9 @@ class Inventory:
     def sensor_of(self, pick: Pick, time: datetime | None = None) -> Station:
         """As :meth:`find`, for a pick's channel. ``time`` serves a pick that has none."""
         return self.find(pick.station, pick.time or time, pick.network, pick.location, pick.channel)
+
+    def epochs_of(self, code: str, network: str = "") -> list[Station]:
+        return self._named(code, network) or self._spelt_otherwise(code, network)
 
     def _named(self, code: str, network: str) -> list[Station]:
         matches = self._by_code.get(code.upper(), [])

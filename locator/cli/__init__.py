@@ -31,6 +31,7 @@ COMMANDS = {
     "screen": ("locator.cli.screen", "lay out the evidence on what kind of source an event was"),
     "pick": ("locator.cli.pick", "pick P and S onsets on waveforms"),
     "phasenet": ("locator.cli.phasenet", "install, check or remove PhaseNet's weights"),
+    "convert": ("locator.cli.convert", "write events or stations in another format"),
     "associate": ("locator.cli.associate", "gather loose picks into events"),
 }
 

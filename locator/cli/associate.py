@@ -12,7 +12,7 @@ from locator.cli.located import print_events
 from locator.cli.output import json_text, warn
 from locator.cli.profile_options import chosen_profiles, commonest_profile
 from locator.errors import InputError
-from locator.formats import read_events, read_stations
+from locator.formats import ReadOptions, read_events, read_stations
 from locator.inventory import Inventory
 from locator.model import Event
 from locator.profile import AssociationSettings
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    reported = read_events(arguments.picks, **read_options(arguments))
+    reported = read_events(arguments.picks, **read_options(arguments) | ReadOptions(loose=True))
     picks = [pick for event in reported for pick in event.picks]
     if reported and not picks:
         raise InputError("holds events but no picks to gather", arguments.picks)

@@ -22,10 +22,13 @@ from locator.cli.output import add_format_argument, warn
 from locator.cli.profile_options import add_profile_arguments, chosen_profiles
 from locator.errors import InputError
 from locator.formats import read_events, read_stations
+from locator.formats.decisions import onset_names
+from locator.formats.drafts import with_distinct_ids
 from locator.inventory import Inventory
 from locator.magnitude import event_magnitudes
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Event
 from locator.profile import Profiles
+from locator.traveltime.phases import unknown_phases
 
 # What a worker process does with an event's index, set when the worker starts.
 _work: Callable[[int], tuple[Any, tuple[str, ...]]]
@@ -59,6 +62,10 @@ def add_locator_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     events = read_events(arguments.arrivals, **read_options(arguments))
+    if arguments.format == "csv":
+        events = list(with_distinct_ids(events, warn))
+    if unknown := unknown_phases(onset_names(pick for event in events for pick in event.picks)):
+        warn(f"{arguments.arrivals}: {unknown}")
     inventory = Inventory(read_stations(arguments.stations, **read_options(arguments)))
     if events and not any(event.picks for event in events):
         raise InputError("holds events but no picks to locate them from", arguments.arrivals)

@@ -18,6 +18,7 @@ from locator.formats.readers import (
     read_profiles,
     read_stations,
 )
+from locator.formats.table_picks import AmbiguousWeightsError
 from locator.formats.table_writer import table_lines, write_table
 from locator.formats.writers import (
     EVENT_FORMATS,
@@ -32,6 +33,7 @@ __all__ = [
     "EVENT_FORMATS",
     "STATION_FORMATS",
     "AmbiguousDateError",
+    "AmbiguousWeightsError",
     "Detected",
     "ReadOptions",
     "detect",

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
 from locator.errors import InputError
+from locator.formats.limits import FileError
 
 _MONTHS = (
     "january", "february", "march", "april", "may", "june",
@@ -33,7 +34,7 @@ _WEEKDAY = re.compile(r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\.?,?\s*")
 DateOrder = str | Callable[[], str | None] | None
 
 
-class AmbiguousDateError(InputError):
+class AmbiguousDateError(FileError):
     """A date whose day and month could be swapped; reading again with ``date_order`` settles it."""
 
 

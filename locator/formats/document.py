@@ -13,13 +13,17 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any, TypedDict
+from types import TracebackType
+from typing import IO, Any, TypedDict, Unpack
 
 from locator.errors import InputError
 from locator.formats import limits
+from locator.formats.amplitudes import UNITS
+from locator.formats.ledger import Ledger
 
 Source = str | os.PathLike[str] | bytes
 
+WEIGHT_STYLES = ("codes", "fractions")
 HEAD_BYTES = 64 * 1024
 _CHUNK_CHARACTERS = 64 * 1024
 _FALLBACK_ENCODING = "cp1252"
@@ -47,37 +51,40 @@ class ReadOptions(TypedDict, total=False):
     ``name`` stands for the source in messages. ``date_order`` is ``"dmy"`` or ``"mdy"``, for tables whose
     dates fit both. ``encoding`` is that of text which is not Unicode. ``warn`` is called with each remark
     about a file that could be read nonetheless.
+
+    ``amplitude_unit`` is that of amplitudes whose file states none, and ``amplitude_period_s`` the period of
+    velocities that have none. ``weights`` is ``"codes"`` or ``"fractions"``, for a column that fits both.
+    With ``loose``, the picks that the file gives to no event are read too.
     """
 
     name: str | None
     date_order: str | None
     encoding: str | None
     warn: Callable[[str], object] | None
+    amplitude_unit: str | None
+    amplitude_period_s: float | None
+    weights: str | None
+    loose: bool
 
 
 class Document:
     """A file or its bytes, which can be read any number of times without being held in memory."""
 
-    def __init__(
-        self,
-        source: Source,
-        *,
-        name: str | None = None,
-        date_order: str | None = None,
-        encoding: str | None = None,
-        warn: Callable[[str], object] | None = None,
-    ) -> None:
+    def __init__(self, source: Source, **options: Unpack[ReadOptions]) -> None:
+        if unknown := options.keys() - ReadOptions.__annotations__.keys():
+            raise TypeError(f"no reader takes {', '.join(sorted(unknown))}")
+        self.options = options
         self.path = None if isinstance(source, bytes) else Path(source)
-        self.name = name or (str(self.path) if self.path else "input")
-        self.date_order = date_order or None
+        self.name = options.get("name") or (str(self.path) if self.path else "input")
+        self.date_order = options.get("date_order") or None
+        self.ledger = Ledger()
+        # What earlier events have shown of their writer's ways, for those that do not show it.
+        self.habits: dict[tuple[str, ...], str] = {}
         self._content = source if isinstance(source, bytes) else None
-        self._encoding = encoding
-        self._warn = warn
+        self._encoding = options.get("encoding")
+        self._warn = options.get("warn")
         self._warned: set[str] = set()
-        if self.date_order not in (None, "dmy", "mdy"):
-            raise InputError(f"the date order is dmy or mdy, not {date_order!r}")
-        if encoding and not _is_text_encoding(encoding):
-            raise InputError(f"{encoding!r} is not a known text encoding")
+        _check(options)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(cause, self.name, line)
@@ -91,6 +98,30 @@ class Document:
         if self._warn and remark not in self._warned:
             self._warned.add(remark)
             self._warn(str(self.error(remark, line)))
+
+    def omit(self, nouns: str, count: int = 1) -> None:
+        """Note content that is not used, for the one line that lists it all."""
+        self.ledger.unused[nouns] += count
+
+    def row(self, line: int | None) -> "_Row":
+        """Around the reading of one row: places its error, and sets the row aside for ``accounted``."""
+        return _Row(self, line)
+
+    @contextmanager
+    def accounted(self) -> Iterator[None]:
+        """Around a whole reading: refuses the file if odd rows are not rare, or says what was left out."""
+        self.ledger.is_kept = True
+        try:
+            yield
+        except GeneratorExit:  # a preview has read enough
+            pass
+        except InputError as error:
+            self.ledger.judge()  # an earlier odd row may be the cause
+            raise self.placed(error, None) from None
+        else:
+            self.ledger.judge()
+        for remark in self.ledger.remarks(self.name) if self._warn else ():
+            self._warn(remark)  # type: ignore[misc]
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -142,9 +173,9 @@ class Document:
 
     def child(self, source: Source, name: str) -> "Document":
         """Another file, to be read with the same options."""
-        return Document(
-            source, name=name, date_order=self.date_order, encoding=self._encoding, warn=self._warn
-        )
+        other = Document(source, **self.options | ReadOptions(name=name))
+        other.ledger, other.habits = self.ledger, self.habits
+        return other
 
     def parts(self) -> Iterator["Document"]:
         """The files of a folder or of a zip archive."""
@@ -247,6 +278,30 @@ class Document:
         )
 
 
+class _Row:
+    __slots__ = ("_document", "_line")
+
+    def __init__(self, document: Document, line: int | None) -> None:
+        self._document, self._line = document, line
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> bool:
+        if error is None:
+            self._document.ledger.good_rows += 1
+            return False
+        if isinstance(error, OverflowError):
+            error = InputError("a time or number is out of range")
+        if not isinstance(error, InputError):
+            return False
+        placed = self._document.placed(error, self._line)
+        if isinstance(error, limits.FileError) or not self._document.ledger.is_kept:
+            raise placed from None
+        self._document.ledger.set_aside(placed)
+        return True
+
+
 class _Unpacked(io.RawIOBase):
     """An unpacking stream that stops at an allowance and reports damage as bad input."""
 
@@ -274,6 +329,20 @@ class _Unpacked(io.RawIOBase):
 def visible(text: str) -> str:
     """The text without zero-width marks, and with plain spaces for no-break ones."""
     return text.translate(_INVISIBLE)
+
+
+def _check(options: ReadOptions) -> None:
+    for title, value, choices in (
+        ("the date order", options.get("date_order"), ("dmy", "mdy")),
+        ("the style of weights", options.get("weights"), WEIGHT_STYLES),
+        ("the amplitudes' unit", options.get("amplitude_unit"), tuple(UNITS)),
+    ):
+        if value and value not in choices:
+            raise InputError(f"{title} is {' or '.join(choices)}, not {value!r}")
+    if (period_s := options.get("amplitude_period_s")) is not None and not 0 < period_s < 1e4:
+        raise InputError(f"{period_s:g} s is no period of a seismic wave")
+    if (encoding := options.get("encoding")) and not _is_text_encoding(encoding):
+        raise InputError(f"{encoding!r} is not a known text encoding")
 
 
 def _allowance(packed_bytes: int) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
+from locator.formats.drafts import with_distinct_ids
 from locator.formats.fixed import one_line
 from locator.model import Event, Station
 from locator.times import format_time
@@ -16,7 +17,7 @@ STATION_HEADER = "#Network|Station|Latitude|Longitude|Elevation|SiteName|StartTi
 
 def events(items: Iterable[Event]) -> Iterator[str]:
     yield EVENT_HEADER
-    for event in items:
+    for event in with_distinct_ids(items):
         origin, magnitude = event.origin, event.magnitude
         place = (
             getattr(origin, name, None) for name in ("time", "latitude", "longitude", "depth_km", "author")

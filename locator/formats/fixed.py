@@ -2,10 +2,12 @@
 
 import math
 import re
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from locator.errors import InputError
 from locator.formats.dates import at_clock
+
+CENTURY_TURNS_AT = 50  # two-digit years run from 1950 to 2049
 
 _HALF_DAY = timedelta(hours=12)
 _DAY = timedelta(days=1)
@@ -28,6 +30,35 @@ def number(line: str, first: int, last: int, what: str) -> float | None:
             return None
         raise InputError(f"the {what} in columns {first}–{last} is {field!r}, not a number") from None
     return value if math.isfinite(value) else None
+
+
+def implied(line: str, first: int, last: int, decimals: int, what: str) -> float | None:
+    """As Fortran's F format reads it: without a point, the last digits are the decimals."""
+    value = number(line, first, last, what)
+    return value if value is None or "." in line[first - 1 : last] else value / 10**decimals
+
+
+def minute_of(digits: str) -> datetime:
+    """Of ``yyyymmddhhmm`` or ``yymmddhhmm``, in which a blank is a zero."""
+    packed = digits.replace(" ", "0")
+    try:
+        if not (packed.isascii() and packed.isdigit()):
+            raise ValueError("it must be all digits")
+        year = int(packed[:-8])
+        month, day, hour, minute = (int(packed[at:][:2]) for at in (-8, -6, -4, -2))
+        if hour > 24 or minute > 60:
+            raise ValueError("the hour or minute is out of range")
+        if len(packed) == 10:
+            year += 2000 if year < CENTURY_TURNS_AT else 1900
+        return at_clock(datetime(year, month, day, tzinfo=UTC), hour, minute, 0.0)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{digits!r} is not a date and time: {error}") from None
+
+
+def degrees(whole: float | None, minutes: float | None, negative: bool) -> float:
+    if not 0 <= (minutes or 0) <= 60 or (whole or 0) < 0:
+        raise InputError("a position needs degrees without a sign, and minutes from 0 to 60")
+    return round((whole or 0.0) + (minutes or 0.0) / 60, 7) * (-1 if negative else 1)
 
 
 def integer(line: str, first: int, last: int, what: str) -> int | None:
@@ -80,3 +111,8 @@ def compose(width: int, *fields: tuple[int, str]) -> str:
 def one_line(words: str) -> str:
     """Text that cannot start a new record."""
     return re.sub(r"[\x00-\x1f\x85\u2028\u2029]", " ", words)
+
+
+def one_word(words: str) -> str:
+    """Text that stays one field of a line that is split at spaces, and starts no comment."""
+    return re.sub(r"^[#*!>]|[\s\x00-\x1f]", "_", words) or "?"

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from locator.errors import InputError
-from locator.formats import limits
 from locator.formats.dates import parse_time
+from locator.formats.decisions import defining_flags, follow_origin
 from locator.formats.document import Document
+from locator.formats.drafts import Draft
 from locator.formats.fixed import integer, number, text
 from locator.formats.values import check_latitude, check_longitude, not_negative, positive
 from locator.formats.vocabulary import BULLETIN_EVENT_TYPES, amplitude_scale, onset, polarity
@@ -28,26 +29,17 @@ def read(document: Document) -> Iterator[Event]:
         if title or _END.match(line):
             if draft:
                 yield draft.event()
-            draft = _Draft(title[1]) if title else None
+            draft = _Draft(id=title[1]) if title else None
         elif draft and not _HEADER.match(line):
-            try:
+            with document.row(line_number):
                 draft.take(line.expandtabs())
-            except InputError as error:
-                raise document.placed(error, line_number) from None
     if draft:
         yield draft.event()
         document.warn("the bulletin does not end with STOP; it may be cut short")
 
 
-class _Draft:
-    def __init__(self, event_id: str) -> None:
-        self.id = event_id
-        self.type = self.description = ""
-        self.in_picks = False
-        self.origins: list[Origin] = []
-        self.magnitudes: list[Magnitude] = []
-        self.picks: list[Pick] = []
-        self.arrivals: list[Arrival] = []
+class _Draft(Draft):
+    in_picks = False
 
     def take(self, line: str) -> None:
         if _PICK_HEADER.match(line):
@@ -62,28 +54,18 @@ class _Draft:
             self._errors(line)
 
     def event(self) -> Event:
-        origins = list(self.origins)
-        if origins:
-            origins[0] = replace(origins[0], arrivals=tuple(self.arrivals))
-        return Event(
-            id=self.id,
-            type=self.type,
-            description=self.description,
-            picks=tuple(self.picks),
-            origins=tuple(origins),
-            magnitudes=tuple(self.magnitudes),
-            preferred_origin_index=0 if origins else None,
-            preferred_magnitude_index=0 if self.magnitudes else None,
-        )
+        self.picks = follow_origin(self.picks, self.arrivals, defining_flags(self.arrivals))
+        return super().event()
 
     def _origin(self, line: str) -> None:
         latitude, longitude = number(line, 26, 33, "latitude"), number(line, 35, 43, "longitude")
         if latitude is None or longitude is None:
             return
-        author = text(line, 105, 113)
+        author, time = text(line, 105, 113), parse_time(line[:22], need_clock=True)
+        magnitudes = []
         for first in _MAGNITUDE_COLUMNS:
             if (value := number(line, first + 2, first + 5, "magnitude")) is not None:
-                self.magnitudes.append(
+                magnitudes.append(
                     Magnitude(
                         type=text(line, first, first + 1) or "M",
                         value=value,
@@ -95,7 +77,7 @@ class _Draft:
                 )
         self.origins.append(
             Origin(
-                time=parse_time(line[:22], need_clock=True),
+                time=time,
                 latitude=check_latitude(latitude),
                 longitude=check_longitude(longitude),
                 depth_km=number(line, 48, 52, "depth"),
@@ -107,6 +89,7 @@ class _Draft:
                 public_id=text(line, 115, 124),
             )
         )
+        self.magnitudes += magnitudes
 
     def _errors(self, line: str) -> None:
         major_km, minor_km = number(line, 26, 31, "semi-major axis"), number(line, 33, 38, "semi-minor axis")
@@ -125,26 +108,22 @@ class _Draft:
     def _pick(self, line: str) -> None:
         if not (station := text(line, 1, 5)):
             raise InputError("the station in columns 1–5 is missing")
-        if len(self.picks) >= limits.MAX_PICKS_PER_EVENT:
-            raise InputError(f"the event has over {limits.MAX_PICKS_PER_EVENT} picks")
         phase, written = text(line, 24, 30), text(line, 32, 52)
         amplitude_nm = not_negative(number(line, 95, 103, "amplitude"))
         scale = amplitude_scale(text(line, 111, 112) or text(line, 118, 119) or phase)
-        self.arrivals.append(
-            Arrival(
-                pick_index=len(self.picks),
-                phase=phase,
-                distance_deg=number(line, 7, 12, "distance"),
-                azimuth=number(line, 14, 18, "event azimuth"),
-                residual_s=number(line, 54, 58, "time residual"),
-                backazimuth_residual=number(line, 66, 71, "azimuth residual"),
-                slowness_residual_s_deg=number(line, 79, 83, "slowness residual"),
-                time_used=line[84:85] == "T",
-                backazimuth_used=line[85:86] == "A",
-                slowness_used=line[86:87] == "S",
-            )
+        arrival = Arrival(
+            pick_index=len(self.picks),
+            phase=phase,
+            distance_deg=number(line, 7, 12, "distance"),
+            azimuth=number(line, 14, 18, "event azimuth"),
+            residual_s=number(line, 54, 58, "time residual"),
+            backazimuth_residual=number(line, 66, 71, "azimuth residual"),
+            slowness_residual_s_deg=number(line, 79, 83, "slowness residual"),
+            time_used=line[84:85] == "T",
+            backazimuth_used=line[85:86] == "A",
+            slowness_used=line[86:87] == "S",
         )
-        self.picks.append(
+        self.add(
             Pick(
                 station=station,
                 phase=phase,
@@ -158,5 +137,6 @@ class _Draft:
                 period_s=positive(number(line, 105, 109, "period")),
                 amplitude_scale="" if amplitude_nm is None else scale,
                 public_id=text(line, 125, 134),
-            )
+            ),
+            arrival,
         )

@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 from locator.errors import InputError
-from locator.formats import limits
 from locator.formats.dates import parse_time
+from locator.formats.decisions import defining_flags, follow_origin
 from locator.formats.document import Document
+from locator.formats.drafts import Draft, with_preferences
 from locator.formats.fixed import clock, integer, number, text, time_near
 from locator.formats.values import check_latitude, check_longitude, not_negative, positive
 from locator.formats.vocabulary import BULLETIN_EVENT_TYPES, amplitude_of, amplitude_scale, onset, polarity
@@ -19,8 +21,15 @@ NO_VALUE = -1  # what agencies write for an ellipse's unknown azimuth
 EVENT_ID_COMMENT = "#EventID "
 EVENT_TYPE_COMMENT = "#EventType "
 AGENCY_COMMENT = "#Catalogue "
+# These speak of the line above them.
+REJECTED_COMMENT = "#Rejected"
+UNUSED_AMPLITUDE_COMMENT = "#AmplitudeNotUsed"
+DIFFERENCES_COMMENT = "#DifferencesOnly"
 ERROR_CONFIDENCE = 0.9  # of the ellipse and the depth's error, by the format's definition
 SERIAL_MARK = "~"  # starts a number that we write in place of a missing or overlong identifier
+
+# One agency's readings reach the ISC with the distance from its own origin in the azimuth's columns.
+_SAME_AS_DISTANCE_DEG = 1.0
 
 _EVENT = re.compile(r"\s*EVENT\s+(\S+)\s*(.*)", re.IGNORECASE)
 _HEADER = re.compile(
@@ -44,13 +53,11 @@ def read(document: Document) -> Iterator[Event]:
         if title or boundary:
             if draft and draft.read_line:
                 yield draft.event()
-            draft = _Draft(title[1], title[2].strip()) if title else None
+            draft = _Draft(document=document, id=title[1], description=title[2].strip()) if title else None
             unfinished = not boundary[1].upper().startswith("STOP") if boundary else unfinished
         elif draft and line.strip():
-            try:
+            with document.row(line_number):
                 draft.take(line.expandtabs())
-            except InputError as error:
-                raise document.placed(error, line_number) from None
         elif (header := _HEADER.match(line)) and header.lastgroup != "other":
             raise document.error("a line such as 'Event 1234 Region' must come before this", line_number)
     if draft and draft.read_line:
@@ -59,37 +66,35 @@ def read(document: Document) -> Iterator[Event]:
         document.warn("the bulletin does not end with STOP; it may be cut short")
 
 
-@dataclass
-class _Draft:
+@dataclass(kw_only=True)
+class _Draft(Draft):
     """An event being read. Until a block's header comes, its title may be a line of a web page."""
 
-    id: str
-    description: str
-    type: str = ""
-    agency: str = ""
+    document: Document
     read_line: Callable[[str], None] | None = None
     reference: datetime | None = None
-    origins: list[Origin] = field(default_factory=list)
     types: list[str] = field(default_factory=list)
     prime: int | None = None
     phase_origin_id: str = ""
-    magnitudes: list[Magnitude] = field(default_factory=list)
-    picks: list[Pick] = field(default_factory=list)
-    arrivals: list[Arrival] = field(default_factory=list)
     station_magnitudes: dict[str, list[StationMagnitude]] = field(default_factory=dict)
-    comments: list[str] = field(default_factory=list)
+    last: list[Any] = field(default_factory=list)  # the list that the line above was added to
+    own_flags: set[int] = field(default_factory=set)
 
     def take(self, line: str) -> None:
         if header := _HEADER.match(line):
             readers = {"origins": self._origin, "magnitudes": self._magnitude, "picks": self._pick}
-            self.read_line = readers.get(header.lastgroup or "", lambda line: None)
+            self.read_line = readers.get(header.lastgroup or "", self._pass_over)
         elif line.lstrip().startswith("("):
             self._comment(line.strip()[1:].removesuffix(")").strip())
         elif self.read_line:
+            self.last = []
             self.read_line(line)
         elif _DATE.match(line):
             self.read_line = self._origin
             self._origin(line)
+
+    def _pass_over(self, line: str) -> None:
+        self.document.omit("lines of references, effects and phase details")
 
     def event(self) -> Event:
         origins = list(self.origins)
@@ -105,18 +110,20 @@ class _Draft:
             readings = self.station_magnitudes.pop(magnitude.type, ()) if own else ()
             magnitudes.append(replace(magnitude, station_magnitudes=tuple(readings)))
         of_prime = (i for i, magnitude in enumerate(magnitudes) if magnitude.origin_index == prime)
-        return Event(
+        flags = defining_flags(self.arrivals)
+        event = Event(
             id=self.id,
             agency=self.agency,
             description=self.description,
             type=self.type or (self.types[prime] if prime is not None else ""),
-            picks=tuple(self.picks),
+            picks=tuple(follow_origin(self.picks, self.arrivals, flags, self.own_flags)),
             origins=tuple(origins),
             magnitudes=tuple(magnitudes),
             preferred_origin_index=prime,
             preferred_magnitude_index=next(of_prime, 0) if magnitudes else None,
             comments=tuple(self.comments),
         )
+        return with_preferences(event)
 
     def _prime(self) -> int | None:
         """The origin marked as prime, or else the last."""
@@ -133,6 +140,15 @@ class _Draft:
             self.type = comment.removeprefix(EVENT_TYPE_COMMENT)
         elif comment.startswith(AGENCY_COMMENT):
             self.agency = comment.removeprefix(AGENCY_COMMENT)
+        elif comment == REJECTED_COMMENT and self.last and self.last is not self.picks:
+            self.last[-1] = replace(self.last[-1], rejected=True)
+        elif comment == UNUSED_AMPLITUDE_COMMENT and self.last is self.picks:
+            self.picks[-1] = replace(self.picks[-1], use_amplitude=False)
+        elif comment == DIFFERENCES_COMMENT and self.last is self.picks:
+            self.picks[-1] = replace(self.picks[-1], differences_only=True)
+            self.own_flags.add(len(self.picks) - 1)
+        elif comment.upper().startswith(("#MOMTENS", "#FAULT_PLANE")):
+            self.document.omit("focal mechanisms")
         elif comment and comment[0] not in "#+":
             self.comments.append(comment)
 
@@ -148,7 +164,6 @@ class _Draft:
         if latitude is None or longitude is None:
             raise InputError("the origin needs both latitude and longitude")
         depth_error_km = positive(number(line, 78, 82, "depth error"))
-        self.types.append(BULLETIN_EVENT_TYPES.get(text(line, 116, 117).lower(), ""))
         self.origins.append(
             Origin(
                 time=time,
@@ -168,6 +183,8 @@ class _Draft:
                 public_id=_first_word(line[127:]),
             )
         )
+        self.types.append(BULLETIN_EVENT_TYPES.get(text(line, 116, 117).lower(), ""))
+        self.last = self.origins
 
     def _magnitude(self, line: str) -> None:
         if (value := number(line, 7, 10, "magnitude")) is None:
@@ -185,13 +202,12 @@ class _Draft:
                 origin_index=ids.index(origin_id) if origin_id and origin_id in ids else None,
             )
         )
+        self.last = self.magnitudes
 
     def _pick(self, line: str) -> None:
         if not (station := text(line, 1, 5)):
             raise InputError("the station in columns 1–5 is missing")
         index = len(self.picks)
-        if index >= limits.MAX_PICKS_PER_EVENT:
-            raise InputError(f"the event has over {limits.MAX_PICKS_PER_EVENT} picks")
         time = None
         if written := text(line, 29, 40):
             if self.reference is None:
@@ -200,13 +216,16 @@ class _Draft:
         phase, magnitude_type = text(line, 20, 27), _magnitude_type(text(line, 104, 108))
         period_s = positive(number(line, 94, 98, "period"))
         amplitude_nm, scale = amplitude_of(phase, number(line, 84, 92, "amplitude"), period_s)
-        self.picks.append(
+        arrival, value = _arrival(line, index, phase), number(line, 110, 113, "station magnitude")
+        explained = line[6:18].strip() or line[41:46].strip() or line[73:76].strip("_ ")
+        slowness_s_deg = not_negative(number(line, 60, 65, "slowness"))
+        self.add(
             Pick(
                 station=station,
                 phase=phase,
                 time=time,
-                backazimuth=not_negative(number(line, 48, 52, "azimuth")),
-                slowness_s_deg=not_negative(number(line, 60, 65, "slowness")),
+                backazimuth=self._backazimuth(line, arrival, slowness_s_deg),
+                slowness_s_deg=slowness_s_deg,
                 amplitude_nm=amplitude_nm,
                 period_s=period_s,
                 amplitude_scale="" if amplitude_nm is None else scale or amplitude_scale(magnitude_type),
@@ -214,13 +233,23 @@ class _Draft:
                 polarity=polarity(line[100:101]),
                 onset=onset(line[101:102]),
                 public_id=_given_id(_first_word(line[114:125])),
-            )
+            ),
+            arrival if explained else None,
         )
-        if line[6:18].strip() or line[41:46].strip() or line[73:76].strip("_ "):
-            self.arrivals.append(_arrival(line, index, phase))
-        if (value := number(line, 110, 113, "station magnitude")) is not None:
+        self.last = self.picks
+        if value is not None:
             reading = StationMagnitude(pick_index=index, value=value)
             self.station_magnitudes.setdefault(magnitude_type, []).append(reading)
+
+    def _backazimuth(self, line: str, arrival: Arrival, slowness_s_deg: float | None) -> float | None:
+        value = not_negative(number(line, 48, 52, "azimuth"))
+        vouched = arrival.backazimuth_used or arrival.backazimuth_residual is not None or slowness_s_deg
+        if value is None or vouched or arrival.distance_deg is None:
+            return value
+        if abs(value - arrival.distance_deg) > _SAME_AS_DISTANCE_DEG:
+            return value
+        self.document.omit("azimuths that repeat the distance")
+        return None
 
 
 def _arrival(line: str, index: int, phase: str) -> Arrival:

@@ -6,13 +6,17 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import count
 
+from locator.formats.decisions import is_onset
 from locator.formats.fixed import compose, fit, one_line, rounded
 from locator.formats.isf import (
     AGENCY_COMMENT,
+    DIFFERENCES_COMMENT,
     ERROR_CONFIDENCE,
     EVENT_ID_COMMENT,
     EVENT_TYPE_COMMENT,
+    REJECTED_COMMENT,
     SERIAL_MARK,
+    UNUSED_AMPLITUDE_COMMENT,
 )
 from locator.formats.values import share
 from locator.formats.vocabulary import BULLETIN_EVENT_TYPES, reported_amplitude
@@ -49,11 +53,13 @@ def _event(event: Event, serials: Iterator[str]) -> Iterator[str]:
     if len(set(origin_ids)) < len(origin_ids):
         origin_ids = [next(serials) for _ in origin_ids]
     yield from ("", one_line(f"Event {event_id:>8} {event.description}"), "", _ORIGIN_HEADER)
-    prime = event.preferred_origin_index or 0
+    prime = event.origin_index
     for index, origin in enumerate(event.origins):
         yield _origin(origin, event.agency_of(origin), origin_ids[index], _TYPE_CODES.get(event.type, "uk"))
         if index == prime:
             yield " (#PRIME)"
+        if origin.rejected:
+            yield _comment(REJECTED_COMMENT)
     times = [pick.time for pick in event.picks if pick.time]
     if times and not event.origins:  # picks take their date from here
         yield compose(136, (1, _date_and_time(min(times))), (116, "uk"), (129, next(serials).rjust(8)))
@@ -72,6 +78,8 @@ def _event(event: Event, serials: Iterator[str]) -> Iterator[str]:
                 event.agency_of(magnitude),
                 "" if magnitude.origin_index is None else origin_ids[magnitude.origin_index],
             )
+            if magnitude.rejected:
+                yield _comment(REJECTED_COMMENT)
     if event.picks:
         yield from ("", _PICK_HEADER)
         yield from _picks(event, serials)
@@ -126,19 +134,41 @@ def _picks(event: Event, serials: Iterator[str]) -> Iterator[str]:
         reading.pick_index: (magnitude.type, reading.value)
         for magnitude in event.magnitudes
         for reading in magnitude.station_magnitudes
-        if reading.used and magnitude.origin_index == (event.preferred_origin_index or 0)
+        if reading.used and magnitude.origin_index == event.origin_index
     }
+    # Without an origin that used any pick, the flags are needed only to tell which are switched off.
+    judged = any(arrival.used for arrival in arrivals.values())
+    any_off = not all(all(_switches(pick)) for pick in event.picks if is_onset(pick))
     for index, pick in enumerate(event.picks):
         if len(pick.station) > 5:
             yield _comment(f"A pick at {pick.station} is left out: its code is too long for this format")
         else:
             arrival = arrivals.get(index, Arrival(pick_index=index))
             pick_id = pick.public_id if _FITTING_ID.fullmatch(pick.public_id) else next(serials)
-            yield _pick(pick, pick_id, arrival, *sizes.get(index, (pick.amplitude_scale, None)))
+            used = (arrival.time_used, arrival.backazimuth_used, arrival.slowness_used)
+            present = (is_onset(pick), pick.backazimuth is not None, pick.slowness_s_deg is not None)
+            taken = used if judged else tuple(any_off and each for each in present)
+            flags = [a and b for a, b in zip(taken, _switches(pick), strict=True)]
+            yield _pick(pick, pick_id, arrival, flags, *sizes.get(index, (pick.amplitude_scale, None)))
+            if not pick.use_amplitude:
+                yield _comment(UNUSED_AMPLITUDE_COMMENT)
+            if pick.differences_only and pick.use_time:
+                yield _comment(DIFFERENCES_COMMENT)
 
 
-def _pick(pick: Pick, pick_id: str, arrival: Arrival, magnitude_type: str, magnitude: float | None) -> str:
-    flags = zip("TAS", (arrival.time_used, arrival.backazimuth_used, arrival.slowness_used), strict=True)
+def _switches(pick: Pick) -> tuple[bool, bool, bool]:
+    """No other program could know to use only the differences, so such times are not defining."""
+    return pick.use_time and not pick.differences_only, pick.use_backazimuth, pick.use_slowness
+
+
+def _pick(
+    pick: Pick,
+    pick_id: str,
+    arrival: Arrival,
+    flags: list[bool],
+    magnitude_type: str,
+    magnitude: float | None,
+) -> str:
     return compose(
         122,
         (1, pick.station),
@@ -151,7 +181,7 @@ def _pick(pick: Pick, pick_id: str, arrival: Arrival, magnitude_type: str, magni
         (54, fit(arrival.backazimuth_residual, 5, 1)),
         (60, fit(pick.slowness_s_deg, 6, 2)),
         (67, fit(arrival.slowness_residual_s_deg, 6, 2)),
-        (74, "".join(letter if used else "_" for letter, used in flags)),
+        (74, "".join(letter if used else "_" for letter, used in zip("TAS", flags, strict=True))),
         (84, fit(reported_amplitude(pick), 9, 3 if (pick.amplitude_nm or 0) < 10 else 1)),
         (94, fit(pick.period_s, 5, 2)),
         (100, "a" if pick.automatic else "m"),

@@ -8,20 +8,28 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from locator.errors import InputError
-from locator.formats import limits, mechanisms
+from locator.formats import mechanisms
 from locator.formats.dates import at_clock
+from locator.formats.decisions import UNUSED_CODE, spread_clock_errors, with_code
 from locator.formats.document import Document
+from locator.formats.drafts import Draft
 from locator.formats.fixed import integer, number, text, time_near
-from locator.formats.values import check_latitude, check_longitude, positive, share
+from locator.formats.values import check_latitude, check_longitude, number_or_none, positive, share
 from locator.formats.vocabulary import amplitude_of, onset, polarity
 from locator.geodesy import KM_PER_DEG
-from locator.model import Arrival, Ellipse, Event, FocalMechanism, Magnitude, Origin, Pick
+from locator.model import Arrival, Ellipse, Event, Magnitude, Origin, Pick
 
-# Weights 1 to 3 lower a pick's worth; the format gives no seconds for them, so each step doubles the error.
-WEIGHT_UNCERTAINTY_S = {"1": 0.25, "2": 0.5, "3": 1.0}
-# 4 means no weight. 9 means that the station's clock is wrong and only time differences hold.
-UNUSED_WEIGHTS = ("4", "9")
-MAGNITUDE_TYPES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "G": "MbLg", "C": "Mc"}
+MAGNITUDE_TYPES = {
+    "L": "ML",
+    "b": "mb",
+    "B": "mB",
+    "s": "Ms",
+    "S": "MS",
+    "W": "Mw",
+    "G": "MbLg",
+    "C": "Mc",
+    "M": "M",
+}
 EVENT_TYPES = {
     "Q": "earthquake",
     "E": "explosion",
@@ -41,39 +49,50 @@ LOCALITY_COMMENT = "LOCALITY:"
 EVENT_ID_COMMENT = "EVENT ID: "
 AGENCY_COMMENT = "CATALOGUE OF: "
 CONFIDENCE_COMMENT = "DEPTH ERROR CONFIDENCE: "
+# These list rejected origins and magnitudes by their place in the event, counted from 1.
+REJECTED_ORIGINS_COMMENT = "REJECTED ORIGINS: "
+REJECTED_MAGNITUDES_COMMENT = "REJECTED MAGNITUDES: "
 
 _LINE_TYPES = " 1234567EFHIMPS"
+_UNREAD = {
+    "2": "lines of macroseismic data",
+    "5": "lines of error estimates",
+    "6": "names of waveform files",
+    "P": "names of picture files",
+    "S": "lines of spectral parameters",
+}
 _FIRST_LINE = re.compile(r" [ \d]{2}\d\d [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.[LRD ]")
 _NORDIC2_CLOCK = re.compile(r".{26}[ \d]\d[ \d]\d [ \d]\d\.\d")
 
 
 def read(document: Document) -> Iterator[Event]:
     draft: _Draft | None = None
-    started = False
+    started = lost = False  # an event is lost if its first line cannot be read
     # A compact file has one line of type 1 for each event, and no blank lines between them.
     compact = all(line[79:80] == "1" for line in document.head.strip("\n").split("\n")[:-1])
     for line_number, written in document.lines():
         line = written.expandtabs().ljust(80)
         if not line.isascii() and len(written.rstrip().encode()) == 80:  # columns were counted in bytes
             line = written.rstrip()[:-1].ljust(79) + written.rstrip()[-1]
-        try:
-            if not line.strip():
+        if draft and (not line.strip() or (line[79] == "1" and (compact or draft.picks))):
+            yield draft.event()
+            draft = None
+        if not line.strip():
+            lost = False
+        elif lost and not (line[79] == "1" and compact):
+            document.omit("lines of events that were set aside")
+        else:
+            with document.row(line_number):
                 if draft:
-                    yield draft.event()
-                draft = None
-            elif draft and line[79] == "1" and (compact or draft.picks):
-                yield draft.event()
-                draft = _Draft.start(line)
-            elif draft:
-                draft.take(line)
-            elif _FIRST_LINE.match(line):
-                draft, started = _Draft.start(line), True
-            elif started or line[79] == "7":
-                raise InputError("an event must start with a line of type 1, which gives its date and time")
-        except InputError as error:
-            if not (draft and line[79] in "FM"):
-                raise document.placed(error, line_number) from None
-            document.warn(f"a focal mechanism was left out: {error.cause}", line_number)
+                    draft.take(line, line_number)
+                elif _FIRST_LINE.match(line) or (started and line[79] == "1"):
+                    lost = started = True
+                    draft, lost = _Draft.start(document, line), False
+                elif started or line[79] == "7":
+                    lost = True
+                    raise InputError(
+                        "an event must start with a line of type 1, which gives its date and time"
+                    )
     if draft:
         yield draft.event()
 
@@ -83,35 +102,30 @@ class _Reading(NamedTuple):
     weight: str
 
 
-@dataclass
-class _Draft:
+@dataclass(kw_only=True)
+class _Draft(Draft):
+    document: Document
     reference: datetime
-    type: str
-    id: str = ""
-    description: str = ""
-    agency: str = ""
     depth_confidences: list[str] = field(default_factory=list)
+    rejected_origins: list[str] = field(default_factory=list)
+    rejected_magnitudes: list[str] = field(default_factory=list)
     nordic2: bool | None = None
-    origins: list[Origin] = field(default_factory=list)
-    magnitudes: list[Magnitude] = field(default_factory=list)
-    mechanisms: list[FocalMechanism] = field(default_factory=list)
-    picks: list[Pick] = field(default_factory=list)
-    arrivals: list[Arrival] = field(default_factory=list)
-    comments: list[str] = field(default_factory=list)
+    has_angles: bool = False
     refined: set[tuple[str, int]] = field(default_factory=set)
 
     @classmethod
-    def start(cls, line: str) -> "_Draft":
-        draft = cls(_header_time(line, 20), EVENT_TYPES.get(line[22], ""))
+    def start(cls, document: Document, line: str) -> "_Draft":
+        draft = cls(document=document, reference=_header_time(line, 20), type=EVENT_TYPES.get(line[22], ""))
         draft._hypocentre(line)
         return draft
 
-    def take(self, line: str) -> None:
+    def take(self, line: str, line_number: int) -> None:
         kind = line[79]
         if kind == "1":
             self._hypocentre(line)
         elif kind == "7":
             self.nordic2 = line[6:9] == "COM"
+            self.has_angles = " AIN " in line  # older files have the signal-to-noise ratio there
         elif kind in " 4":
             self._phase(line)
         elif kind == "H":
@@ -119,7 +133,10 @@ class _Draft:
         elif kind == "E" and line[1:5] == "GAP=":
             self._errors(line)
         elif kind in "FM":
-            self.mechanisms += filter(None, [mechanisms.from_nordic(line)])
+            try:
+                self.mechanisms += filter(None, [mechanisms.from_nordic(line)])
+            except InputError as error:
+                self.document.warn(f"a focal mechanism was left out: {error.cause}", line_number)
         elif kind == "I":
             self.id = self.id or text(line, 61, 74)
         elif kind == "3" and line[1:].startswith(EVENT_ID_COMMENT):
@@ -128,33 +145,35 @@ class _Draft:
             self.agency = text(line, 2 + len(AGENCY_COMMENT), 79)
         elif kind == "3" and line[1:].startswith(CONFIDENCE_COMMENT):
             self.depth_confidences += text(line, 2 + len(CONFIDENCE_COMMENT), 79).split()
+        elif kind == "3" and line[1:].startswith(REJECTED_ORIGINS_COMMENT):
+            self.rejected_origins += line[:79].split()
+        elif kind == "3" and line[1:].startswith(REJECTED_MAGNITUDES_COMMENT):
+            self.rejected_magnitudes += line[:79].split()
         elif kind == "3" and line[1:].startswith(LOCALITY_COMMENT):
             self.description = text(line, 11, 79)
         elif kind == "3" and not line.startswith((" OLDACT", " ACTION", " SPEC ")) and text(line, 2, 79):
             self.comments.append(text(line, 2, 79))
+        elif kind in _UNREAD:
+            self.document.omit(_UNREAD[kind])
         elif kind not in _LINE_TYPES and self.nordic2 is not None:
             raise InputError(f"column 80 holds {kind!r}, which is no type of line; are the columns shifted?")
 
     def event(self) -> Event:
-        origins = list(self.origins)
+        origins = self.origins
         for index, word in enumerate(self.depth_confidences[: len(origins)]):
             if re.fullmatch(r"0\.[0-9]+", word) and origins[index].depth_uncertainty_km:
                 origins[index] = replace(origins[index], depth_confidence=share(float(word)))
-        if origins:
-            origins[0] = replace(origins[0], arrivals=tuple(self.arrivals))
-        return Event(
-            id=self.id or f"{self.reference.year:04d}{self.reference:%m%d%H%M%S}",
-            type=self.type,
-            agency=self.agency,
-            description=self.description,
-            picks=tuple(self.picks),
-            origins=tuple(origins),
-            magnitudes=tuple(self.magnitudes),
-            preferred_origin_index=0 if origins else None,
-            preferred_magnitude_index=0 if self.magnitudes else None,
-            comments=tuple(self.comments),
-            mechanisms=tuple(replace(each, origin_index=0 if origins else None) for each in self.mechanisms),
-        )
+        self.origins = [
+            replace(each, rejected=True) if str(place) in self.rejected_origins else each
+            for place, each in enumerate(origins, 1)
+        ]
+        self.magnitudes = [
+            replace(each, rejected=True) if str(place) in self.rejected_magnitudes else each
+            for place, each in enumerate(self.magnitudes, 1)
+        ]
+        self.id = self.id or f"{self.reference.year:04d}{self.reference:%m%d%H%M%S}"
+        self.picks = spread_clock_errors(self.picks)
+        return super().event()
 
     def _hypocentre(self, line: str) -> None:
         latitude, longitude = number(line, 24, 30, "latitude"), number(line, 31, 38, "longitude")
@@ -223,29 +242,31 @@ class _Draft:
     def _phase(self, line: str) -> None:
         if not text(line, 2, 6):
             raise InputError("the station in columns 2–6 is missing")
-        if len(self.picks) >= limits.MAX_PICKS_PER_EVENT:
-            raise InputError(f"the event has over {limits.MAX_PICKS_PER_EVENT} picks")
         nordic2 = bool(_NORDIC2_CLOCK.match(line)) if self.nordic2 is None else self.nordic2
         pick, weight = _nordic2_reading(line, self.reference) if nordic2 else _reading(line, self.reference)
+        code = int(weight) if weight in "123456789" else None
+        pick = with_code(pick, code)
+        if code == UNUSED_CODE and pick.amplitude_nm is not None:
+            pick = replace(pick, use_amplitude=False)
         if nordic2 and _is_direction(line) and self._join_direction(pick):
             return
-        unused = weight in UNUSED_WEIGHTS
-        self.picks.append(replace(pick, uncertainty_s=WEIGHT_UNCERTAINTY_S.get(weight), use_time=not unused))
+        if pick.phase == "END" and self.add_duration(pick.station, pick.duration_s, used=code != UNUSED_CODE):
+            return
         distance_km = number(line, 71, 75, "distance")
         # In Nordic2 the residual of an amplitude is that of its magnitude.
         residual_s = None if nordic2 and pick.amplitude_nm else number(line, 64, 68, "residual")
-        if distance_km is not None or residual_s is not None:
-            self.arrivals.append(
-                Arrival(
-                    pick_index=len(self.picks) - 1,
-                    phase=pick.phase,
-                    distance_deg=None if distance_km is None else distance_km / KM_PER_DEG,
-                    azimuth=number(line, 77, 79, "azimuth"),
-                    residual_s=residual_s,
-                    backazimuth_residual=None if nordic2 else number(line, 61, 63, "azimuth residual"),
-                    time_used=residual_s is not None and not unused and text(line, 69, 70) != "0",
-                )
-            )
+        arrival = Arrival(
+            pick_index=0,
+            distance_deg=None if distance_km is None else distance_km / KM_PER_DEG,
+            azimuth=number(line, 77, 79, "azimuth"),
+            residual_s=residual_s,
+            backazimuth_residual=None if nordic2 else number(line, 61, 63, "azimuth residual"),
+            time_used=residual_s is not None and pick.use_time and text(line, 69, 70) != "0",
+            takeoff_angle=number_or_none(line[58:63] if nordic2 else line[56:60])
+            if self.has_angles
+            else None,
+        )
+        self.add(pick, None if distance_km is None and residual_s is None else arrival)
 
     def _join_direction(self, reading: Pick) -> bool:
         """Give a line such as BAZ-Pn to the pick that it was measured on."""
@@ -257,7 +278,11 @@ class _Draft:
             )
             if pick.station == reading.station and same_phase and pick.backazimuth is None:
                 self.picks[index] = replace(
-                    pick, backazimuth=reading.backazimuth, slowness_s_deg=reading.slowness_s_deg
+                    pick,
+                    backazimuth=reading.backazimuth,
+                    slowness_s_deg=reading.slowness_s_deg,
+                    use_backazimuth=reading.use_backazimuth,
+                    use_slowness=reading.use_slowness,
                 )
                 return True
         return False
@@ -281,6 +306,7 @@ def _reading(line: str, reference: datetime) -> _Reading:
         amplitude_nm=amplitude_nm,
         amplitude_scale=scale,
         period_s=period_s,
+        duration_s=positive(number_or_none(text(line, seconds_end + 1, 33))),
         backazimuth=number(line, 47, 51, "back-azimuth"),
         slowness_s_deg=_slowness(number(line, 52, 56, "velocity")),
     )
@@ -314,7 +340,9 @@ def _nordic2_reading(line: str, reference: datetime) -> _Reading:
         period_s = positive(number(line, 45, 50, "period"))
         amplitude_nm, scale = amplitude_of(phase, number(line, 38, 44, "amplitude"), period_s)
         pick = replace(pick, amplitude_nm=amplitude_nm, amplitude_scale=scale, period_s=period_s)
-    elif phase != "END":
+    elif phase == "END":
+        pick = replace(pick, duration_s=positive(number(line, 38, 44, "duration")))
+    else:
         pick = replace(pick, polarity=polarity(line[43]))
     return _Reading(pick, line[24])
 

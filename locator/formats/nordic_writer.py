@@ -6,8 +6,9 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from locator.formats.decisions import UNUSED_CODE, code_of
 from locator.formats.fixed import compose, fit, rounded
 from locator.formats.mechanisms import nordic_line
 from locator.formats.nordic import (
@@ -17,7 +18,8 @@ from locator.formats.nordic import (
     EVENT_TYPES,
     LOCALITY_COMMENT,
     MAGNITUDE_TYPES,
-    WEIGHT_UNCERTAINTY_S,
+    REJECTED_MAGNITUDES_COMMENT,
+    REJECTED_ORIGINS_COMMENT,
 )
 from locator.formats.vocabulary import reported_amplitude
 from locator.geodesy import KM_PER_DEG
@@ -26,10 +28,22 @@ from locator.times import EPOCH
 
 _PHASE_HEADER = " STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ7"
 _TYPE_LETTERS = {kind: letter for letter, kind in reversed(EVENT_TYPES.items())}
-_MAGNITUDE_LETTERS = {"mb_DTV": "b", "MW": "W", "Md": "C", "MD": "C"} | {
-    kind: letter for letter, kind in MAGNITUDE_TYPES.items()
+_MAGNITUDE_LETTERS = {kind: letter for letter, kind in MAGNITUDE_TYPES.items()}
+# For the many other names, such as mww, MLv and Ms_20, by how they start in lower case.
+_FAMILY_LETTERS = {
+    "mb_lg": "G",
+    "mblg": "G",
+    "mlg": "G",
+    "mn": "G",
+    "mb": "b",
+    "ml": "L",
+    "ms": "s",
+    "mw": "W",
+    "md": "C",
+    "mc": "C",
 }
 _AMPLITUDE_PHASES = {"ML": "IAML", "mb": "IAmb", "Ms": "IAMs_20", "mb_DTV": "AmbDTV"}
+_MAX_DURATION_S = 12 * 3600  # a line has no date, and is read as the time nearest its origin
 # SEISAN's distance classes: local, regional, distant.
 _LOCAL_DEG, _REGIONAL_DEG = 1000 / KM_PER_DEG, 3000 / KM_PER_DEG
 
@@ -66,7 +80,8 @@ def _ascii(line: str) -> str:
 
 def _event(event: Event) -> Iterator[str]:
     origin = event.origin
-    start = origin.time if origin else min((pick.time for pick in event.picks if pick.time), default=EPOCH)
+    times = [*(pick.time for pick in event.picks if pick.time), *(each.time for each in event.origins)]
+    start = origin.time if origin else min(times, default=EPOCH)
     kind = _distance_class(origin) + _TYPE_LETTERS.get(event.type, "E" if "explosion" in event.type else " ")
     magnitudes = sorted(event.magnitudes, key=lambda each: each is not event.magnitude)
     yield _hypocentre(start, kind, origin, magnitudes[:3])
@@ -89,6 +104,12 @@ def _event(event: Event) -> Iterator[str]:
             f"{each.depth_confidence:.4g}" if each.depth_confidence else "-" for each in origins
         )
         notes += [CONFIDENCE_COMMENT + part for part in textwrap.wrap(stated, 78 - len(CONFIDENCE_COMMENT))]
+    for opening, marks in (
+        (REJECTED_ORIGINS_COMMENT, [each.rejected for each in origins]),
+        (REJECTED_MAGNITUDES_COMMENT, [each.rejected for each in magnitudes]),
+    ):
+        places = " ".join(str(place) for place, rejected in enumerate(marks, 1) if rejected)
+        notes += [opening + part for part in textwrap.wrap(places, 78 - len(opening))]
     notes += [
         f"A pick at {pick.station} is left out: its code is too long for this format"
         for pick in event.picks
@@ -129,9 +150,14 @@ def _hypocentre(
             (49, fit(origin.station_count, 3) + fit(origin.rms_s, 4, 1)),
         ]
     for first, magnitude in zip((56, 64, 72), magnitudes, strict=False):
-        letter = _MAGNITUDE_LETTERS.get(magnitude.type, " ")
+        letter = _magnitude_letter(magnitude.type)
         fields.append((first, fit(magnitude.value, 4, 1) + letter + magnitude.agency))
     return compose(80, *fields)
+
+
+def _magnitude_letter(kind: str) -> str:
+    families = (letter for start, letter in _FAMILY_LETTERS.items() if kind.lower().startswith(start))
+    return _MAGNITUDE_LETTERS.get(kind) or next(families, _MAGNITUDE_LETTERS["M"])
 
 
 def _precision(origin: Origin) -> Iterator[str]:
@@ -183,8 +209,9 @@ def _phases(pick: Pick, credit: str, arrival: Arrival, start: datetime) -> Itera
         yield compose(
             80,
             *shared,
-            (16, f"{quality:1}{pick.phase[:8]:8}{_weight(pick)}"),
+            (16, f"{quality:1}{pick.phase[:8]:8}{code_of(pick) or ' '}"),
             (44, {"positive": "C", "negative": "D"}.get(pick.polarity, " ")),
+            (59, fit(arrival.takeoff_angle, 5, 1)),
             (64, fit(arrival.residual_s, 5, 2)),
             (69, "" if arrival.residual_s is None else "10" if arrival.time_used else " 0"),
         )
@@ -193,11 +220,22 @@ def _phases(pick: Pick, credit: str, arrival: Arrival, start: datetime) -> Itera
         values = fit(reported_amplitude(pick), 7, 3 if pick.amplitude_nm < 10 else 1) + fit(
             pick.period_s, 6, 2
         )
-        yield compose(80, *shared, (17, phase[:8]), (38, values))
+        yield compose(80, *shared, (17, phase[:8]), _weight(pick.use_amplitude), (38, values))
     if pick.backazimuth is not None or pick.slowness_s_deg:
         velocity_km_s = KM_PER_DEG / pick.slowness_s_deg if pick.slowness_s_deg else None
         values = fit(pick.backazimuth, 7, 1) + fit(velocity_km_s, 6, 2)
-        yield compose(80, *shared, (17, f"BAZ-{pick.phase}"[:8]), (38, values))
+        used = pick.use_slowness if pick.backazimuth is None else pick.use_backazimuth
+        yield compose(80, *shared, (17, f"BAZ-{pick.phase}"[:8]), _weight(used), (38, values))
+    if pick.duration_s and pick.time and pick.duration_s < _MAX_DURATION_S:
+        end = pick.time + timedelta(seconds=pick.duration_s)
+        yield compose(
+            80,
+            *shared,
+            (17, "END"),
+            _weight(pick.use_duration),
+            (27, _clock(end, start)),
+            (38, fit(pick.duration_s, 7, 1)),
+        )
 
 
 def _clock(time: datetime, start: datetime) -> str:
@@ -206,12 +244,5 @@ def _clock(time: datetime, start: datetime) -> str:
     return f"{hour:02d}{time:%M %S.%f}"[:11]
 
 
-def _weight(pick: Pick) -> str:
-    if not pick.use_time:
-        return "4"
-    reached = (
-        weight
-        for weight, sigma in reversed(WEIGHT_UNCERTAINTY_S.items())
-        if (pick.uncertainty_s or 0) >= sigma
-    )
-    return next(reached, " ")
+def _weight(used: bool) -> tuple[int, str]:
+    return 25, " " if used else str(UNUSED_CODE)

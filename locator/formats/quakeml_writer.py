@@ -2,16 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from locator.event_types import listed_event_type
 from locator.formats import mechanisms, resource_ids
+from locator.formats.decisions import defining_flags, follow_origin, switched_off
 from locator.formats.quakeml import (
-    AMPLITUDE_COMMENT,
     PROBABILITY_COMMENT,
+    SWITCHES,
+    SWITCHES_COMMENT,
     TYPE_COMMENT,
     UNUSED_POLARITY_COMMENT,
 )
+from locator.formats.quakeml_amplitudes import AMPLITUDE_COMMENT
 from locator.formats.values import scaled
 from locator.formats.xmlstream import DECLARATION, branch, leaf
 from locator.model import Arrival, Ellipse, Event, FocalMechanism, Magnitude, Origin, Pick
@@ -52,18 +56,21 @@ class _EventWriter:
         self.mechanisms = [
             self._identify("focalMechanism", i, each.public_id) for i, each in enumerate(event.mechanisms)
         ]
+        self.misread = _misread(event)
 
     def xml(self) -> str:
         event = self.event
         listed = listed_event_type(event.type)
         comments = event.comments + ((TYPE_COMMENT + event.type,) if listed != event.type else ())
-        timeless = [pick.station for pick in event.picks if not pick.time and pick.amplitude_nm is None]
+        timeless = [pick.station for pick in event.picks if not pick.time and not pick.amplitude]
+        preferred_origin = None if event.preferred_origin_index is None else event.origin_index
+        preferred_magnitude = None if event.preferred_magnitude_index is None else event.magnitude_index
         if timeless:
             comments += (f"Picks without a time are left out: {', '.join(timeless)}",)
         return branch(
             "event",
-            leaf("preferredOriginID", _at(self.origins, event.preferred_origin_index)),
-            leaf("preferredMagnitudeID", _at(self.magnitudes, event.preferred_magnitude_index)),
+            leaf("preferredOriginID", _at(self.origins, preferred_origin)),
+            leaf("preferredMagnitudeID", _at(self.magnitudes, preferred_magnitude)),
             leaf("preferredFocalMechanismID", _at(self.mechanisms, 0 if self.mechanisms else None)),
             leaf("type", listed),
             event.description
@@ -111,6 +118,7 @@ class _EventWriter:
             leaf("evaluationMode", "automatic" if pick.automatic else "manual"),
             leaf("evaluationStatus", "" if pick.use_time else "rejected"),
             _method(pick.method),
+            _comment(_switches(pick)) if index in self.misread else "",
             "" if pick.use_polarity else _comment(UNUSED_POLARITY_COMMENT),
             "" if pick.probability is None else _comment(f"{PROBABILITY_COMMENT}{pick.probability}"),
             _creation(pick.author, self.event.agency_of(pick)),
@@ -120,7 +128,7 @@ class _EventWriter:
     def _amplitude(self, index: int, pick: Pick) -> str:
         if pick.amplitude_nm is not None:
             value, unit = scaled(pick.amplitude_nm, 1e-9), "m"
-        elif pick.amplitude_value is not None and pick.time:
+        elif pick.amplitude_value is not None:
             value, unit = (
                 pick.amplitude_value,
                 pick.amplitude_unit if pick.amplitude_unit in _UNITS else "other",
@@ -183,6 +191,7 @@ class _EventWriter:
                 leaf("secondaryAzimuthalGap", origin.secondary_gap),
             ),
             _uncertainty(origin.ellipse) if origin.ellipse else "",
+            leaf("evaluationStatus", "rejected" if origin.rejected else ""),
             _creation(origin.author, self.event.agency_of(origin)),
             *(self._arrival(index, arrival) for arrival in timed),
             publicID=self.origins[index],
@@ -202,8 +211,8 @@ class _EventWriter:
             leaf("horizontalSlownessResidual", arrival.slowness_residual_s_deg),
             leaf("backazimuthResidual", arrival.backazimuth_residual),
             leaf("timeWeight", int(arrival.time_used)),
-            leaf("horizontalSlownessWeight", int(arrival.slowness_used) or None),
-            leaf("backazimuthWeight", int(arrival.backazimuth_used) or None),
+            leaf("horizontalSlownessWeight", _weight(arrival.slowness_used, pick.slowness_s_deg)),
+            leaf("backazimuthWeight", _weight(arrival.backazimuth_used, pick.backazimuth)),
             _comment(arrival.note),
             publicID=resource_ids.part(self.base, f"arrival/{origin_index}", arrival.pick_index),
         )
@@ -244,11 +253,30 @@ class _EventWriter:
             leaf("type", magnitude.type[:32]),
             leaf("originID", origin_id),
             leaf("stationCount", magnitude.station_count),
+            leaf("evaluationStatus", "rejected" if magnitude.rejected else ""),
             _creation(magnitude.author, self.event.agency_of(magnitude)),
             *contributions,
             publicID=self.magnitudes[index],
         )
         return "\n".join(("", network, *readings))
+
+
+def _misread(event: Event) -> set[int]:
+    """The picks whose phase or switches would not come back from their status and their arrival alone."""
+    plain = dict.fromkeys(SWITCHES, False) | {"use_backazimuth": True, "use_slowness": True}
+    read = [replace(pick, **plain | {"use_time": pick.use_time}) for pick in event.picks]  # type: ignore[arg-type]
+    read = [pick if pick.use_time else switched_off(pick) for pick in read]
+    arrivals = event.origins[event.origin_index or 0].arrivals if event.origins else ()
+    read = follow_origin(read, arrivals, defining_flags(arrivals))
+    return {index for index, pick in enumerate(event.picks) if read[index] != pick}
+
+
+def _switches(pick: Pick) -> str:
+    return SWITCHES_COMMENT + (" ".join(name for name in SWITCHES if getattr(pick, name)) or "nothing")
+
+
+def _weight(used: bool, reading: float | None) -> int | None:
+    return int(used) if used or reading is not None else None
 
 
 def _at(identifiers: list[str], index: int | None) -> str:

@@ -1,25 +1,35 @@
-"""SEISAN's STATION0.HYP: settings, stations, layers and a control line, each block after a blank line."""
+"""HYPO71's input and SEISAN's STATION0.HYP, which grew from it.
+
+Settings, stations, layers and a control line follow one another, each block after a blank line.
+"""
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from locator.errors import InputError
 from locator.formats.document import Document
 from locator.formats.fixed import number, text
 from locator.formats.layers import DEFAULT_VP_VS, Layer, build_model
-from locator.formats.registry import StationTally
-from locator.formats.values import check_latitude, check_longitude
+from locator.formats.values import check_latitude, check_longitude, number_or_none
 from locator.model import LayeredModel, Station
 
 Block = list[tuple[int, str]]
 
 
 def read(document: Document) -> list[Station]:
-    tally = StationTally(document)
+    stations = []
     for line_number, line in next(_blocks(document), []):
-        with tally.entry(line_number, text(line, 2, 6)):
-            tally.add(_station(line))
-    return tally.settle()
+        with document.row(line_number):
+            stations.append(_station(line))
+            if line[22:23] in " ":
+                document.warn("a longitude without E or W is read as west, as HYPO71 does", line_number)
+            document.omit("station delays", bool(number_or_none(text(line, 28, 33))))
+    return stations
+
+
+def has_model(document: Document) -> bool:
+    return len(list(islice(_blocks(document), 2))) > 1
 
 
 def read_model(document: Document) -> LayeredModel:
@@ -44,7 +54,9 @@ def _blocks(document: Document) -> Iterator[Block]:
     block: Block = []
     for line_number, written in document.lines():
         line = written.expandtabs().partition("!")[0]
-        if line.strip() and not line.lstrip().upper().startswith("RESET"):
+        if not block and line.strip() in ("HEAD", "1"):  # HYPO71's heading, and its choice of delays
+            continue
+        if line.strip() and not line.lstrip().upper().startswith(("RESET", "HEAD  ")):
             block.append((line_number, line))
         elif block and not written.lstrip().startswith("!"):
             yield block
@@ -55,10 +67,12 @@ def _blocks(document: Document) -> Iterator[Block]:
 
 def _station(line: str) -> Station:
     code = text(line, 2, 6)
-    if not code or not re.match(r".{13}[NS ].{8}[EW]", line, re.IGNORECASE):
+    if not code or not re.match(
+        r".{6}[ \d.]{7}[NS ][ \d.]{7}\d[EW ]|.{13}[NS ].{8}[EW]", line.ljust(23), re.IGNORECASE
+    ):
         raise InputError("a station line needs a code, N or S in column 14, and E or W in column 23")
-    latitude = _degrees(line, 7, 8) * (-1 if line[13] in "Ss" else 1)
-    longitude = _degrees(line, 15, 17) * (-1 if line[22] in "Ww" else 1)
+    latitude = _degrees(line, 7, 8) * (-1 if line[13:14] in ("S", "s") else 1)
+    longitude = _degrees(line, 15, 17) * (-1 if line[22:23] in "Ww " else 1)
     # The sign of an elevation of −1000 m or below has no room in its field and stands in column 1.
     elevation_m = (number(line, 24, 27, "elevation") or 0.0) * (-1 if line[0] == "-" else 1)
     return Station(

@@ -1,4 +1,4 @@
-"""FDSN StationXML, at the level of station epochs."""
+"""FDSN StationXML, as station epochs and the depths of their channels."""
 
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
@@ -9,7 +9,8 @@ from locator.formats.dates import parse_time
 from locator.formats.document import Document
 from locator.formats.values import check_latitude, check_longitude
 from locator.formats.xmlstream import DECLARATION, Node, branch, leaf, records
-from locator.model import Station
+from locator.inventory import burial_m, buried
+from locator.model import ChannelDepth, Station
 
 NAMESPACE = "http://www.fdsn.org/xml/station/1"
 # StationXML needs a network for every station; this one stands for none.
@@ -19,10 +20,8 @@ NO_NETWORK = {"code": "XX", "alternateCode": "no network"}
 def read(document: Document) -> list[Station]:
     stations = []
     for node in records(document, "Station"):
-        try:
+        with document.row(node.element.sourceline):
             stations.append(_station(node))
-        except InputError as error:
-            raise node.placed(error) from None
     return stations
 
 
@@ -46,7 +45,7 @@ def write(stations: Iterable[Station], agency: str = "") -> Iterator[str]:
 
 
 def _station(node: Node) -> Station:
-    code, start, end = (node.attribute(name) for name in ("code", "startDate", "endDate"))
+    code, elevation_m = node.attribute("code"), node.number("Elevation") or 0.0
     latitude, longitude = node.number("Latitude"), node.number("Longitude")
     if not code or latitude is None or longitude is None:
         raise InputError(f"station {code or 'element'} needs a code, a Latitude and a Longitude")
@@ -56,10 +55,39 @@ def _station(node: Node) -> Station:
         network="" if NO_NETWORK.items() <= network.items() else network.get("code", "").strip(),
         latitude=check_latitude(latitude),
         longitude=check_longitude(longitude),
-        elevation_m=node.number("Elevation") or 0.0,
-        start=parse_time(start) if start else None,
-        end=parse_time(end) if end else None,
+        elevation_m=elevation_m,
+        start=_date(node, "startDate"),
+        end=_date(node, "endDate"),
         name=node.text("Site", "Name"),
+        channel_depths=buried(_depth(channel, elevation_m) for channel in node.children("Channel")),
+    )
+
+
+def _depth(channel: Node, ground_m: float) -> ChannelDepth:
+    return ChannelDepth(
+        channel=channel.attribute("code"),
+        location=channel.attribute("locationCode"),
+        depth_m=burial_m(ground_m, channel.number("Elevation"), channel.number("Depth")),
+        start=_date(channel, "startDate"),
+        end=_date(channel, "endDate"),
+    )
+
+
+def _date(node: Node, name: str) -> datetime | None:
+    return parse_time(text) if (text := node.attribute(name)) else None
+
+
+def _channel_xml(station: Station, sensor: ChannelDepth) -> str:
+    return branch(
+        "Channel",
+        leaf("Latitude", station.latitude),
+        leaf("Longitude", station.longitude),
+        leaf("Elevation", station.elevation_m - sensor.depth_m),
+        leaf("Depth", sensor.depth_m),
+        code=sensor.channel,
+        locationCode=sensor.location,
+        startDate=sensor.start,
+        endDate=sensor.end,
     )
 
 
@@ -70,6 +98,7 @@ def _station_xml(station: Station) -> str:
         leaf("Longitude", station.longitude),
         leaf("Elevation", station.elevation_m),
         branch("Site", leaf("Name", station.name) or "<Name/>"),
+        *(_channel_xml(station, sensor) for sensor in station.channel_depths),
         code=station.code,
         startDate=station.start,
         endDate=station.end,

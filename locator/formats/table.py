@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property, partial
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from locator.errors import InputError
 from locator.formats import limits
@@ -34,8 +34,9 @@ _CLOCK_ONLY = re.compile(r"\d\d?:\d\d|\d{6}([.,]\d*)?$")
 _WORDS = re.compile(r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:\S+|\S+)')
 _GUARDED = re.compile(r"""'('*[=+\-@#].*)|="([^"]*)\"""", re.DOTALL)
 _UNIT = re.compile(r"[a-zµμ/]{1,10}$", re.IGNORECASE)
+_SPREADSHEET_ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"})
 _SUM_LABELS = ("Total", "Sum", "Grand Total")  # codes are written in capitals
-_SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "t", "x"), True) | dict.fromkeys(
+_SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "t", "x", "d"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "f"), False
 )
 
@@ -45,6 +46,8 @@ class Column:
     """A column's name and its other names, best first; ``units`` are suffixes with their factors.
 
     An ``incidental`` column is one that no result rests on: a bad number in it is a warning, not an error.
+    One that ``needs_unit`` answers to its other names only with a unit. ``rather`` has the names that go
+    before its own, and ``fallbacks`` those that are too vague for a table that has a latitude.
     """
 
     name: str
@@ -52,11 +55,22 @@ class Column:
     required: bool = False
     units: Mapping[str, float] = field(default_factory=dict)
     incidental: bool = False
+    needs_unit: bool = False
+    rather: str = ""
+    fallbacks: str = ""
 
     @cached_property
-    def spellings(self) -> dict[str, float]:
-        names = [_key(name) for name in (self.name, *self.aliases.split())]
-        return {name + unit: factor for name in names for unit, factor in {"": 1.0, **self.units}.items()}
+    def spellings(self) -> dict[str, str]:
+        """Each header that means this column, with the unit that it names."""
+        names = [_key(name) for name in (*self.rather.split(), self.name, *self.aliases.split())]
+        bare = names[:1] if self.needs_unit else names
+        return {name + unit: unit for name in names for unit in ("", *self.units) if unit or name in bare}
+
+
+class Match(NamedTuple):
+    position: int
+    factor: float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -70,16 +84,18 @@ class Layout:
     def required(self) -> list[str]:
         return [column.name for column in self.columns if column.required]
 
-    def match(self, header: Sequence[str]) -> dict[str, tuple[int, float]]:
-        """The position and unit factor of each column that a header has."""
+    def match(self, header: Sequence[str]) -> dict[str, Match]:
+        """Each column that a header has."""
         free: dict[str, int] = {}
         for position, cell in enumerate(header):
             free.setdefault(_key(cell), position)
-        found = {}
+        found, placed = {}, any(name.startswith("lat") for name in free)
         timed = any(column.name == "time" for column in self.columns)
         for column in (*self.columns, *(_DATE_COLUMNS if timed else ())):
-            if spelling := next((name for name in column.spellings if name in free), None):
-                found[column.name] = (free.pop(spelling), column.spellings[spelling])
+            names = [*column.spellings, *(() if placed else column.fallbacks.split())]
+            if spelling := next((name for name in names if name in free), None):
+                unit = column.spellings.get(spelling, "")
+                found[column.name] = Match(free.pop(spelling), column.units.get(unit, 1.0), unit)
         return found
 
     def missing(self, found: Mapping[str, object]) -> list[str]:
@@ -107,24 +123,24 @@ class Table:
         self.columns = self.layout.match(self.header)
         self.units = {column.name: column.units for column in self.layout.columns}
         keys = [_key(cell) for cell in self.header]
-        for position, _ in self.columns.values():
+        for position, *_ in self.columns.values():
             if keys.count(keys[position]) > 1:
                 raise document.error(f"two columns are named {self.header[position]!r}", self.header_line)
         self._last_heading_line = self.header_line
         if (first := next(iter(self), None)) is None:
             document.warn("the table has a header but no rows")
-        elif not re.search(r"\d", "".join(first.cells)):
+        elif not first.fault and not re.search(r"\d", "".join(first.cells)):
             self._take_units(first)
 
     def _take_units(self, row: "Row") -> None:
         """Take a row under the header as its second line, if it gives the columns' units."""
-        given = {name: _key(row.text(name)) for name in self.columns if self.units.get(name)}
+        given = {name: _key(row.raw(name)) for name in self.columns if self.units.get(name)}
         if not any(unit in self.units[name] for name, unit in given.items()):
             return
         self._last_heading_line = row.line
         for name, unit in given.items():
             if unit in self.units[name]:
-                self.columns[name] = (self.columns[name][0], self.units[name][unit])
+                self.columns[name] = Match(self.columns[name].position, self.units[name][unit], unit)
             elif unit and "utc" not in self.units[name]:
                 raise self.document.error(f"{row.text(name)!r} is no known unit of {name}", row.line)
 
@@ -141,18 +157,32 @@ class Table:
             if cells[0] in _SUM_LABELS:
                 self.document.warn("a row of totals was passed over", line)
                 continue
+            fault = ""
             if len(cells) <= needed or any(cells[width:]):
                 hint = "; is a comma in a value left unquoted?" if len(cells) > width else ""
-                raise self.document.error(f"the row has {len(cells)} cells, the header {width}{hint}", line)
-            yield Row(self, line, cells + [""] * (width - len(cells)))
+                fault = f"the row has {len(cells)} cells, the header {width}{hint}"
+            yield Row(self, line, cells + [""] * (width - len(cells)), fault)
 
     def read(self, convert: Callable[["Row"], T]) -> Iterator[T]:
-        """Convert each row, adding file and line to any complaint."""
+        """Convert each row, and set aside those that cannot be. The columns that were not read are noted."""
+        taken = {column.position for column in self.columns.values()}
+        unread = (name for position, name in enumerate(self.header) if name and position not in taken)
+        self.document.ledger.columns.update(dict.fromkeys(unread))
         for row in self:
-            try:
-                yield convert(row)
-            except InputError as error:
-                raise self.document.placed(error, row.line) from None
+            converted = []
+            with self.document.row(row.line):
+                if row.fault:
+                    raise InputError(row.fault)
+                converted.append(convert(row))
+                if row.cells[0] in _SPREADSHEET_ERRORS:
+                    self.document.warn(
+                        f"a spreadsheet's {row.cells[0]} was taken for an empty cell", row.line
+                    )
+            yield from converted
+
+    def header_of(self, name: str) -> str:
+        """The header of a column, in lower case and without marks; nothing if the table lacks it."""
+        return _key(self.header[self.columns[name].position]) if name in self.columns else ""
 
     @cached_property
     def date_order(self) -> str | None:
@@ -162,7 +192,7 @@ class Table:
         orders = self._evidence(evident_date_order)
         if len(orders) > 1:
             cause = f"this date has its day first, but that on line {orders['mdy']} its month"
-            raise self.document.error(cause, orders["dmy"])
+            raise limits.FileError(cause, self.document.name, orders["dmy"])
         return next(iter(orders), None)
 
     @cached_property
@@ -174,7 +204,7 @@ class Table:
     def _evidence(self, judge: Callable[[str], str | None], rows: int | None = None) -> dict[str, int]:
         lines: dict[str, int] = {}
         for row in islice(self, rows):
-            for name, (position, _) in self.columns.items():
+            for name, (position, *_) in self.columns.items():
                 if name not in ("event", "station", "array") and (verdict := judge(row.cells[position])):
                     lines.setdefault(verdict, row.line)
         return lines
@@ -183,19 +213,25 @@ class Table:
 class Row:
     """One row's cells by column name. A column that the table lacks reads as blank."""
 
-    __slots__ = ("cells", "line", "table")
+    __slots__ = ("cells", "fault", "line", "table")
 
-    def __init__(self, table: Table, line: int, cells: list[str]) -> None:
+    def __init__(self, table: Table, line: int, cells: list[str], fault: str = "") -> None:
+        self.fault = fault
         self.table = table
         self.line = line
         self.cells = cells
 
-    def text(self, name: str, *, required: bool = False) -> str:
+    def raw(self, name: str) -> str:
         column = self.table.columns.get(name)
-        text = self.cells[column[0]] if column else ""
+        return self.cells[column.position] if column else ""
+
+    def text(self, name: str, *, required: bool = False) -> str:
+        text = self.raw(name)
         if not text:
             if required:
                 raise InputError(f"the {name} is missing")
+        elif text in _SPREADSHEET_ERRORS:
+            raise InputError(f"{name}: {text} is a spreadsheet's error, where a value should be")
         elif text[0] in "'=" and (guarded := _GUARDED.fullmatch(text)):
             return guarded[1] or guarded[2]
         return text
@@ -222,12 +258,18 @@ class Row:
         try:
             value = parse_number(text, lambda: self._decimal_mark(text, high))
         except InputError as error:
-            raise error if error.source else InputError(f"{name}: {error.cause}") from None
+            raise error if error.source else type(error)(f"{name}: {error.cause}") from None
         result = scaled(value, factor)
         if result is not None and not low <= result <= high:
             bounds = f"below {low:g}" if result < low else f"above {high:g}"
             raise InputError(f"{name} {text} is {bounds}; leave the cell empty where there is no value")
         return result
+
+    def unit(self, name: str) -> str:
+        """The unit that the cell names, or else its column."""
+        suffix = _UNIT.search(self.raw(name))
+        own = _key(suffix[0]) if suffix else ""
+        return own if own in self.table.units[name] else self.table.columns[name].unit
 
     def integer(self, name: str, low: int = 0) -> int | None:
         value = self.number(name, low, 2**31 - 1)
@@ -277,8 +319,8 @@ class Row:
         return self.table.decimal_mark
 
     def _filled(self, name: str) -> str:
-        text = self.text(name)
-        return "" if text.lower() in BLANKS else text
+        text = self.raw(name)
+        return "" if text.lower() in BLANKS else self.text(name)
 
 
 def _key(name: str) -> str:
@@ -286,8 +328,10 @@ def _key(name: str) -> str:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A first cell such as ``#12`` is an identifier if the row goes on."""
+    """A first cell such as ``#12`` is an identifier if the row goes on, and ``#REF!`` a failed formula."""
     first = cells[0]
+    if first in _SPREADSHEET_ERRORS:
+        return False
     return first.startswith("#") and (not first[1:2].isdigit() or not any(cells[1:]))
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import IO, Any
 
+from locator.formats.drafts import with_distinct_ids
+from locator.inventory import sensor_elevation_m
 from locator.model import Event, Station
 from locator.times import format_time
 
@@ -97,6 +99,7 @@ def summary(event: Event) -> dict[str, Any]:
         "agency": origin and event.agency_of(origin),
         "magnitude_agency": magnitude and event.agency_of(magnitude),
         "contributor": event.agency,
+        "magnitude_station_count": magnitude and magnitude.station_count,
     }
 
 
@@ -105,21 +108,34 @@ def station_summary(station: Station) -> dict[str, Any]:
 
 
 def origins(events: Iterable[Event]) -> Iterator[str]:
-    return table_lines(list(summary(Event(id=""))), (summary(event).values() for event in events))
+    return table_lines(
+        list(summary(Event(id=""))), (summary(event).values() for event in with_distinct_ids(events))
+    )
 
 
 def arrivals(events: Iterable[Event]) -> Iterator[str]:
     rows = (
-        (event.id, *(getattr(pick, name) for name in _PICK_COLUMNS.values()), event.agency)
-        for event in events
+        (
+            event.id,
+            *(getattr(pick, name) for name in _PICK_COLUMNS.values()),
+            event.agency,
+            pick.differences_only,
+        )
+        for event in with_distinct_ids(events)
         for pick in event.picks
     )
-    return table_lines(("event", *_PICK_COLUMNS, "contributor"), rows)
+    return table_lines(("event", *_PICK_COLUMNS, "contributor", "differences_only"), rows)
 
 
 def stations(epochs: Iterable[Station]) -> Iterator[str]:
-    rows = ((each.code, *(getattr(each, name) for name in _STATION_COLUMNS[1:])) for each in epochs)
-    return table_lines(_STATION_COLUMNS, rows)
+    """A list with a borehole gets a column for the depth of each station's deepest seismometer."""
+    listed = list(epochs)
+    more = ("sensor_depth_m",) if any(each.channel_depths for each in listed) else ()
+    rows = (
+        (*station_summary(each).values(), *(each.elevation_m - sensor_elevation_m(each) for _ in more))
+        for each in listed
+    )
+    return table_lines((*_STATION_COLUMNS, *more), rows)
 
 
 def _cell(value: object) -> object:

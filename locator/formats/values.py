@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from locator.errors import InputError
+from locator.formats.limits import FileError
 
 WOOD_ANDERSON_GAIN = 2080.0  # Uhrhammer and Collins (1990), as IASPEI adopts it
 
@@ -22,17 +23,13 @@ _SEXAGESIMAL = re.compile(
 _MINUS = str.maketrans("−–", "--")
 
 
-class PositionError(InputError):
-    """A well-formed latitude or longitude that lies off the Earth."""
-
-
 def parse_number(text: str, decimal_mark: Callable[[], str | None] = lambda: ".") -> float:
     """A finite number. ``decimal_mark`` is consulted for one like 1,234, which can be read two ways."""
     plain = text.strip().translate(_MINUS).rstrip("°")
     if _ONE_GROUP.fullmatch(plain):
         mark = decimal_mark() or ("." if "." in plain else None)
         if mark is None:
-            raise InputError(f"{text!r} could be {plain.replace(',', '.')} or {plain.replace(',', '')}")
+            raise FileError(f"{text!r} could be {plain.replace(',', '.')} or {plain.replace(',', '')}")
         if mark not in plain:
             plain = re.sub("[.,]", "", plain)
     elif grouped := _GROUPED.fullmatch(plain):
@@ -42,6 +39,14 @@ def parse_number(text: str, decimal_mark: Callable[[], str | None] = lambda: "."
     if not math.isfinite(value):
         raise InputError(f"{text[:40]!r} is not a number")
     return value
+
+
+def number_or_none(text: str) -> float | None:
+    """For a place where words may stand as well."""
+    try:
+        return parse_number(text) if text else None
+    except InputError:
+        return None
 
 
 def evident_decimal_mark(text: str) -> str | None:
@@ -72,16 +77,14 @@ def parse_degrees(text: str, hemispheres: str) -> float:
 
 def check_latitude(value: float) -> float:
     if not -90 <= value <= 90:
-        raise PositionError(
-            f"latitude {value:g} is not between -90 and 90; is it swapped with the longitude?"
-        )
+        raise InputError(f"latitude {value:g} is not between -90 and 90; is it swapped with the longitude?")
     return value
 
 
 def check_longitude(value: float) -> float:
     """A longitude from −180 to 180; one counted from 0 to 360 is turned into that."""
     if not -360 <= value <= 360:
-        raise PositionError(f"longitude {value:g} is not between -180 and 360")
+        raise InputError(f"longitude {value:g} is not between -180 and 360")
     return value if abs(value) <= 180 else round(value - math.copysign(360, value), 10)
 
 

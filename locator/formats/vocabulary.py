@@ -1,12 +1,13 @@
-"""The words that formats use for polarities, onsets, amplitude scales and kinds of event."""
+"""The words that formats use for stations, polarities, onsets, amplitude scales and kinds of event."""
 
 import math
 
+from locator.inventory import Codes, split_label
 from locator.model import Pick
 
 _POLARITIES = {
-    **dict.fromkeys(("positive", "c", "u", "+", "up", "compression", "1", "+1"), "positive"),
-    **dict.fromkeys(("negative", "d", "-", "down", "dilatation", "-1"), "negative"),
+    **dict.fromkeys(("positive", "c", "u", "+", "up", "compression", "1", "+1", "1.0"), "positive"),
+    **dict.fromkeys(("negative", "d", "-", "down", "dilatation", "-1", "-1.0"), "negative"),
     "undecidable": "undecidable",
 }
 _ONSETS = {key: word for word in ("impulsive", "emergent", "questionable") for key in (word, word[0])}
@@ -14,7 +15,7 @@ _SCALES = {
     "mb": "mb",
     "mb_dtv": "mb_DTV",
     "mbdtv": "mb_DTV",
-    "ml": "ML",
+    **dict.fromkeys(("ml", "mlv", "mlh", "mlc", "mlr"), "ML"),
     "ms": "Ms",
     "ms_20": "Ms",
     "ms20": "Ms",
@@ -36,6 +37,22 @@ BULLETIN_EVENT_TYPES = {
     "fe": "earthquake",
     "ls": "landslide",
 }
+
+
+def station_codes(label: str, network: str = "") -> Codes:
+    """The codes in a name such as ``IU.ANMO.00.BHZ`` or ``IU_ANMO``.
+
+    One that may as well be a code by itself, as ``ST_01`` or ``1.5``, stays whole; an inventory tries both.
+    """
+    codes = split_label(label)
+    if codes is None or (network and codes.network.upper() != network.upper()):
+        return Codes(network, label)
+    parts = label.count(".") or label.count("_")
+    if "." in label:
+        certain = parts > 1 or not (codes.network + codes.station).isdigit()
+    else:
+        certain = len(codes.network) == 2 and len(codes.station) > 2 and (parts > 1 or label[3].isalpha())
+    return codes if certain or network or label.startswith("FDSN:") else Codes(network, label)
 
 
 def polarity(text: str) -> str:

@@ -126,6 +126,11 @@ class Node:
         except InputError as error:
             raise self.document.error(error.cause, self._find(*path).sourceline) from error
 
+    def noted(self, opening: str) -> str:
+        """What follows these words in one of the element's comments."""
+        texts = (child.text("text") for child in self.children("comment"))
+        return next((text.removeprefix(opening) for text in texts if text.startswith(opening)), "")
+
     def placed(self, error: InputError) -> InputError:
         return self.document.placed(error, self.element.sourceline)
 

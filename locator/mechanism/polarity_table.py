@@ -7,7 +7,7 @@ from locator.errors import InputError
 from locator.formats.document import Document, ReadOptions, Source
 from locator.formats.layouts import ARRIVALS
 from locator.formats.table import Column, Layout, Row, Table
-from locator.formats.table_records import SOLE_EVENT
+from locator.formats.table_picks import SOLE_EVENT
 from locator.formats.vocabulary import onset, polarity
 from locator.mechanism.motions import SIGNS, FirstMotion
 
@@ -32,7 +32,9 @@ def read_polarities(source: Source, **options: Unpack[ReadOptions]) -> dict[str,
     table = Table(Document(source, **options), _POLARITIES)
     events: dict[str, list[FirstMotion]] = defaultdict(list)
     skipped = []
-    for line, event, motion in table.read(lambda row: (row.line, row.text("event"), _motion(row))):
+    with table.document.accounted():
+        rows = list(table.read(lambda row: (row.line, row.text("event"), _motion(row))))
+    for line, event, motion in rows:
         motions = events[event or SOLE_EVENT]
         if motion:
             motions.append(motion)

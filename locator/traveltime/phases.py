@@ -1,6 +1,7 @@
 """The phases that locate, their families, and the many ways in which bulletins spell them."""
 
 import re
+from collections import Counter
 from functools import lru_cache
 
 from locator.errors import InputError
@@ -38,7 +39,7 @@ ARRIVES_AS_S = FIRST_S | DEPTH_S | {"SKS", "SS", "ScS", "PcS"}
 LEAVES_AS_S = frozenset(phase for phase in PHASES if phase[0] in "Ss")
 
 _SPELLINGS = {
-    "P": "P1 Pm",
+    "P": "P1 Pm P/PKP",
     "Pb": "P*",
     "Pdiff": "Pdif Dif Diff",
     "PKPdf": "PKP PKIKP PKP1 P' P'df",
@@ -68,6 +69,7 @@ _CASELESS = {name.upper(): phase for name, phase in _EXACT.items()} | {
 }
 # A leading letter for the onset's sharpness, and a trailing sign for its polarity.
 _ONSET = re.compile(r"^[iIeEqQ]\s*(?=[PSLRTpslrtAX])")
+_MAX_NAMES_LISTED = 12
 _MARKS = re.compile(r"[()\[\]?]|[+-]$")
 
 
@@ -81,6 +83,13 @@ def canonical_phase(reported: str) -> str:
         if candidate.upper() in _CASELESS:
             return _CASELESS[candidate.upper()]
     return ""
+
+
+def unknown_phases(names: Counter[str]) -> str:
+    """A remark on those of these names that are of no phase that locates; nothing if there are none."""
+    unknown = [f"{name} ({count:,})" for name, count in names.most_common() if not canonical_phase(name)]
+    listed = ", ".join(unknown[:_MAX_NAMES_LISTED]) + " and others" * (len(unknown) > _MAX_NAMES_LISTED)
+    return f"not used for locating, having no travel times: the phases {listed}" if unknown else ""
 
 
 def phase_index(reported: str) -> int:

@@ -1,4 +1,4 @@
-"""Reading waveform files in any format that ObsPy knows."""
+"""Reading waveform files in any format that ObsPy knows, and in miniSEED 3."""
 
 import bz2
 import gzip
@@ -12,12 +12,12 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from datetime import datetime
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import IO, Any
 
 from locator.errors import InputError
+from locator.formats.waveform_probe import LINKING_FORMATS, MSEED3, plugin
+from locator.formats.waveform_probe import waveform_format as waveform_format
 from locator.times import format_time
 from locator.waveforms.record import Record
 from locator.waveforms.traces import from_traces, is_waveform
@@ -25,11 +25,6 @@ from locator.waveforms.traces import from_traces, is_waveform
 MAX_UNPACKED_BYTES = 4 * 2**30
 MAX_PACKED_FILES = 100_000
 
-_COMMON_FORMATS = ("MSEED", "SAC", "GSE2", "SEISAN")
-# Reading a pickle runs whatever code it holds.
-_REFUSED_FORMATS = {"PICKLE"}
-# These are indexes that name the files which hold their samples.
-_LINKING_FORMATS = {"CSS", "NNSA_KB_CORE", "Q"}
 _ZIP, _TAR = b"PK\x03\x04", b"ustar"
 _UNPACKERS: dict[bytes, Callable[[Path], io.BufferedIOBase]] = {
     b"\x1f\x8b\x08": gzip.GzipFile,
@@ -104,24 +99,10 @@ def read_headers(path: Path) -> list[Any]:
         return [trace.stats for trace in read_traces(path)] if kind or _is_packed(path) else []
     try:
         with LIBMSEED, warnings.catch_warnings(action="ignore"):
-            stream = _plugin(kind, "readFormat")(str(path), headonly=True)
+            stream = plugin(kind, "readFormat")(str(path), headonly=True)
     except Exception as error:  # ObsPy's readers raise bare Exceptions
         raise InputError(f"this {kind} file is damaged: {_one_line(error)}", str(path)) from error
     return [trace.stats for trace in stream if trace.stats.npts and trace.stats.sampling_rate > 0]
-
-
-def waveform_format(path: Path) -> str | None:
-    """ObsPy's name for the format of an unpacked file, told from its content."""
-    for name in _format_names():
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                if _plugin(name, "isFormat")(str(path)):
-                    return name
-        except (FileNotFoundError, PermissionError):
-            raise
-        except Exception:  # a probe that trips over a foreign file has said no
-            continue
-    return None
 
 
 def _read(
@@ -132,13 +113,13 @@ def _read(
     kind = waveform_format(path)
     if kind is None:
         raise InputError(_NOT_WAVEFORMS, name)
-    if kind in _LINKING_FORMATS and not follow_links:
+    if kind in LINKING_FORMATS and not follow_links:
         raise InputError(f"a {kind} file only names its data files; import it from its own folder", name)
     first, last = (UTCDateTime(time) if time else None for time in (start, end))
     limits = {"starttime": first, "endtime": last} if kind == "MSEED" else {}
     try:
         with LIBMSEED, warnings.catch_warnings(record=True, action="always") as complaints:
-            stream = _plugin(kind, "readFormat")(str(path), **limits)
+            stream = _miniseed3(path) if kind == MSEED3 else plugin(kind, "readFormat")(str(path), **limits)
     except Exception as error:  # ObsPy's readers raise bare Exceptions
         raise InputError(f"this {kind} file is damaged: {_one_line(error)}", name) from error
     damage = [complaint.message for complaint in complaints if issubclass(complaint.category, UserWarning)]
@@ -150,25 +131,31 @@ def _read(
     return traces
 
 
+def _miniseed3(path: Path) -> list[Any]:
+    """ObsPy's traces, by EarthScope's library. What comes before a damaged record is kept, with a warning."""
+    from obspy import Trace, UTCDateTime
+    from pymseed import MiniSEEDError, MS3TraceList, sourceid2nslc
+
+    listed, traces = MS3TraceList(), []
+    try:
+        listed.add_file(str(path), unpack_data=True)
+    except MiniSEEDError as error:
+        if not len(listed):
+            raise
+        warnings.warn(f"its later records are damaged: {error}", stacklevel=1)
+    for source in listed:
+        codes = dict(
+            zip(("network", "station", "location", "channel"), sourceid2nslc(source.sourceid), strict=True)
+        )
+        for segment in source:
+            if segment.sampletype in ("i", "f", "d") and segment.samprate > 0:
+                timing = {"starttime": UTCDateTime(ns=segment.starttime), "sampling_rate": segment.samprate}
+                traces.append(Trace(segment.np_datasamples.copy(), codes | timing))
+    return traces
+
+
 def _one_line(message: object) -> str:
     return " ".join(str(message).split())[:300]
-
-
-@cache
-def _format_names() -> tuple[str, ...]:
-    from obspy.core.util.base import ENTRY_POINTS
-
-    known = [name for name in ENTRY_POINTS["waveform"] if name not in _REFUSED_FORMATS]
-    return tuple(dict.fromkeys((*_COMMON_FORMATS, *known)))
-
-
-@cache
-def _plugin(kind: str, function: str) -> Callable[..., Any]:
-    # ``obspy.read`` would take the path for a pattern or a URL, and would try to unpickle the file.
-    (entry,) = metadata.distribution("obspy").entry_points.select(
-        group=f"obspy.plugin.waveform.{kind}", name=function
-    )
-    return entry.load()
 
 
 def _is_packed(path: Path) -> bool:

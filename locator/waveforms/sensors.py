@@ -1,19 +1,17 @@
 """Matching records to their positions, orientations and responses."""
 
-import io
-import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Unpack
 
 from locator.errors import StationLookupError
-from locator.formats import ReadOptions, read_stations
+from locator.formats import ReadOptions, inventories, read_stations
+from locator.formats.detection import format_of
 from locator.formats.document import Document
-from locator.inventory import Inventory
+from locator.formats.registry import FORMATS
+from locator.inventory import MIN_BURIAL_M, Inventory, burial_m
 from locator.model import Station
 from locator.waveforms.record import Fault, Record, Sensor
 from locator.waveforms.response import Response
@@ -50,7 +48,11 @@ class Sensors:
         fitting = exact or ([] if record.location else [sensor for _, sensor in matches])
         if len({sensor.station.network for sensor in fitting}) == 1 and (exact or len(fitting) == 1):
             return fitting[-1]
-        return Sensor(station=self._stations.find(record.station, middle, record.network))
+        return Sensor(
+            station=self._stations.find(
+                record.station, middle, record.network, record.location, record.channel
+            )
+        )
 
     def attach(self, records: Iterable[Record]) -> tuple[list[Record], list[Fault]]:
         """The records whose station is known, each with its sensor, and a fault for each of the others."""
@@ -64,38 +66,34 @@ class Sensors:
 
 
 def read_sensors(path: str | Path, **options: Unpack[ReadOptions]) -> Sensors:
-    """From a station table, StationXML, or a folder of such files."""
+    """From any station file, or a folder of such; responses in RESP or SAC's form may lie beside them."""
     stations = read_stations(path, **options)
-    document = Document(path)
-    parts = document.parts() if document.is_collection else [document]
-    return Sensors(stations, [_read_channels(part) for part in parts if _is_stationxml(part)])
-
-
-def _is_stationxml(document: Document) -> bool:
-    return b"FDSNStationXML" in document.head_bytes.replace(b"\0", b"")
-
-
-def _read_channels(document: Document) -> Any:
-    from obspy import read_inventory
-
-    # The text is decoded already, so a declaration of another encoding would mislead the parser.
-    text = re.sub(r"\A\s*<\?xml[^>]*>", "", "".join(document.chunks()))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return read_inventory(io.BytesIO(text.encode()), format="STATIONXML")
-    except Exception as error:  # ObsPy's reader raises whatever it trips over
-        raise document.error(f"its channels cannot be read: {error}") from error
+    document = Document(path, **options)
+    document.ledger.is_kept = True  # the reading of the stations has named the odd ones
+    described = []
+    for part in document.parts() if document.is_collection else [document]:
+        name = format_of(part) if part.head.strip() else ""
+        if name in inventories.FORMATS and (
+            part is document or FORMATS[name].kind in ("stations", "responses")
+        ):
+            channels = inventories.read(part, name)
+            if FORMATS[name].kind == "responses":
+                channels = inventories.placed(part, channels, Inventory(stations))
+            described.append(channels)
+    return Sensors(stations, described)
 
 
 def _sensor(network: Any, station: Any, channel: Any) -> Sensor:
+    ground_m, elevation_m = float(station.elevation), float(channel.elevation)
+    depth_m = burial_m(ground_m, elevation_m, float(channel.depth or 0))
     place = Station(
         code=station.code,
         network=network.code,
         latitude=float(channel.latitude),
         longitude=float(channel.longitude),
-        elevation_m=float(channel.elevation),
-        start=_time(channel.start_date),
-        end=_time(channel.end_date),
+        elevation_m=ground_m - depth_m if depth_m >= MIN_BURIAL_M else elevation_m,
+        start=inventories.to_time(channel.start_date),
+        end=inventories.to_time(channel.end_date),
     )
     return Sensor(
         station=place,
@@ -103,7 +101,3 @@ def _sensor(network: Any, station: Any, channel: Any) -> Sensor:
         dip=None if channel.dip is None else float(channel.dip),
         response=None if channel.response is None else Response(channel.response),
     )
-
-
-def _time(time: Any) -> datetime | None:
-    return None if time is None else time.datetime.replace(tzinfo=UTC)

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from locator.cli.input_options import add_reading_arguments
+from locator.cli.input_options import add_reading_arguments, reading_choices
 from locator.cli.output import add_format_argument, print_json, warn
 from locator.errors import InputError, SeislociError
+from locator.formats import css, detect
 from monitor.commands.site import add_site_arguments, site_command
 
 if TYPE_CHECKING:
@@ -38,20 +39,19 @@ def run(arguments: argparse.Namespace) -> None:
     from monitor.jobs.runner import run_next
 
     started, line = time.monotonic(), ProgressLine()
-    options = {
-        name: value for name in ("date_order", "encoding", "loose") if (value := vars(arguments)[name])
-    }
-    files = []
-    # Every file is read through before any is stored, so a broken one leaves the site as it was.
+    options = reading_choices(arguments) | ({"loose": True} if arguments.loose else {})
+    staged = []
     for path in _files(arguments.files):
-        line.show(f"Checking {path.name}")
         with path.open("rb") as stream:
-            file = imports.stage(stream, path.name)
+            staged.append(imports.stage(stream, path.name))
+    files = imports.bundled(staged)
+    # Every file is read through before any is stored, so a broken one leaves the site as it was.
+    for file in files:
+        line.show(f"Checking {file.name}")
         try:
             imports.check(file, **options)
         finally:
             line.clear()
-        files.append(file)
 
     jobs = []
     for file in sorted(files, key=lambda file: imports.importer(file, **options).order):
@@ -71,11 +71,36 @@ def run(arguments: argparse.Namespace) -> None:
 def _files(paths: list[Path]) -> Iterator[Path]:
     for path in paths:
         if not path.is_dir():
-            yield path
+            yield from (
+                (each for each in css.fellows(path) if each == path or each.stat().st_size)
+                if path.is_file()
+                else [path]
+            )
         elif inside := sorted(file for file in path.rglob("[!.]*") if file.is_file()):
-            yield from inside
+            yield from _without_other_tables(inside)
         else:
             raise InputError("the folder holds no files", str(path))
+
+
+def _without_other_tables(paths: list[Path]) -> list[Path]:
+    """A CSS3.0 database has many more tables than those that are read, and a descriptor without a suffix."""
+    read = (*css.EVENT_TABLES, *css.STATION_TABLES)
+    databases = {path.with_suffix("") for path in paths if path.suffix[1:] in read}
+    others = [
+        path
+        for path in paths
+        if path.with_suffix("") in databases and (not path.stat().st_size or not _is_readable(path))
+    ]
+    if others:
+        warn(f"not used: the tables {', '.join(path.name for path in others)}")
+    return [path for path in paths if path not in others]
+
+
+def _is_readable(path: Path) -> bool:
+    try:
+        return bool(detect(path))
+    except InputError:
+        return path.suffix[1:] in (*css.EVENT_TABLES, *css.STATION_TABLES)
 
 
 def _report(jobs: list["Job"], arguments: argparse.Namespace, seconds: float) -> None:

@@ -3,6 +3,8 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
+from locator.formats.amplitudes import UNITS
+
 MAX_FILES = 25  # each is named in the preview's address
 
 
@@ -50,6 +52,23 @@ class ReadingForm(forms.Form):
             ("gb18030", "Chinese (GB 18030)"),
         ],
     )
+    amplitude_unit = forms.ChoiceField(
+        label="Amplitudes of no stated unit",
+        required=False,
+        choices=[("", "Unknown: no magnitude"), *((key, unit.title) for key, unit in UNITS.items())],
+    )
+    amplitude_period_s = forms.FloatField(
+        label="Period of velocities that have none (s)", required=False, min_value=1e-4, max_value=1000
+    )
+    weights = forms.ChoiceField(
+        label="A table's weights",
+        required=False,
+        choices=[
+            ("", "Ask if in doubt"),
+            ("codes", "0 is best, 4 unused"),
+            ("fractions", "1 is best, 0 unused"),
+        ],
+    )
     loose = forms.BooleanField(label="Take the picks alone, and associate them anew", required=False)
 
     @property
@@ -59,7 +78,8 @@ class ReadingForm(forms.Form):
 
 class StationFileForm(forms.Form):
     file = forms.FileField(
-        label="Station file", help_text="StationXML, CSV, xlsx, FDSN text or STATION0.HYP."
+        label="Station file",
+        help_text="StationXML, dataless SEED, a SeisComP inventory, a table, or a locator's station file.",
     )
     date_order = forms.ChoiceField(
         label="Dates such as 03/04/2010",

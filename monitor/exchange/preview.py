@@ -8,16 +8,19 @@ from typing import Any
 
 from locator.errors import InputError
 from locator.features import collection, feature, point
-from locator.formats import AmbiguousDateError, detect, iter_events, read_stations
-from locator.formats.readers import describe_columns, format_title
+from locator.formats import AmbiguousDateError, AmbiguousWeightsError, detect, iter_events, read_stations
+from locator.formats.decisions import onset_names
+from locator.formats.readers import describe_columns, format_title, has_events_too, model_beside_stations
 from locator.inventory import Inventory
 from locator.model import Event, Pick, Station
+from locator.traveltime.phases import unknown_phases
 from monitor.accounts.roles import Role
 from monitor.imports import services as imports
 from monitor.imports.registry import ImportFile
 from monitor.stations.errors import Refused
 from monitor.stations.queries import inventory
 from monitor.stations.services import preview_file
+from monitor.text import count
 
 MAX_SAMPLE_ROWS = 8
 MAX_MAPPED_POINTS = 2000
@@ -31,6 +34,7 @@ class Bulletin:
     """Counts and samples of a file's events. ``first_picks`` holds one pick of each station."""
 
     counts: Counter[str] = field(default_factory=Counter)
+    phases: Counter[str] = field(default_factory=Counter)
     events: list[Event] = field(default_factory=list)
     picks: list[Pick] = field(default_factory=list)
     first_picks: dict[tuple[str, str], Pick] = field(default_factory=dict)
@@ -44,8 +48,9 @@ class Bulletin:
             picks=len(event.picks),
             origins=len(event.origins),
             magnitudes=len(event.magnitudes),
-            amplitudes=sum(pick.amplitude_nm is not None for pick in event.picks),
+            amplitudes=sum(pick.amplitude is not None for pick in event.picks),
         )
+        self.phases.update(onset_names(event.picks))
         self.events += [event][: MAX_SAMPLE_ROWS - len(self.events)]
         self.picks += event.picks[: MAX_SAMPLE_ROWS - len(self.picks)]
         for pick in event.picks:
@@ -76,6 +81,10 @@ class Preview:
     @property
     def needs_date_order(self) -> bool:
         return isinstance(self.error, AmbiguousDateError)
+
+    @property
+    def needs_weights(self) -> bool:
+        return isinstance(self.error, AmbiguousWeightsError)
 
     @property
     def sample_stations(self) -> list[Station]:
@@ -134,6 +143,7 @@ def _read_bulletin(preview: Preview, source: ImportFile) -> None:
             preview.points.append(_point(event.origin.latitude, event.origin.longitude, event.id, "circle"))
     if not bulletin.counts:
         raise InputError("there is no event in it", source.name)
+    source.warnings.extend(filter(None, [unknown_phases(bulletin.phases)]))
     preview.bulletin = bulletin
 
 
@@ -142,8 +152,12 @@ def _read_stations(preview: Preview, source: ImportFile) -> None:
     if plan.refusals:
         raise Refused(plan.refusals, source.name)
     preview.summary = f"If stored: {plan.summary}."
+    if layers := model_beside_stations(source.path, **source.read_options):
+        preview.summary += f" Its velocity model of {count(len(layers.tops_km), 'layer')} is kept too."
+    if has_events_too(source.path, **source.read_options):
+        _read_bulletin(preview, source)
     source.warnings.extend(plan.questions)
-    preview.stations = read_stations(source.path, **source.read_options)
+    preview.stations = read_stations(source.path, **source.read_options | {"warn": None})
     shown = preview.stations[:: len(preview.stations) // MAX_MAPPED_POINTS + 1]
     preview.points = [_point(each.latitude, each.longitude, each.label, "triangle") for each in shown]
 

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from locator.errors import SeislociError
 from locator.features import collection
+from locator.formats.readers import model_beside_stations
 from monitor.accounts.roles import Role, requires
 from monitor.exchange.forms import StationFileForm
 from monitor.imports import services as imports
@@ -32,6 +33,7 @@ def preview(request: HttpRequest) -> HttpResponse:
         else:
             context |= {
                 "plan": plan,
+                "layers": model_beside_stations(staged.path, name=staged.name),
                 "staged": staged,
                 "date_order": date_order,
                 "changes": (plan.changed + plan.added)[:MAX_LISTED],

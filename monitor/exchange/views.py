@@ -29,7 +29,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
         try:
-            files = [imports.stage(file, file.name) for file in form.cleaned_data["uploads"]]
+            files = imports.bundled(imports.stage(file, file.name) for file in form.cleaned_data["uploads"])
         except SeislociError as error:
             form.add_error("uploads", str(error))
         else:

@@ -1,5 +1,6 @@
 """The kinds of file that can be imported. An app registers its own in its ``importers`` module."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,8 @@ from monitor.jobs.runner import Run
 
 # Kinds of a lower order say how data are to be understood: stations, models, profiles.
 DATA_ORDER = 20
+# Rises with each release whose readers understand a stored file otherwise.
+READERS_EDITION = 2
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -30,6 +33,9 @@ class ImportFile:
     date_order: Any = None
     encoding: str | None = None
     loose: bool = False
+    amplitude_unit: str | None = None
+    amplitude_period_s: float | None = None
+    weights: str | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -39,7 +45,21 @@ class ImportFile:
             "date_order": self.date_order,
             "encoding": self.encoding,
             "warn": self.warnings.append,
+            "amplitude_unit": self.amplitude_unit,
+            "amplitude_period_s": self.amplitude_period_s,
+            "weights": self.weights,
+            "loose": self.loose,
         }
+
+    @property
+    def batch(self) -> str:
+        """The name of this reading of the file. Events of one batch are never taken for one another, so a
+        reading that may understand the file otherwise needs another, to find the events that it stored.
+        """
+        choices = (self.date_order, self.encoding, self.amplitude_unit, self.amplitude_period_s, self.weights)
+        return (
+            self.digest and hashlib.sha256(repr((self.digest, READERS_EDITION, choices)).encode()).hexdigest()
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -3,8 +3,10 @@
 import hashlib
 import os
 import re
+import shutil
 import tempfile
 import time
+import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +15,9 @@ from typing import IO, Any
 from django.conf import settings
 
 from locator.errors import InputError
+from locator.formats import css
+from locator.formats.detection import format_of
+from locator.formats.document import Document
 from monitor.errors import StorageError, TooLargeError
 from monitor.imports.registry import DATA_ORDER, Importer, ImportFile, importer_for
 from monitor.jobs.models import Job, JobState, Priority
@@ -61,6 +66,32 @@ def stage(stream: IO[bytes], name: str) -> Staged:
     except OSError as error:
         raise StorageError(f"{name} could not be kept: {error.strerror}") from error
     return Staged(digest.hexdigest(), name)
+
+
+def bundled(files: Iterable[Staged]) -> list[Staged]:
+    """The files, with the tables of each CSS3.0 database packed into one, since they are read together."""
+    groups: dict[object, list[Staged]] = {}
+    for file in dict.fromkeys(files):
+        try:
+            name = format_of(Document(file.path))
+        except InputError:  # which its check will report
+            name = ""
+        key = (name, css.database_name(file.name)) if name in ("css", "css_site") else file
+        groups.setdefault(key, []).append(file)
+    return [group[0] if len(group) == 1 else _packed(group) for group in groups.values()]
+
+
+def _packed(tables: list[Staged]) -> Staged:
+    """Undated and in order, so that the same tables give the same file."""
+    with tempfile.TemporaryFile() as stream:
+        with zipfile.ZipFile(stream, "w") as archive:
+            for index, table in enumerate(sorted(tables, key=lambda table: (table.name, table.token))):
+                repeated = table.name in archive.namelist()
+                member = zipfile.ZipInfo(f"{index}/{table.name}" if repeated else table.name)
+                with table.path.open("rb") as source, archive.open(member, "w", force_zip64=True) as target:
+                    shutil.copyfileobj(source, target)
+        stream.seek(0)
+        return stage(stream, f"{css.database_name(tables[0].name).strip('.') or 'tables'}.*")
 
 
 def staged(token: str, name: str) -> Staged:

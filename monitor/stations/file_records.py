@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Unpack
 
@@ -11,28 +11,35 @@ from lxml import etree
 
 from locator import model
 from locator.errors import InputError
-from locator.formats import parse_time, read_stations
+from locator.formats import css, inventories, parse_time
 from locator.formats.detection import format_of
 from locator.formats.document import Document, ReadOptions, Source
-from locator.formats.stationxml import NAMESPACE
+from locator.formats.readers import parts_with, stations_in
+from locator.formats.registry import FORMATS
+from locator.formats.stationxml import NAMESPACE, NO_NETWORK
 from locator.formats.xmlstream import Node, elements
+from locator.inventory import Inventory
 from monitor.stations.models import MAX_NAME_LENGTH, Network
+from monitor.stations.queries import inventory
 from monitor.stations.records import ChannelRecord, EpochRecord, StationRecord, wrapped
 
 NAMESPACES = {"x": NAMESPACE}
-# StationXML has no station without a network. Ours go out under the FDSN's code for that, marked as such.
-NO_NETWORK = {"code": "XX", "alternateCode": "no network"}
+_PLACE = ("latitude", "longitude", "elevation_m", "start", "end")
 
 
 @dataclass(slots=True)
 class Incoming:
-    """What a file holds: a record of one epoch for each entry, and its networks, unsaved."""
+    """What a file holds: a record of one epoch for each entry, and its networks, unsaved.
+
+    ``responses_only`` has the digests of channels whose file said nothing of their depth and orientation.
+    """
 
     source: str
     entries: list[StationRecord] = field(default_factory=list)
     networks: list[Network] = field(default_factory=list)
     fragments: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    responses_only: set[str] = field(default_factory=set)
 
     def add(self, stations: Iterable[model.Station]) -> None:
         for station in stations:
@@ -44,6 +51,18 @@ class Incoming:
                 end=station.end,
                 name=station.name[:MAX_NAME_LENGTH],
             )
+            channels = (
+                epoch.new_channel(
+                    code=each.channel,
+                    location=each.location,
+                    depth_m=each.depth_m,
+                    elevation_m=station.elevation_m - each.depth_m,
+                    start=each.start,
+                    end=each.end,
+                )
+                for each in station.channel_depths
+            )
+            epoch = replace(epoch, channels=tuple(channels))
             self.entries.append(
                 StationRecord(network=station.network, code=station.code, epochs=(wrapped(epoch),))
             )
@@ -68,17 +87,65 @@ def read_file(source: Source, **options: Unpack[ReadOptions]) -> Incoming:
     options["warn"] = remarks.append
     document = Document(source, **options)
     incoming = Incoming(document.name, remarks=remarks)
-    if not document.is_collection and format_of(document) != "stationxml":
-        incoming.add(read_stations(source, **options))
-        return incoming
-    for part in document.parts() if document.is_collection else [document]:
-        if format_of(part) == "stationxml":
-            _read_stationxml(part, incoming)
-        else:
-            with part.open() as stream:
-                options["name"] = part.name
-                incoming.add(read_stations(stream.read(), **options))
+    responses = []
+    with document.accounted():
+        parts = list(parts_with(document, "stations", "responses")) if document.is_collection else [document]
+        named = [(part, format_of(part)) for part in parts]
+        incoming.add(
+            css.read_sites(part for part, name in named if name == "css_site" and part is not document)
+        )
+        for part, name in named:
+            if name == "stationxml":
+                _read_stationxml(part, incoming)
+            elif name in inventories.FORMATS and FORMATS[name].kind == "responses":
+                responses.append((part, inventories.read(part, name)))
+            elif name in inventories.FORMATS:
+                _read_stationxml(inventories.as_stationxml(part, inventories.read(part, name)), incoming)
+            elif name != "css_site" or part is document:
+                incoming.add(dict.fromkeys(stations_in(part)))
+        for part, channels in responses:
+            _add_responses(part, channels, incoming)
+    if responses and not incoming.entries:
+        raise document.error("none of these responses is of a known station; import the stations first")
     return incoming
+
+
+def count_responses(source: Source, **options: Unpack[ReadOptions]) -> int:
+    document = Document(source, **options)
+    with document.accounted():
+        parts = parts_with(document, "responses") if document.is_collection else [document]
+        return sum(
+            len(station)
+            for part in parts
+            for net in inventories.read(part, format_of(part))
+            for station in net
+        )
+
+
+def _add_responses(document: Document, responses: Any, incoming: Incoming) -> None:
+    """Channels that bring nothing but their responses, for stations of this file or of the site."""
+    listed = [
+        model.Station(
+            code=entry.code, network=entry.network, **{name: getattr(epoch, name) for name in _PLACE}
+        )
+        for entry in incoming.entries
+        for epoch in entry.epochs
+    ]
+    stored = inventory(station.code for network in responses for station in network)
+    coming = {station.label for station in listed}
+    known = Inventory([*listed, *(station for station in stored if station.label not in coming)])
+    if not (placed := inventories.placed(document, responses, known)).networks:
+        return
+    found = Incoming(incoming.source)
+    _read_stationxml(inventories.as_stationxml(document, placed), found)
+    for entry in found.entries:
+        (epoch,) = entry.epochs
+        bare = epoch.edited(name="", fragment_id=None, network_fragment_id=None)
+        incoming.entries.append(entry.with_epochs([bare]))
+        for channel in epoch.channels:
+            digest = channel.fragment_id or ""
+            incoming.fragments[digest] = found.fragments[digest]
+            incoming.responses_only.add(digest)
 
 
 def _read_stationxml(document: Document, incoming: Incoming) -> None:
@@ -90,7 +157,8 @@ def _read_stationxml(document: Document, incoming: Incoming) -> None:
             continue
         node = Node(element, document)
         if element.tag.endswith("Station"):
-            waiting.append((node.attribute("code"), _epoch(node, incoming)))
+            with document.row(element.sourceline):
+                waiting.append((node.attribute("code"), _epoch(node, incoming)))
         else:
             code = "" if NO_NETWORK.items() <= dict(element.attrib).items() else node.attribute("code")
             digest = incoming.keep(element)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
-from locator.inventory import SAME_SITE_KM
+from locator.formats.ledger import GOOD_ROWS_PER_ODD_ROW
+from locator.inventory import MAX_HANDOVER, SAME_SITE_KM
 from monitor.stations import checks, doubts, store
 from monitor.stations.file_records import Incoming
 from monitor.stations.models import Network
@@ -18,6 +19,8 @@ _RESPONSE_FIELDS = (
     "sensitivity_unit",
     "stage_count",
 )
+
+_GEOMETRY_FIELDS = ("latitude", "longitude", "elevation_m", "depth_m", "azimuth", "dip", "sensor")
 
 
 @dataclass(slots=True)
@@ -56,24 +59,40 @@ def plan_import(incoming: Incoming, *, only_new: bool = False) -> ImportPlan:
     for (_, code), (stored_id, record) in stored.items():
         if stored_id not in examples:
             namesakes[code].append(record)
+    faulty: list[StationChange] = []
     around = _neighbourhoods(incoming.entries)
     for key, group in entries.items():
         pk, before = stored.get(key, (None, None))
-        epochs = _without_repeats(entry.epochs[0] for entry in group)
+        epochs = [entry.epochs[0] for entry in group]
+        if incoming.responses_only:
+            known = [*(before.epochs if before else ()), *epochs]
+            epochs = [_with_geometry(epoch, known, incoming.responses_only) for epoch in epochs]
+        epochs, mended = _without_overlaps(_without_repeats(epochs))
         after = _merged(before, epochs) if before else group[0].with_epochs(epochs)
         change = StationChange(pk, before, after)
         if pk and (only_new or before == after):
             plan.same.append(change)
             continue
         (plan.changed if before else plan.added).append(change)
+        plan.questions += [f"{after.label}: {text}" for text in mended]
         faults = checks.station_faults(after)
         plan.refusals += [f"{after.label}: {fault}" for fault in faults]
-        if not faults:
+        if faults:
+            faulty.append(change)
+        else:
             asked = doubts.questions(before, after, around[key[0]], typed=False)
             asked += [] if before else doubts.namesake_questions(after, namesakes[key[1]])
             plan.questions += [
                 f"{after.label}: {text}" for text in asked + checks.new_channel_faults(before, after)
             ]
+    if faulty and len(faulty) * GOOD_ROWS_PER_ODD_ROW <= len(entries) - len(faulty):
+        aside = {change.after.key for change in faulty}
+        plan.added = [change for change in plan.added if change.after.key not in aside]
+        plan.changed = [change for change in plan.changed if change.after.key not in aside]
+        plan.questions, plan.refusals = (
+            [*(f"Set aside {text}" for text in plan.refusals), *plan.questions],
+            [],
+        )
     elevations_m = [entry.epochs[0].elevation_m for entry in incoming.entries]
     if (plan.added or plan.changed) and doubts.all_in_kilometres(elevations_m):
         plan.questions.append(
@@ -111,6 +130,56 @@ def _without_repeats(epochs: Iterable[EpochRecord]) -> list[EpochRecord]:
         key = (epoch.start, epoch.end, epoch.position)
         distinct[key] = _corrected(distinct[key], epoch) if key in distinct else epoch
     return list(distinct.values())
+
+
+def _without_overlaps(epochs: list[EpochRecord]) -> tuple[list[EpochRecord], list[str]]:
+    """Data centres list a station once for each sensor, and end an epoch on the day that the next begins.
+
+    Returns the epochs with a remark on each that was mended. Two places at one time are left for the checks.
+    """
+    kept: list[EpochRecord] = []
+    remarks = []
+    for epoch in sorted(epochs, key=lambda epoch: (epoch.since, epoch.until)):
+        last = kept[-1] if kept else None
+        if last is None or last.until <= epoch.since or epoch.until <= epoch.since:
+            kept.append(epoch)
+        elif (
+            last.since < epoch.since and last.until < epoch.until and last.until - epoch.since <= MAX_HANDOVER
+        ):
+            remarks.append(f"The epoch {last.span} overlaps the next, and is ended where that starts.")
+            kept[-1:] = [replace(last, end=epoch.start), epoch]
+        elif last.distance_km(epoch) <= SAME_SITE_KM and _may_be_sensors(last, epoch):
+            remarks.append(
+                f"The entries {last.span} and {epoch.span} are of one site, and are stored as one."
+            )
+            ground, end = max(last, epoch, key=lambda each: each.elevation_m), last.end and epoch.end
+            channels = _merged_channels(last.channels, epoch.channels)
+            kept[-1] = replace(ground, start=last.start, end=end and max(last.until, end), channels=channels)
+        else:
+            kept.append(epoch)
+    return kept, remarks
+
+
+def _may_be_sensors(first: EpochRecord, second: EpochRecord) -> bool:
+    """Two typed rows of one code with different places are more likely a slip than two sensors."""
+    described = bool(first.fragment_id or first.channels)
+    return described or first.position[:2] == second.position[:2]
+
+
+def _with_geometry(epoch: EpochRecord, known: list[EpochRecord], bare: set[str]) -> EpochRecord:
+    """A channel that brings only its response keeps the place and orientation that it is known to have."""
+    described = [channel for each in known for channel in each.channels if channel.fragment_id not in bare]
+
+    def completed(new: ChannelRecord) -> ChannelRecord:
+        same = (
+            old
+            for old in described
+            if old.label == new.label and old.since < new.until and new.since < old.until
+        )
+        old = next(same, None) if new.fragment_id in bare else None
+        return replace(new, **{name: getattr(old, name) for name in _GEOMETRY_FIELDS}) if old else new
+
+    return replace(epoch, channels=tuple(map(completed, epoch.channels)))
 
 
 def _merged(stored: StationRecord, incoming: list[EpochRecord]) -> StationRecord:

@@ -8,8 +8,8 @@ from django.db import transaction
 
 from locator import model
 from locator.errors import InputError
-from locator.formats import detect, read_layered_model
 from locator.formats.document import ReadOptions, Source
+from locator.formats.readers import model_beside_stations
 from monitor.accounts.queries import author_name
 from monitor.profiles.queries import use_of
 from monitor.profiles.services import import_model
@@ -79,24 +79,13 @@ def import_file(
 
     A velocity model in the file joins the site's, and the summary says what becomes of it.
     """
-    incoming, layers = read_file(source, **options), _model_in(source, options)
+    incoming, layers = read_file(source, **options), model_beside_stations(source, **options)
     with transaction.atomic():
         report = _import(incoming, user, example, confirmed)
         if layers and not example:
             row, _ = import_model(layers, author_name(user))
             report = replace(report, summary=f"{report.summary}; {use_of(row.value)}")
     return report
-
-
-def _model_in(source: Source, options: ReadOptions) -> model.LayeredModel | None:
-    if detect(source, **options).format != "station0":
-        return None
-    try:
-        return read_layered_model(source, **options)
-    except InputError as error:
-        if warn := options.get("warn"):
-            warn(f"{error}; so its velocity model was not taken")
-        return None
 
 
 def import_stations(

@@ -12,10 +12,9 @@ from lxml import etree
 
 from locator.errors import InputError
 from locator.formats import parse_time
-from locator.formats.stationxml import NAMESPACE, heading
+from locator.formats.stationxml import NAMESPACE, NO_NETWORK, heading
 from locator.times import format_time
 from monitor.stations import store
-from monitor.stations.file_records import NO_NETWORK
 from monitor.stations.models import MAX_NAME_LENGTH, Channel, Epoch, Fragment, Network
 
 if TYPE_CHECKING:

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Model
 
 from locator import model
 from locator.errors import InputError
+from locator.formats.vocabulary import station_codes
 from monitor import bulk
 from monitor.events import convert, fingerprints, matching, services, signals, summary
 from monitor.events.job_requests import EVENTS_PER_JOB, queue_location
@@ -247,7 +248,9 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
     rows: Rows = defaultdict(list)
     with services.changing(event_id, provenance.author, "import") as edit:
         event = edit.event
+        revised = _revise_picks(edit, report, provenance)
         known = {services.pick_identity(row): row.pk for row in event.picks.order_by("-removed", "pk")}
+        known |= revised.kept
         new_picks = [pick for pick in report.picks if services.pick_identity(pick) not in known]
         known |= {services.pick_identity(row): row.pk for row in services.add_picks(edit, new_picks)}
         pick_ids = [known[services.pick_identity(pick)] for pick in report.picks]
@@ -259,6 +262,8 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
             origin_ids.append(twin or next(free_origins))
             if twin is None:
                 _add_origin(rows, event_id, report, index, origin_ids, pick_ids)
+
+        withdrawn = _follow_rejections(event, report, origin_ids)
 
         sizes = {(row.type.lower(), round(row.value, 1)) for row in event.magnitudes.all()}
         magnitudes = [m for m in report.magnitudes if (m.type.lower(), round(m.value, 1)) not in sizes]
@@ -273,6 +278,7 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
         _add_mechanisms(rows, event_id, report, dict(zip(mechanism_ids, mechanisms, strict=True)), origin_ids)
 
         counts = [(len(new_picks), "pick"), (len(rows[Origin]), "origin"), (len(magnitudes), "magnitude")]
+        counts += [(revised.number, "revised pick"), (withdrawn, "rejection")]
         counts.append((len(mechanisms), "focal mechanism"))
         news = [count(number, noun) for number, noun in counts if number]
         if report.type and not event.type:
@@ -286,13 +292,78 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
             event.preferred_mechanism = summary.best_mechanism(event)
         if not event.is_reviewed:
             theirs = _at(origin_ids, report.origin_index)
-            if rows[Origin] and theirs and (not event.preferred_origin or event.preferred_origin.reported):
-                event.preferred_origin = Origin.objects.get(pk=theirs)
+            if (rows[Origin] or withdrawn) and (
+                not event.preferred_origin or event.preferred_origin.reported
+            ):
+                event.preferred_origin = Origin.objects.get(pk=theirs) if theirs else event.reported_origin
             if not event.magnitude_chosen:
                 event.preferred_magnitude = summary.best_magnitude(event)
         # New picks lead to a new location, and that to new magnitudes.
         edit.needs_sizing = False
-    return len(new_picks)
+    return len(new_picks) + revised.number
+
+
+class _Revised(NamedTuple):
+    """``kept`` has the stored picks that stand for the report's, by the latter's identity."""
+
+    number: int
+    kept: dict[tuple[Any, ...], int]
+
+
+def _revise_picks(edit: services.Edit, report: model.Event, provenance: _Provenance) -> _Revised:
+    """Follow what a source now says of readings that it gave before: their phases, amplitudes and switches.
+
+    Once an analyst has worked on the event, the stored picks stay, and are only not doubled.
+    """
+    event = edit.event
+    if not event.reports.filter(source=provenance.source, public_id__in=_names_of(report)).exists():
+        return _Revised(0, {})
+    stored = list(event.picks.filter(removed=False).order_by("pk"))
+    pairs, left = [], list(report.picks)
+    for key in (services.pick_identity, _reading):
+        free = defaultdict(list)
+        for row in stored:
+            free[key(row)].append(row)
+        matched = [(free[key(pick)].pop(0) if free[key(pick)] else None, pick) for pick in left]
+        pairs += [(row, pick) for row, pick in matched if row]
+        left = [pick for row, pick in matched if row is None]
+        stored = [row for rows in free.values() for row in rows]
+    changed = [(row, pick) for row, pick in pairs if _decided(row) != _decided(pick)]
+    by_others = event.changes.exclude(action="import").exclude(author=AUTOMATIC_AUTHOR)
+    if not changed or event.is_reviewed or by_others.exists():
+        return _Revised(0, {services.pick_identity(pick): row.pk for row, pick in pairs})
+    services.revise_picks(edit, changed)
+    return _Revised(len(changed), {})
+
+
+def _names_of(report: model.Event) -> list[str]:
+    """An id that repeats in its file has a suffix, which it lacked in the first release."""
+    return [report.id, report.id.rpartition("-")[0]]
+
+
+def _reading(pick: Pick | model.Pick) -> tuple[Any, ...]:
+    return station_codes(pick.station).station.upper(), pick.time and round(pick.time.timestamp(), 2)
+
+
+def _decided(pick: Pick | model.Pick) -> tuple[Any, ...]:
+    names = (
+        *convert.SWITCH_FIELDS,
+        "uncertainty_s",
+        "backazimuth",
+        "duration_s",
+        "polarity",
+        "amplitude_scale",
+    )
+    return *services.pick_identity(pick), *(getattr(pick, name) for name in names)
+
+
+def _follow_rejections(event: Event, report: model.Event, origin_ids: Sequence[int]) -> int:
+    """Mark the reported origins that their author has since rejected, with their magnitudes."""
+    ids = [pk for pk, origin in zip(origin_ids, report.origins, strict=True) if origin.rejected]
+    if not ids:
+        return 0
+    event.magnitudes.filter(origin__in=ids, reported=True).update(rejected=True)
+    return event.origins.filter(pk__in=ids, reported=True, rejected=False).update(rejected=True, prime=False)
 
 
 def _at(ids: Sequence[int], index: int | None) -> int | None:

@@ -183,7 +183,7 @@ def test_quakeml_counts_are_not_taken_for_nanometres():
     warnings = []
     text = samples.QUAKEML.replace("1.25e-8", "5120").replace("<unit>m</unit>", "")
     assert read_events(text.encode(), warn=warnings.append)[0].picks[0].amplitude_nm is None
-    assert "left out" in warnings[0]
+    assert "give the unit" in warnings[0]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -28,9 +28,9 @@ def with_depth_error(km, confidence):
     )
 
 
-@pytest.mark.parametrize("file_format", EVENT_FORMATS)
-def test_the_agency_is_in_every_format_even_where_all_origins_are_others(file_format):
-    event = Event(id="1", agency="BNS", picks=(PEAK,), origins=(OTHER,))
+@pytest.mark.parametrize("file_format", [name for name in EVENT_FORMATS if name != "hypodd"])
+def test_the_agency_is_in_every_format_with_room_even_where_all_origins_are_others(file_format):
+    event = Event(id="1", agency="BNS", picks=(ONSET, PEAK), origins=(OTHER,))
     content = written(file_format, event)
     assert b"BNS" in content
     if file_format not in ("geojson", "kml"):

@@ -259,7 +259,10 @@ def test_one_slip_in_a_registry_is_left_out_aloud():
     rows = "".join(f"S{index},46,8\n" for index in range(2000))
     warnings = []
     assert len(read_stations(f"station,lat,lon\nBAD,41,1990\n{rows}".encode(), warn=warnings.append)) == 2000
-    assert warnings == ["input, line 2: station BAD is left out: longitude 1990 is not between -180 and 360"]
+    assert warnings == [
+        "input, line 2: set aside: longitude 1990 is not between -180 and 360",
+        "input: not used: rows that could not be read (1)",
+    ]
 
 
 def test_a_workbook_is_read_from_the_sheet_that_has_the_table(tmp_path):

@@ -129,10 +129,11 @@ def test_quakeml_is_valid_and_loses_nothing():
 
 def test_isf_keeps_all_that_it_has_columns_for():
     (back,) = read_events(written("isf"))
+    undefining = {"use_backazimuth": False, "use_slowness": False}  # the origin used only the time
     lost = dict.fromkeys(("uncertainty_s", "backazimuth_uncertainty", "slowness_uncertainty_s_deg"))
     assert back == replace(
         EVENT,
-        picks=(replace(ONSET, network="", location="", channel="", author="", **lost), PEAK),
+        picks=(replace(ONSET, network="", location="", channel="", author="", **lost, **undefining), PEAK),
         origins=(OTHER, replace(ORIGIN, secondary_gap=None, method="", model="")),
         magnitudes=EVENT.magnitudes[::-1],
         preferred_magnitude_index=0,

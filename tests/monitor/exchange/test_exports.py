@@ -90,7 +90,7 @@ def test_the_bulletin_lists_events_in_time_with_their_arrivals(client, ids):
 
 def test_the_site_s_agency_is_in_every_export(client, ids):
     update_site(None, agency="BNS")
-    for file_format in EVENT_FORMATS:
+    for file_format in EVENT_FORMATS.keys() - {"hypodd"}:
         assert b"BNS" in content(client.get(f"/export/{file_format}/")), file_format
     assert b"Seismic bulletin of BNS" in client.get("/bulletin/").content
     text = content(client.get("/fdsnws/event/1/query?format=text&contributor=bns"))
