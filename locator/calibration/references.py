@@ -115,6 +115,7 @@ class _Event:
             pick, station = self.reference.picks[arrival.pick_index], self.stations.get(arrival.pick_index)
             if (
                 not (station and pick.time and pick.use_time and arrival.sigma_s)
+                or pick.differences_only
                 or arrival.residual_s is None
             ):
                 continue

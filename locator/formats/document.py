@@ -78,6 +78,7 @@ class Document:
         self.name = options.get("name") or (str(self.path) if self.path else "input")
         self.date_order = options.get("date_order") or None
         self.ledger = Ledger()
+        self.unended_line = 0  # the last, if no line ending follows it
         # What earlier events have shown of their writer's ways, for those that do not show it.
         self.habits: dict[tuple[str, ...], str] = {}
         self._content = source if isinstance(source, bytes) else None
@@ -225,6 +226,8 @@ class Document:
                     raise self.error(f"the line has over {limits.MAX_LINE_CHARACTERS} characters", number)
                 if number > limits.MAX_ROWS:
                     raise self.error(f"the file has over {limits.MAX_ROWS} lines; split it", number)
+                if not line.endswith("\n"):
+                    self.unended_line = number
                 line = line.rstrip("\n\x00\x1a")
                 if "\x00" in line:
                     raise self.error("the line holds binary data; the file is damaged or not text", number)
@@ -296,7 +299,9 @@ class _Row:
         if not isinstance(error, InputError):
             return False
         placed = self._document.placed(error, self._line)
-        if isinstance(error, limits.FileError) or not self._document.ledger.is_kept:
+        # A last line that breaks off is no odd row: the rest of the file is missing.
+        cut_short = self._line == self._document.unended_line
+        if cut_short or isinstance(error, limits.FileError) or not self._document.ledger.is_kept:
             raise placed from None
         self._document.ledger.set_aside(placed)
         return True

@@ -82,7 +82,7 @@ def to_time(time: Any) -> datetime | None:
 
 
 def has_data_records(document: Document) -> bool:
-    """Whether a SEED volume is a full one. Its header records are numbered, each with a letter for its kind."""
+    """Whether a SEED volume is a full one. Each record has a number, and a letter for its kind."""
     exponent = re.search(rb"010.{8}(\d\d)", document.head_bytes[:4096], re.DOTALL)
     size = 2 ** min(max(int(exponent[1]), 8), 16) if exponent else 4096
     with document.open() as stream:

@@ -12,6 +12,7 @@ from locator.geodesy import azimuthal_gaps, from_vector, to_vector
 from locator.inventory import Inventory
 from locator.location.advice import find_deciders, impossible_pairs, joint_conflict
 from locator.location.arrivals import describe_arrivals, unexplained_arrivals
+from locator.location.clocks import allowing_for_clocks
 from locator.location.consistency import is_consistent, spare_lines
 from locator.location.depths import DepthRange
 from locator.location.error_model import robust_weight
@@ -36,6 +37,7 @@ _MORE_DATA = "Another station, an S−P time or a back-azimuth"
 _NUMBERS = {2: "Two", 3: "Three", 4: "Four"}
 
 
+@allowing_for_clocks
 def locate(picks: Sequence[Pick], inventory: Inventory, options: Options = _DEFAULTS) -> Location:
     """Search the whole Earth for every place that fits the picks. The same input gives the same answer."""
     model = load_model(options.model)

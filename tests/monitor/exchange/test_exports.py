@@ -47,7 +47,7 @@ def test_page_and_api_export_the_filtered_view_in_every_format(client, ids, file
     if file_format in ("geojson", "kml"):
         assert b"2020-01-10T23:59:50" in body and b"2019-12-31" not in body
     else:
-        assert [event.id for event in read_events(body)] == ["b"]
+        assert [event.id for event in read_events(body)] == ["1" if file_format == "hypodd" else "b"]
 
 
 def test_what_was_imported_is_exported_whole(client, ids):

@@ -56,12 +56,20 @@ def test_a_broken_file_is_refused_with_its_line_and_cause(client_as):
     assert not Job.objects.exists()
 
 
-def test_a_fault_on_the_last_line_of_a_long_file_stores_nothing(run_jobs):
-    job = services.submit(stage(arrivals_csv(STATIONS, 300) + "last,XX,T01,P,noon\n"))
+def test_a_long_file_that_is_cut_short_stores_nothing(run_jobs):
+    job = services.submit(stage(arrivals_csv(STATIONS, 300) + "last,XX,T01,P,2020-0"))
     run_jobs(allow_failures=True)
     job.refresh_from_db()
     assert job.error.startswith("picks.csv, line 4802: ")
     assert not Event.objects.exists()
+
+
+def test_one_odd_row_of_a_long_file_is_set_aside_and_named(run_jobs):
+    job = services.submit(stage(arrivals_csv(STATIONS, 2) + "last,XX,T01,P,noon\n"))
+    run_jobs()
+    job.refresh_from_db()
+    assert job.warnings[0].startswith("picks.csv, line 34: set aside: 'noon' is not a time")
+    assert Event.objects.count() == 2
 
 
 def test_the_import_names_unknown_stations(run_jobs):
