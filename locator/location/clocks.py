@@ -50,7 +50,7 @@ def allowing_for_clocks(
             errors_s = {label: error_s + left_s.get(label, 0.0) for label, error_s in errors_s.items()}
         return replace(location, warnings=(*location.warnings, *_remarks(picks, stations, errors_s)))
 
-    return allowing  # type: ignore[return-value]
+    return allowing
 
 
 def _corrected(

@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
     from monitor.jobs.runner import run_next
 
     started, line = time.monotonic(), ProgressLine()
-    options = reading_choices(arguments) | ({"loose": True} if arguments.loose else {})
+    options: dict[str, Any] = reading_choices(arguments) | ({"loose": True} if arguments.loose else {})
     staged = []
     for path in _files(arguments.files):
         with path.open("rb") as stream:
