@@ -8,9 +8,12 @@ from locator.arrays import Settings, detector
 from locator.arrays.gather import choose_elements
 from locator.arrays.geometry import MIN_ELEMENTS
 from locator.model import Pick
+from locator.picking.protocol import within
 from locator.waveforms.record import Record
 
 _RESOLUTION = timedelta(seconds=1.5)
+# An onset lies within a window and a half of the trigger that found it.
+_MARGIN = timedelta(seconds=45)
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,11 +29,11 @@ class ArrayPicker:
 
     @property
     def lead(self) -> timedelta:
-        return detector.LEAD
+        return detector.LEAD + _MARGIN
 
     @property
     def tail(self) -> timedelta:
-        return detector.TAIL
+        return detector.TAIL + _MARGIN
 
     @property
     def resolution(self) -> timedelta:
@@ -40,9 +43,15 @@ class ArrayPicker:
         return len(choose_elements(_placed(records), start, end)[0]) >= MIN_ELEMENTS
 
     def pick(self, records: Sequence[Record], start: datetime, end: datetime) -> list[Pick]:
-        return detector.detect_waves(
-            _placed(records), start, end, station=self.station, network=self.network, settings=self.settings
+        picks = detector.detect_waves(
+            _placed(records),
+            start - _MARGIN,
+            end + _MARGIN,
+            station=self.station,
+            network=self.network,
+            settings=self.settings,
         )
+        return within(picks, start, end)
 
 
 def _placed(records: Sequence[Record]) -> list[Record]:

@@ -102,3 +102,9 @@ def phase_index(reported: str) -> int:
 def wave_type(phase: str) -> str:
     """P or S for the direct waves, which analysts mistake for one another; otherwise nothing."""
     return phase[0] if phase in FIRST_P | FIRST_S and phase not in {*DIFFRACTED, "Lg"} else ""
+
+
+def onset_type(reported: str) -> str:
+    """P for any name of a record's first onset, S for any direct shear wave, and otherwise nothing."""
+    phase = canonical_phase(reported)
+    return "P" if phase in FIRST_ONSETS else "S" if phase in FIRST_S else ""

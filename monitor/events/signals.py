@@ -16,3 +16,5 @@ event_reviewed = Signal()
 events_imported = Signal()
 # pick_ids: these picks have been stored without an event.
 loose_picks_added = Signal()
+# times: a picker has taken back or replaced its picks at these times.
+picks_withdrawn = Signal()

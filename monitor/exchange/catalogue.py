@@ -16,7 +16,7 @@ from monitor.events.models import AUTOMATIC_AUTHOR, Event, ReviewStatus
 REJECTED_TYPE = "not existing"  # QuakeML's word for an event that was withdrawn
 
 # The authors that stored picks of our pickers have.
-_PICKERS = ("sta/lta", "classic", "phasenet", "array coherence", "amplitude")
+_PICKERS = ("sta/lta", "classic", "phasenet", "second pass", "array coherence", "amplitude")
 _OWN_NAME = re.compile(r"seisloci-([0-9]{1,18})(-here)?")
 
 

@@ -1,6 +1,6 @@
 import threading
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from celery.signals import worker_ready
@@ -9,7 +9,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from monitor.events.models import Pick
-from monitor.events.signals import loose_picks_added
+from monitor.events.signals import loose_picks_added, picks_withdrawn
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
@@ -56,6 +56,11 @@ def pull(run: Run, feed_id: int) -> dict[str, Any] | None:
 def _picks_added(pick_ids: Sequence[int], **_: Any) -> None:
     picks = Pick.objects.filter(pk__range=(min(pick_ids), max(pick_ids)), event=None)
     association.note_picks(time for time in picks.values_list("time", flat=True) if time)
+
+
+@receiver(picks_withdrawn)
+def _picks_withdrawn(times: Sequence[datetime], **_: Any) -> None:
+    association.note_picks(times)
 
 
 @receiver(stations_changed)

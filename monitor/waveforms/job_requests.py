@@ -5,11 +5,18 @@ from datetime import datetime, timedelta
 
 from monitor.events.models import Event, ReviewStatus
 from monitor.jobs.models import Job, Priority
+from monitor.jobs.runner import current_job
 from monitor.jobs.services import enqueue
 from monitor.waveforms.models import Measurement, Segment
 
 # Rayleigh waves from the far side of the Earth have passed by then.
 EVENT_DURATION = timedelta(hours=2)
+
+
+def leading_job() -> Job | None:
+    """The import, or other job that someone waits for, from which the running job follows."""
+    job = current_job()
+    return job if job and job.parent_id else None
 
 
 def queue_measurement(

@@ -6,7 +6,7 @@ from typing import Self
 from django.db import models
 
 from locator.model import station_label
-from monitor.events.models import Event
+from monitor.events.models import Event, Pick
 
 # No segment is longer, which lets a search by time look at a bounded stretch of an index.
 MAX_SEGMENT = timedelta(days=1, minutes=1)
@@ -95,10 +95,20 @@ class Unscanned(models.Model):
     station = models.TextField(db_index=True)
     start = models.DateTimeField()
     end = models.DateTimeField()
+    begun = models.BooleanField(default=False, help_text="Its later part has been scanned and struck off.")
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         return f"{station_label(self.network, self.station)} from {self.start:%Y-%m-%d %H:%M:%S}"
+
+
+class Withdrawal(models.Model):
+    """A removed pick that its picker took back. Unlike one that a person removed, it may be picked again."""
+
+    pick = models.OneToOneField(Pick, models.CASCADE, primary_key=True, related_name="withdrawal")
+
+    def __str__(self) -> str:
+        return f"pick {self.pk}"
 
 
 class Measurement(models.Model):

@@ -1,17 +1,20 @@
 """The archive's data as the science takes them: records with their sensors, by station or array."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from locator import model
+from locator.errors import InputError
 from locator.model import station_label
 from locator.picking import Picker, site_picker, spacing_km
 from locator.picking.phasenet.weights import weights_folder
+from locator.profile import PickerSettings
 from locator.traveltime.loader import ModelChoice, load_model
 from locator.waveforms import Fault, Record, Sensors, from_traces
 from monitor.events.setup import network_inventory
@@ -21,6 +24,8 @@ from monitor.stations import stationxml
 from monitor.stations.models import Array, Revision
 from monitor.waveforms import archive
 from monitor.waveforms.models import Segment
+
+logger = logging.getLogger(__name__)
 
 Code = tuple[str, str]  # network and station, in upper case
 
@@ -115,25 +120,25 @@ def sites_with_data(start: datetime, end: datetime) -> list[Site]:
     return sites_of(rows.values_list("network", "station").distinct())
 
 
-def picker_of(site: Site, time: datetime) -> Picker | None:
-    """As its profile asks now, for the network as it stood at that time.
+def picker_of(site: Site, time: datetime, warn: Callable[[str], None] = logger.warning) -> Picker | None:
+    """As its profile asks now. Where PhaseNet's weights cannot be used, the classical picker stands in."""
+    chosen, spacing = picker_settings(site, time)
+    build = partial(site_picker, site.network, site.station, spacing_km=spacing, is_array=bool(site.elements))
+    try:
+        return build(chosen, weights=weights_folder(settings.DATA_DIR))
+    except InputError as error:
+        warn(f"{error}. The classical picker is used instead")
+        return build(replace(chosen, method="classic"))
 
-    Records of an unknown station get the default profile's picker.
-    """
+
+def picker_settings(site: Site, time: datetime) -> tuple[PickerSettings, float | None]:
+    """With the network's spacing at that time. An unknown station gets the default profile."""
     profiles = current_profiles()
     station = station_queries.inventory([site.station]).get(site.station, time, site.network)
-    chosen, spacing = profiles.default.picker_for(site.network, site.station), None
-    if station:
-        running = [other for other in _neighbours(station.network, station.code) if other.covers(time)]
-        chosen, spacing = profiles.picker_at(station), spacing_km(station, running)
-    return site_picker(
-        site.network,
-        site.station,
-        chosen,
-        spacing_km=spacing,
-        is_array=bool(site.elements),
-        weights=weights_folder(settings.DATA_DIR),
-    )
+    if station is None:
+        return profiles.default.picker_for(site.network, site.station), None
+    running = [other for other in _neighbours(station.network, station.code) if other.covers(time)]
+    return profiles.picker_at(station), spacing_km(station, running)
 
 
 def models_by_name() -> dict[str, ModelChoice]:

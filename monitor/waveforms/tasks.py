@@ -9,9 +9,10 @@ from django.dispatch import receiver
 from locator.errors import InputError
 from monitor.events import signals
 from monitor.events.models import Event
-from monitor.jobs.models import Priority
+from monitor.jobs.models import Job, JobState, Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
+from monitor.stations.signals import stations_changed
 from monitor.waveforms import backlog, job_requests
 from monitor.waveforms.models import Folder, Segment, Unscanned
 
@@ -23,6 +24,10 @@ SCAN_BUDGET_S = 20.0
 def scan(run: Run) -> dict[str, Any]:
     from monitor.waveforms.services.detection import PATIENCE, scan_backlog
 
+    # Two scans would take the same newest piece, and the slower could store picks of less data.
+    if Job.objects.filter(kind="scan", state=JobState.RUNNING, pk__lt=run.job.pk).exists():
+        backlog.queue_scan(delay_s=1.0, parent=run.job.parent)
+        return {"summary": "another scan is at work", "picks": 0}
     scanned = scan_backlog(SCAN_BUDGET_S, lambda label: run.progress(1, message=label), run.job.parent)
     for warning in scanned.warnings:
         run.warn(warning)
@@ -67,6 +72,14 @@ def follow_folders(run: Run) -> dict[str, Any]:
         for warning in indexed.warnings:
             run.warn(warning)
     return {"summary": "; ".join(summaries)}
+
+
+@receiver(stations_changed)
+def scan_again(added: set[str], **_: Any) -> None:
+    if added and Segment.objects.exists():
+        from monitor.waveforms.services.detection import rescan_for
+
+        rescan_for(added)
 
 
 @receiver(signals.origin_preferred)

@@ -3,7 +3,8 @@
 import bisect
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -29,8 +30,7 @@ _UNREST_S, _UNREST_SHARE = 30.0, 0.15
 _FADING_S = 3.0
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Step:
+class Step(NamedTuple):
     """A step at the start of ``block``, seen between windows of ``before`` and ``after`` blocks."""
 
     block: int
@@ -89,28 +89,29 @@ def find_candidates(power: Power, windows_s: Sequence[tuple[float, float]]) -> l
     return candidates
 
 
-def _steps(power: Power, after_s: float, before_s: float) -> Iterator[Step]:
+def evidence_peaks(power: Power, after_s: float, before_s: float, least: float) -> list[Step]:
+    """Where the evidence at one time scale passes ``least``, and is the highest within a window."""
     size = max(1, power.blocks(after_s) // _STEPS_IN_WINDOW)
     after, before = (max(1, round(power.blocks(seconds) / size)) for seconds in (after_s, before_s))
     offset = -power.first % size
     curve = evidence_curve(power.values[offset:], power.freedom, size, before, after)
-    history, least = power.blocks(_UNREST_S) // size, _MIN_EVIDENCE * power.breadth
-    for index in np.flatnonzero(
-        (curve > least) & (curve == ndimage.maximum_filter1d(curve, 2 * after + 1))
-    ).tolist():
+    highest = np.flatnonzero((curve > least) & (curve == ndimage.maximum_filter1d(curve, 2 * after + 1)))
+    history, found = power.blocks(_UNREST_S) // size, []
+    for index in highest.tolist():
         past = curve[max(index - history, 0) : max(index - 2 * after, 0)]
         past = np.sort(past[past > 0])
-        yield Step(
-            block=_sharpened(power.values, power.freedom, offset + index * size, after * size),
-            before=before * size,
-            after=after * size,
-            evidence=float(curve[index]),
-            unrest=float(past[int((1 - _UNREST_SHARE) * len(past))]) if len(past) else least,
-        )
+        unrest = float(past[int((1 - _UNREST_SHARE) * len(past))]) if len(past) else least
+        found.append(Step(offset + index * size, before * size, after * size, float(curve[index]), unrest))
+    return found
+
+
+def _steps(power: Power, after_s: float, before_s: float) -> Iterator[Step]:
+    for step in evidence_peaks(power, after_s, before_s, _MIN_EVIDENCE * power.breadth):
+        yield step._replace(block=sharpened(power.values, power.freedom, step.block, step.after))
 
 
 @njit(cache=True, error_model="numpy")
-def _sharpened(values: Floats, freedom: Floats, block: int, after: int) -> int:
+def sharpened(values: Floats, freedom: Floats, block: int, after: int) -> int:
     """The block near this one at which all the series together step up."""
     first = max(block - 2 * after, 0)
     near = values[first : block + after]
@@ -139,5 +140,5 @@ def _distinct(power: Power, steps: list[Step]) -> list[Step]:
         ]
         if min(near, key=lambda other: (other.after, -other.evidence)) is step:
             strongest = max(near, key=lambda other: other.evidence)
-            kept.append(replace(step, evidence=strongest.evidence, unrest=strongest.unrest))
+            kept.append(step._replace(evidence=strongest.evidence, unrest=strongest.unrest))
     return kept

@@ -10,6 +10,7 @@ from locator.geodesy import Floats
 from locator.model import Pick
 from locator.picking.classic.onsets import WINDOWS_S, find_candidates
 from locator.picking.classic.phases import name_phases
+from locator.picking.methods import CLASSIC
 from locator.picking.motion import Motion, components
 from locator.picking.power import Power, band_edges
 from locator.picking.protocol import within
@@ -18,7 +19,6 @@ from locator.picking.timing import timed_pick
 from locator.profile import PickerSettings
 from locator.waveforms.record import Record
 
-METHOD = "classic"
 LEAD = timedelta(seconds=150)
 TAIL = timedelta(seconds=120)
 
@@ -60,7 +60,7 @@ class ClassicPicker:
         ]
         found = name_phases(power, candidates, distant_only=self.distant_only)
         likely = (named for named in found if named.probability >= self.settings.min_probability)
-        return within((timed_pick(power, named, METHOD) for named in likely), start, end)
+        return within((timed_pick(power, named, CLASSIC) for named in likely), start, end)
 
     def power(self, motion: Motion) -> Power:
         return Power.of(motion, self._edges_hz(motion.rate_hz), pace(self.spacing_km, motion.rate_hz))

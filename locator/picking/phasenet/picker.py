@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from locator.geodesy import Floats
 from locator.model import Pick
+from locator.picking.methods import PHASENET
 from locator.picking.motion import Motion, Reading, components
 from locator.picking.phasenet.checkpoint import Tensor
 from locator.picking.phasenet.network import RATE_HZ, TRAINED_SAMPLES, Network
@@ -21,7 +22,6 @@ from locator.profile import PickerSettings
 from locator.waveforms.filters import band_pass
 from locator.waveforms.record import Record
 
-METHOD = "phasenet"
 # A slower channel holds too little of the band that the network knows.
 MIN_RATE_HZ = 15.0
 # The network sees 18 s to either side, the scaling 10 s more, and the filter's memory is shorter than the
@@ -130,7 +130,7 @@ def _pick(motion: Motion, phase: str, curve: Floats | Tensor, index: int) -> Pic
     deviation = math.sqrt(excess + _LEAST_DEVIATION**2) / math.sqrt(curve[index])
     polarity = _polarity(motion, index) if phase == "P" and motion.has_vertical else ""
     reading = Reading(float(curve[index]), deviation / motion.rate_hz, polarity)
-    return motion.pick(index, phase, METHOD, reading)
+    return motion.pick(index, phase, PHASENET, reading)
 
 
 def _polarity(motion: Motion, index: int) -> str:

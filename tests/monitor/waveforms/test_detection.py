@@ -1,5 +1,4 @@
 from dataclasses import replace
-from datetime import timedelta
 
 import pytest
 
@@ -86,14 +85,13 @@ def test_a_scan_resumes_where_it_stopped_and_a_crash_loses_and_doubles_nothing(m
     def crash(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(detection, "PIECE", timedelta(seconds=55))
     archive.store(traces("W3"))
-    assert scan(budget_s=0).seconds == 55
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(detection.job_requests, "queue_for_new_data", crash)
         scan()
     assert not Pick.objects.exists()
-    assert scan().seconds == 245
+    assert scan(budget_s=0).seconds == 210  # the newer half hour comes first
+    assert scan().seconds == 90
     assert found(STATIONS[2]) == ON_TIME
 
 
@@ -122,7 +120,7 @@ def test_a_station_that_cannot_be_scanned_is_named_and_holds_up_no_other(monkeyp
 
     monkeypatch.setattr(ClassicPicker, "pick", choke)
     archive.store(traces("W2", "W3"))
-    (warning,) = scan().warnings
+    warning, _ = scan().warnings  # one for each half hour
     assert "SW.W2 could not be scanned" in warning
     assert found(STATIONS[2]) == ON_TIME
 

@@ -1,0 +1,9 @@
+"""The names by which a pick tells which of our pickers made it."""
+
+from locator.arrays.detector import METHOD as ARRAY
+
+CLASSIC = "classic"
+PHASENET = "phasenet"
+SECOND_PASS = "second pass"
+# Those of the first pass, whose picks depend on the records alone.
+METHODS = (CLASSIC, PHASENET, ARRAY)
