@@ -1,17 +1,23 @@
 """How much a direction adds to a time, among picks whose directions may be no better than chance."""
 
-import numpy as np
+import math
 
-from locator.geodesy import Floats
+from locator.traveltime.compiled import inner
 
-BACKAZIMUTH_SIGMA = 12.0
-SLOWNESS_SIGMA_S_DEG = 2.0
-SLOWNESS_RANGE_S_DEG = 20.0
+_BACKAZIMUTH_VARIANCE = math.radians(12.0) ** 2
+_SLOWNESS_SIGMA_S_DEG, _SLOWNESS_RANGE_S_DEG = 2.0, 20.0
 # The share of directions that are no better than chance.
-WILD_SHARE = 0.3
+_WILD_SHARE = 0.3
 
 
-def direction_odds(residual: Floats, sigma: float, span: float) -> Floats:
-    """How much likelier a reading is from the source than spread evenly over ``span``; 1 where it is NaN."""
-    density = np.exp(-0.5 * (residual / sigma) ** 2) / (np.sqrt(2 * np.pi) * sigma)
-    return np.where(np.isnan(residual), 1.0, WILD_SHARE + (1 - WILD_SHARE) * span * density)
+@inner
+def backazimuth_odds(cosine: float, variance: float) -> float:
+    """Against any direction alike, from the residual's cosine and the source's own variance in radians²."""
+    width = _BACKAZIMUTH_VARIANCE + variance
+    return _WILD_SHARE + (1 - _WILD_SHARE) * math.sqrt(2 * math.pi / width) * math.exp((cosine - 1) / width)
+
+
+@inner
+def slowness_odds(residual_s_deg: float) -> float:
+    density = math.exp(-0.5 * (residual_s_deg / _SLOWNESS_SIGMA_S_DEG) ** 2) / math.sqrt(2 * math.pi)
+    return _WILD_SHARE + (1 - _WILD_SHARE) * density * _SLOWNESS_RANGE_S_DEG / _SLOWNESS_SIGMA_S_DEG

@@ -1,129 +1,67 @@
-"""From one pick, taken as an event's first, to the source that most later picks agree on.
+"""From one pick, taken as an event's first P, to the near and the far source that most other picks agree on.
 
 Sources are tried in cells of distance and azimuth about the pick's station. A cell predicts the δt between
 that station and each other one, so no origin time is searched. A δt varies across a cell by the difference
 of the two slowness vectors, and is allowed that much. The best cells are quartered again and again.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+import math
+from functools import cache, lru_cache
+from typing import Any
 
-import numba
 import numpy as np
 
-from locator.association import directions
-from locator.association.pool import FREE, Pool
+from locator.association.chance import free_about
+from locator.association.directions import backazimuth_odds
+from locator.association.pool import FREE, Records, first_after
 from locator.geodesy import Floats
-from locator.location.error_model import USUAL_SCALES, time_errors
+from locator.location.error_model import time_errors
 from locator.profile import ErrorScales
 from locator.traveltime import EarthModel
+from locator.traveltime.compiled import inner, kernel
 from locator.traveltime.phases import PHASE_INDEX
 from locator.traveltime.tables import Ints, distance_nodes
 
-# Depth in km, its spread, the share of events, and the radius in degrees of the innermost cells.
-_SLABS = np.array([(10.0, 8.0, 0.8, 0.03), (110.0, 45.0, 0.15, 0.6), (450.0, 120.0, 0.05, 3.0)])
+# Depth in km, its spread, the share of events, and in degrees the innermost cells' radius and the reach.
+SLABS = np.array(
+    [
+        (2.0, 2.0, 0.1, 0.008, 0.25),
+        (10.0, 7.0, 0.72, 0.04, 104),
+        (110, 45, 0.14, 0.6, 104),
+        (450, 120, 0.04, 3, 104),
+    ]
+)
+_CRUST = 1
 _REACH_DEG = {"P": 104.0, "S": 15.0}
-_RING_RATIO = 1.5
-_MAX_RING_DEG = 10.0
 _NODES = 1024
 
 WINDOW_S = 850.0
 _EARLIER_S = 2.0
-_PAIR_SLACK_S = (5.0, 150.0)  # for P, and for S, which may trail by a regional S−P
-_MAX_PICKS = 240
-_EXPECTED_PICKS = 8.0
-_KEPT_CELLS = 40
+_PAIR_SLACK_S = (3.0, 30.0)  # for P, and for S, which may trail by a regional S−P
+# Picks whose stations all lie this near the anchor's see a far source as a plane wave, and need few cells.
+_COMPACT_DEG = 3.0
+_MAX_PICKS = (60, 160)  # in a compact network, and in a wide one
+_KEPT_CELLS = ((8, 4), (8, 30))  # the same, near and far
 _GENERATIONS = 5
+# A source is near while it is in the crust, and no farther than this or than the farthest witness.
+_NEAR_DEG = 1.0
+# A kind of source that trails the other by this much in log odds is not refined further.
+_HOPELESS = 8.0
+_EXPECTED_PICKS = 8.0
+_MAX_READING_ODDS = 3.0
+# A pick is tried as a wave that it has these odds of being, and a source is followed up from these log odds.
+MIN_WAVE_ODDS, MIN_LOG_ODDS = 0.1, -3.0
 
 
-@dataclass(frozen=True, eq=False)
-class Lead:
-    """A rough source. ``evidence`` is the log of its odds, given that the anchor began an event."""
-
-    position: Floats
-    depth_km: float
-    time_s: float
-    picks: Ints
-    evidence: float
-
-
-def search(pool: Pool, anchor: int, model: EarthModel, scales: ErrorScales, min_picks: int) -> Lead | None:
-    tables = _tables(model, scales)
-    picks, waves, weights = _witnesses(pool, anchor, tables)
-    if len(picks) < min_picks:
-        return None
-    sites, home = pool.site[picks], pool.site[anchor]
-    bearing = np.radians(pool.backazimuth[picks])[:, None]
-    headings = pool.east[sites] * np.sin(bearing) + pool.north[sites] * np.cos(bearing)
-    delays_s = pool.time_s[picks] - pool.time_s[anchor]
-    witnesses = np.column_stack(
-        [pool.positions[sites], headings, delays_s, weights, np.nan_to_num(pool.uncertainty_s[picks]) ** 2]
-    )
-    frame = np.stack([pool.positions[home], pool.east[home], pool.north[home]])
-
-    cells, best, evidence = _first_cells(), _first_cells()[0], -np.inf
-    odds = np.empty(len(picks))
-    for _ in range(_GENERATIONS + 1):
-        scores = score_cells(cells, frame, witnesses, waves, tables, odds)
-        order = np.argsort(-scores)[:_KEPT_CELLS]
-        best, evidence = cells[order[0]], scores[order[0]]
-        cells = _quartered(cells[order])
-    score_cells(best[None], frame, witnesses, waves, tables, odds)
-
-    distance, azimuth, slab = best[0], best[1], int(best[4])
-    position = frame.T @ [
-        np.cos(distance),
-        np.sin(distance) * np.sin(azimuth),
-        np.sin(distance) * np.cos(azimuth),
-    ]
-    travel_s = model.travel_time("P", np.degrees(distance), _SLABS[slab, 0])
-    agreeing = np.unique(picks[odds > 1])
-    if len(agreeing) < min_picks:
-        return None
-    origin_s = float(pool.time_s[anchor] - travel_s)
-    return Lead(position, _SLABS[slab, 0], origin_s, agreeing, float(evidence) - _EXPECTED_PICKS)
-
-
-def _witnesses(pool: Pool, anchor: int, tables: Floats) -> tuple[Ints, Ints, Floats]:
-    """The anchor, then the free picks whose δt with it is possible; their waves, and their weights."""
-    time_s, home = pool.time_s[anchor], pool.site[anchor]
-    window = pool.between(time_s - _EARLIER_S, time_s + WINDOW_S)
-    free = np.flatnonzero(pool.owner[window] == FREE) + window.start
-    row, waves = np.nonzero(pool.wave_prior[free])
-    picks = free[row]
-    distance_deg, share = (values[pool.site[picks]] for values in pool.reach(pool.positions[home]))
-    node = (np.sqrt(np.sin(np.radians(distance_deg) / 2)) * (_NODES - 1)).astype(int)
-    longest_s = tables[0, waves, node, 0] + np.take(_PAIR_SLACK_S, waves)
-    possible = (pool.time_s[picks] - time_s < longest_s) & (picks != anchor)
-    possible &= np.where(waves == 0, pool.site[picks] != home, distance_deg < 2 * _REACH_DEG["S"])
-    picks, waves, distance_deg, share = (values[possible] for values in (picks, waves, distance_deg, share))
-
-    # Of picks close in place and time one speaks for all, or any wave across a dense array would win.
-    places = pool.positions[pool.site[picks]]
-    sector = np.arctan2(places @ pool.east[home], places @ pool.north[home]) // np.radians(15)
-    ring = np.log(distance_deg + 1e-3) // 0.2
-    moment = (pool.time_s[picks] - time_s) // np.minimum(1 + 5 * distance_deg, 15.0)
-    kept = np.sort(np.unique(((moment * 128 + ring) * 32 + sector) * 2 + waves, return_index=True)[1])[
-        :_MAX_PICKS
-    ]
-
-    # Stations near the first are the likeliest to follow it.
-    nearness = 0.4 + 0.13 / (share[kept] + 0.01)
-    weights = (
-        _EXPECTED_PICKS * nearness * pool.wave_prior[picks[kept], waves[kept]] / pool.chance_rate(time_s)
-    )
-    return np.append(anchor, picks[kept]), np.append(0, waves[kept]), np.append(0.0, weights)
-
-
-@lru_cache(maxsize=4)
-def _tables(model: EarthModel, scales: ErrorScales = USUAL_SCALES) -> Floats:
-    """By slab, wave and root of the half chord: time, slowness in s/rad, time across the slab, and error."""
+@lru_cache(maxsize=8)
+def slab_tables(model: EarthModel, scales: ErrorScales) -> Floats:
+    """By slab, wave and root of the half chord: time, slowness in s/rad, time across the slab, and variance."""
     distance_deg = np.degrees(2 * np.arcsin(np.linspace(0, 1, _NODES) ** 2))
-    # Cells know no corrections and are never very small, so a profile's errors may only widen them.
+    # Cells are never very small, so a profile's errors may only widen them.
     wider = ErrorScales(reading=max(scales.reading, 1.0), model=max(scales.model, 1.0))
     errors = time_errors(False, wider).as_independent()
-    tables = np.empty((len(_SLABS), 2, _NODES, 4))
-    for slab, (depth_km, spread_km, _, _) in enumerate(_SLABS):
+    tables = np.empty((len(SLABS), 2, _NODES, 4))
+    for slab, (depth_km, spread_km, *_) in enumerate(SLABS):
         for wave, (phase, reach_deg) in enumerate(_REACH_DEG.items()):
             place = (PHASE_INDEX[phase], distance_deg)
             above, time_s, below = (
@@ -133,94 +71,258 @@ def _tables(model: EarthModel, scales: ErrorScales = USUAL_SCALES) -> Floats:
             slowness = np.degrees(model.interpolate(model.slownesses_s_deg, *place, depth_km))
             sigma_s = errors.sigma_s(PHASE_INDEX[phase], distance_nodes(distance_deg)[0])
             sigma_s[distance_deg > reach_deg] = np.nan
-            tables[slab, wave] = np.column_stack([time_s, slowness, (below - above) / 2, sigma_s])
+            tables[slab, wave] = np.column_stack([time_s, slowness, (below - above) / 2, sigma_s**2])
     return tables
 
 
-@lru_cache(maxsize=1)
-def _first_cells() -> Floats:
+@cache
+def first_cells(compact: bool) -> Floats:
     """Rows of distance, azimuth and half their widths in radians, the slab, and the log of the prior."""
+    ratio, widest_deg = (2.0, 50.0) if compact else (1.6, 11.0)
     cells = []
-    for slab, (_, _, share, innermost_deg) in enumerate(_SLABS):
+    for slab, (_, _, share, innermost_deg, reach_deg) in enumerate(SLABS[: 3 if compact else 4]):
         edges = [0.0, innermost_deg]
-        while edges[-1] < _REACH_DEG["P"] - _MAX_RING_DEG:
-            edges.append(min(edges[-1] * _RING_RATIO, edges[-1] + _MAX_RING_DEG))
+        while edges[-1] < reach_deg - min(widest_deg, reach_deg / 4):
+            edges.append(min(edges[-1] * ratio, edges[-1] + widest_deg, reach_deg))
         # Events are as likely to lie 1 to 10 as 10 to 100 km from the first station that sees them.
         masses = np.diff(np.log(np.array(edges) + innermost_deg))
-        for inner, outer, mass in zip(
+        for start, end, mass in zip(
             np.radians(edges), np.radians(edges[1:]), masses / masses.sum(), strict=False
         ):
-            middle, half = (inner + outer) / 2, (outer - inner) / 2
+            if compact and slab > _CRUST and start > np.radians(_COMPACT_DEG):
+                break
+            middle, half = (start + end) / 2, (end - start) / 2
             count = max(round(np.pi * np.sin(middle) / half), 4)
             prior = np.log(share * mass / count)
             cells += [(middle, 2 * np.pi * n / count, half, np.pi / count, slab, prior) for n in range(count)]
     return np.array(cells)
 
 
-def _quartered(cells: Floats) -> Floats:
-    children = np.repeat(cells, 4, axis=0)
-    children[:, 2:4] /= 2
-    children[:, :2] += children[:, 2:4] * np.tile([(-1, -1), (-1, 1), (1, -1), (1, 1)], (len(cells), 1))
-    children[:, 5] -= np.log(4)
-    return children
+@kernel
+def witnesses_of(
+    anchor: int, onsets: Records, sites: Records, tables: Floats, terms: Records
+) -> tuple[Ints, Floats, Floats, bool]:
+    """The anchor, then the free picks whose δt with it is possible, and whether their stations are compact.
 
-
-_BEARING_VARIANCE = float(np.radians(directions.BACKAZIMUTH_SIGMA) ** 2)
-_WILD_SHARE = directions.WILD_SHARE
-
-
-@numba.njit(cache=True, error_model="numpy")
-def score_cells(
-    cells: Floats, frame: Floats, witnesses: Floats, waves: Ints, tables: Floats, odds: Floats
-) -> Floats:
-    """The log odds of each cell. ``odds`` is left holding those of each witness in the last cell.
-
-    ``frame`` is the anchor's position, east and north. A witness is its station's position, the tangent
-    along its back-azimuth or NaN, its delay after the anchor, its weight and its variance. The first is
-    the anchor itself.
+    The picks come by station and wave, in *groups*. A group's row is its station's position in the anchor's
+    frame (up, east, north), its wave, and where its picks end. A pick's row is its delay after the anchor,
+    its weight, its variance, and the tangent along its back-azimuth or NaN.
     """
-    scores = np.empty(len(cells))
-    for cell in range(len(cells)):
-        distance, azimuth, half_distance, half_azimuth, slab, score = cells[cell]
-        sine_0, cosine_0 = np.sin(distance), np.cos(distance)
-        east, north = sine_0 * np.sin(azimuth), sine_0 * np.cos(azimuth)
-        x = frame[0, 0] * cosine_0 + frame[1, 0] * east + frame[2, 0] * north
-        y = frame[0, 1] * cosine_0 + frame[1, 1] * east + frame[2, 1] * north
-        z = frame[0, 2] * cosine_0 + frame[1, 2] * east + frame[2, 2] * north
-        spread = (half_distance**2 + (half_azimuth * sine_0) ** 2) / 6  # variance along any one direction
-        table = tables[int(slab)]
-        time_0 = slowness_0 = depth_0 = sigma_0 = 0.0
-        for k in range(len(witnesses)):
-            odds[k] = 0.0
-            sx, sy, sz = witnesses[k, 0], witnesses[k, 1], witnesses[k, 2]
-            cosine = min(max(sx * x + sy * y + sz * z, -1.0), 1.0)
-            at = np.sqrt(np.sqrt(0.5 - 0.5 * cosine)) * (_NODES - 1)
-            node, wave = min(int(at), _NODES - 2), waves[k]
-            time = table[wave, node, 0] + (at - node) * (table[wave, node + 1, 0] - table[wave, node, 0])
-            slowness, depth, sigma = table[wave, node, 1], table[wave, node, 2], table[wave, node, 3]
-            if k == 0:
-                time_0, slowness_0, depth_0, sigma_0 = time, slowness, depth, sigma
-            residual = witnesses[k, 6] - (time - time_0)
-            variance = sigma**2 + sigma_0**2 + witnesses[k, 8] + (depth - depth_0) ** 2
-            if not residual**2 < 16 * (variance + spread * (slowness + slowness_0) ** 2):
+    home, start_s = onsets[anchor].site, onsets[anchor].time_s
+    local, nearer, farthest = np.empty((len(sites), 3)), np.zeros(_NODES), 0
+    frame = _frame(sites[home].position)
+    for site in range(len(sites)):
+        for axis in range(3):
+            local[site, axis] = _dot(frame[axis], sites[site].position)
+        node = int(_root_half_chord(local[site, 0]))
+        nearer[node] += sites[site].activity
+        farthest = max(farthest, node)
+    for node in range(farthest):
+        nearer[node + 1] += nearer[node]
+    found = np.empty((_MAX_PICKS[1], 3), np.int64)
+    end_s = start_s + min(tables[_CRUST, 1, farthest, 0] + _PAIR_SLACK_S[1], WINDOW_S)
+    count, compact = _shortlist(anchor, end_s, onsets, local, tables, found)
+
+    rate = (free_about(onsets, anchor) + 1) / onsets[anchor].span_s
+    picks, rows, groups = np.empty(count, np.int64), np.empty((count, 6)), np.empty((count, 5))
+    done = made = 0
+    for leader in range(count):
+        if found[leader, 0] < 0:
+            continue
+        site, wave = onsets[found[leader, 0]].site, found[leader, 1]
+        # Stations near the first are the likeliest to follow it.
+        nearness = 0.4 + 0.13 / (nearer[int(_root_half_chord(local[site, 0]))] + 0.01)
+        expected = min(_EXPECTED_PICKS * nearness * sites[site].activity, _MAX_READING_ODDS)
+        expected *= sites[site].s_share if wave else 1.0
+        for item in range(leader, count):
+            onset = onsets[found[item, 0]]
+            if found[item, 0] >= 0 and onset.site == site and found[item, 1] == wave:
+                picks[done], found[item, 0] = found[item, 0], -1
+                rows[done, 0] = onset.time_s - terms[site, wave].delay_s - start_s + terms[home, 0].delay_s
+                rows[done, 1] = expected * onset.wave_odds[wave] / (rate * onset.share + onset.coda)
+                rows[done, 2] = 0.0 if math.isnan(onset.stated_s) else onset.stated_s**2
+                for axis in range(3):
+                    rows[done, 3 + axis] = _dot(frame[axis], onset.heading)
+                done += 1
+        for axis in range(3):
+            groups[made, axis] = local[site, axis]
+        groups[made, 3], groups[made, 4] = wave, done
+        made += 1
+    return picks, rows, groups[:made], compact
+
+
+@inner
+def _shortlist(
+    anchor: int, end_s: float, onsets: Records, local: Floats, tables: Floats, found: Ints
+) -> tuple[int, bool]:
+    """Fill ``found`` with rows of pick, wave and bundle; returns their count, and whether they are compact."""
+    home, start_s, count, compact = onsets[anchor].site, onsets[anchor].time_s, 1, True
+    found[0, 0], found[0, 1], found[0, 2] = anchor, 0, -1
+    for pick in range(first_after(onsets, start_s - _EARLIER_S), first_after(onsets, end_s)):
+        site, after_s = onsets[pick].site, onsets[pick].time_s - start_s
+        for wave in range(2):
+            if onsets[pick].owner != FREE or onsets[pick].wave_odds[wave] < MIN_WAVE_ODDS or pick == anchor:
                 continue
-            sine = np.sqrt(1 - cosine**2) + 1e-9
-            apart = sx * frame[0, 0] + sy * frame[0, 1] + sz * frame[0, 2]
-            between = min((apart - cosine * cosine_0) / (sine * sine_0), 1.0)
-            variance += spread * (slowness**2 + slowness_0**2 - 2 * slowness * slowness_0 * between)
-            direction = 1.0
-            if not np.isnan(witnesses[k, 3]):
-                along = (witnesses[k, 3] * x + witnesses[k, 4] * y + witnesses[k, 5] * z) / sine
-                width = _BEARING_VARIANCE + spread / sine**2
-                direction = _WILD_SHARE + (1 - _WILD_SHARE) * np.sqrt(2 * np.pi / width) * np.exp(
-                    (along - 1) / width
-                )
-            if k == 0:
-                odds[k] = np.inf
-                score += np.log(direction)
-            elif residual**2 < 16 * variance:
-                density = np.exp(-0.5 * residual**2 / variance) / np.sqrt(2 * np.pi * variance)
-                odds[k] = witnesses[k, 7] * direction * density
-                score += np.log(1 + odds[k])
-        scores[cell] = score
-    return scores
+            if count >= _MAX_PICKS[1 - compact]:
+                return count, compact
+            longest_s = tables[_CRUST, wave, int(_root_half_chord(local[site, 0])), 0] + _PAIR_SLACK_S[wave]
+            distance_deg = math.degrees(math.acos(min(local[site, 0], 1.0)))
+            if after_s > longest_s or (distance_deg > 30.0 if wave else site == home):
+                continue
+            # Of picks close in place and time one speaks for all, or any wave across a dense array would win.
+            sector = int((math.atan2(local[site, 1], local[site, 2]) + math.pi) / math.radians(15))
+            moment = int((after_s + _EARLIER_S) / min(0.5 + 5 * distance_deg, 15.0))
+            bundle = ((moment * 128 + int(math.log(distance_deg + 1e-3) / 0.2 + 40)) * 32 + sector) * 2 + wave
+            known = False
+            for other in range(count):
+                known |= found[other, 2] == bundle
+            if not known:
+                found[count, 0], found[count, 1], found[count, 2] = pick, wave, bundle
+                count, compact = count + 1, compact and distance_deg < _COMPACT_DEG
+    return count, compact
+
+
+@kernel
+def search(
+    cells: Floats, home: Floats, rows: Floats, groups: Floats, tables: Floats, compact: bool
+) -> tuple[Floats, Floats]:
+    """The best near source and the best far one, and the odds of each witness under each.
+
+    A source is a position, a depth in km, the anchor's travel time, and its log odds given that the anchor
+    began an event.
+    """
+    near = math.radians(_NEAR_DEG)
+    for group in range(len(groups)):
+        near = min(max(near, math.acos(min(groups[group, 0], 1.0))), math.radians(_COMPACT_DEG))
+    odds, leads, kept = np.empty((2, len(rows))), np.empty((2, 6)), _KEPT_CELLS[1 - compact]
+    beams, children = np.empty((2, max(kept), 6)), np.empty((4 * max(kept), 6))
+    first, scores = np.empty(len(cells)), np.empty(max(len(cells), len(children)))
+    score_cells(cells, rows, groups, tables, odds[0], first)
+    for kind in range(2):
+        for cell in range(len(cells)):
+            far = cells[cell, 4] > _CRUST or cells[cell, 0] > near
+            scores[cell] = first[cell] if far == kind else -math.inf
+        leads[kind, 5] = _keep_best(cells, scores, beams[kind, : kept[kind]])
+    for generation in range(_GENERATIONS):
+        for kind in range(2):
+            if generation and leads[kind, 5] < max(leads[1 - kind, 5] - _HOPELESS, MIN_LOG_ODDS - 2):
+                leads[kind, 5] = -math.inf
+                continue
+            beam, cut = beams[kind, : kept[kind]], children[: 4 * kept[kind]]
+            _quarter(beam, cut)
+            score_cells(cut, rows, groups, tables, odds[kind], scores)
+            leads[kind, 5] = _keep_best(cut, scores, beam)
+    frame = _frame(home)
+    for kind in range(2):
+        score_cells(beams[kind, :1], rows, groups, tables, odds[kind], scores)
+        distance, azimuth, slab = beams[kind, 0, 0], beams[kind, 0, 1], int(beams[kind, 0, 4])
+        offset = (
+            math.cos(distance),
+            math.sin(distance) * math.sin(azimuth),
+            math.sin(distance) * math.cos(azimuth),
+        )
+        for axis in range(3):
+            leads[kind, axis] = _dot(offset, (frame[0][axis], frame[1][axis], frame[2][axis]))
+        leads[kind, 3] = SLABS[slab, 0]
+        leads[kind, 4] = _travel_s(tables, slab, 0, _root_half_chord(math.cos(distance)))
+    return leads, odds
+
+
+@inner
+def score_cells(
+    cells: Floats, rows: Floats, groups: Floats, tables: Floats, odds: Floats, scores: Floats
+) -> None:
+    """Set the log odds of each cell. ``odds`` is left holding those of each witness in the last cell."""
+    for cell in range(len(cells)):
+        sine_0, cosine_0 = math.sin(cells[cell, 0]), math.cos(cells[cell, 0])
+        east, north = sine_0 * math.sin(cells[cell, 1]), sine_0 * math.cos(cells[cell, 1])
+        spread = (
+            cells[cell, 2] ** 2 + (cells[cell, 3] * sine_0) ** 2
+        ) / 6  # variance along any one direction
+        slab, score, product, end = int(cells[cell, 4]), cells[cell, 5], 1.0, 1
+        at = _root_half_chord(cosine_0)
+        time_0, slowness_0 = _travel_s(tables, slab, 0, at), tables[slab, 0, int(at), 1]
+        depth_0, variance_0 = tables[slab, 0, int(at), 2], tables[slab, 0, int(at), 3]
+        odds[0] = math.inf
+        if not math.isnan(rows[0, 3]):
+            along = (rows[0, 4] * east + rows[0, 5] * north) / sine_0
+            product = backazimuth_odds(along, spread / sine_0**2)
+        for group in range(1, len(groups)):
+            start, end, wave = end, int(groups[group, 4]), int(groups[group, 3])
+            cosine = min(
+                groups[group, 0] * cosine_0 + groups[group, 1] * east + groups[group, 2] * north, 1.0
+            )
+            at = _root_half_chord(cosine)
+            node, delay_s = int(at), _travel_s(tables, slab, wave, at) - time_0
+            slowness = tables[slab, wave, node, 1]
+            fixed = tables[slab, wave, node, 3] + variance_0 + (tables[slab, wave, node, 2] - depth_0) ** 2
+            most, total = fixed + spread * (slowness + slowness_0) ** 2, 1.0
+            for row in range(start, end):
+                odds[row], squared = 0.0, (rows[row, 0] - delay_s) ** 2
+                if not squared < 10 * (most + rows[row, 2]):
+                    continue
+                sine = math.sqrt(1 - cosine * cosine) + 1e-9
+                between = min((groups[group, 0] - cosine * cosine_0) / (sine * sine_0), 1.0)
+                variance = fixed + rows[row, 2]
+                variance += spread * (slowness**2 + slowness_0**2 - 2 * slowness * slowness_0 * between)
+                # (1 − x²/10)⁴ is near enough to a normal curve, and needs no exponential.
+                shape = max(1 - 0.1 * squared / variance, 0.0)
+                value = rows[row, 1] * 0.39 / math.sqrt(variance) * (shape * shape) * (shape * shape)
+                if not math.isnan(rows[row, 3]):
+                    along = (rows[row, 3] * cosine_0 + rows[row, 4] * east + rows[row, 5] * north) / sine
+                    value *= backazimuth_odds(along, spread / sine**2)
+                odds[row], total = value, total + value
+            product *= total
+            if product > 1e200:
+                score, product = score + math.log(product), 1.0
+        scores[cell] = score + math.log(product)
+
+
+@inner
+def _root_half_chord(cosine: float) -> float:
+    """The place in the tables of a distance with this cosine."""
+    return min(math.sqrt(math.sqrt(max(0.5 - 0.5 * cosine, 0.0))), 1 - 1e-9) * (_NODES - 1)
+
+
+@inner
+def _travel_s(tables: Floats, slab: int, wave: int, at: float) -> float:
+    before_s = tables[slab, wave, int(at), 0]
+    return float(before_s + (at - int(at)) * (tables[slab, wave, int(at) + 1, 0] - before_s))
+
+
+@inner
+def _dot(a: Any, b: Any) -> float:
+    return float(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
+
+
+@inner
+def _frame(place: Floats) -> tuple[tuple[float, float, float], ...]:
+    """The unit vectors that point up, east and north."""
+    x, y, z = place[0], place[1], place[2]
+    sine, cosine = math.sin(math.atan2(y, x)), math.cos(math.atan2(y, x))
+    return (x, y, z), (-sine, cosine, 0.0), (-z * cosine, -z * sine, math.sqrt(x * x + y * y))
+
+
+@inner
+def _keep_best(cells: Floats, scores: Floats, kept: Floats) -> float:
+    """Fill ``kept`` with the highest cells in order, and return the highest score. ``scores`` is used up."""
+    highest = -math.inf
+    for rank in range(len(kept)):
+        best, score = 0, -math.inf
+        for cell in range(len(cells)):
+            if scores[cell] > score:
+                best, score = cell, scores[cell]
+        for column in range(6):
+            kept[rank, column] = cells[best, column]
+        highest, scores[best] = max(highest, score), -math.inf
+    return highest
+
+
+@inner
+def _quarter(cells: Floats, children: Floats) -> None:
+    for child in range(len(children)):
+        cell = child // 4
+        children[child, 0] = cells[cell, 0] + cells[cell, 2] * (child % 2 - 0.5)
+        children[child, 1] = cells[cell, 1] + cells[cell, 3] * (child // 2 % 2 - 0.5)
+        children[child, 2], children[child, 3] = cells[cell, 2] / 2, cells[cell, 3] / 2
+        children[child, 4], children[child, 5] = cells[cell, 4], cells[cell, 5] - math.log(4)

@@ -2,6 +2,8 @@
 
 import argparse
 import sys
+from dataclasses import replace
+from typing import Any
 
 from locator.association import associate
 from locator.calibration import load_corrections
@@ -10,13 +12,12 @@ from locator.cli.input_options import read_options
 from locator.cli.locate import add_locator_arguments, render_located
 from locator.cli.located import print_events
 from locator.cli.output import json_text, warn
-from locator.cli.profile_options import chosen_profiles, commonest_profile
+from locator.cli.profile_options import chosen_profiles
 from locator.errors import InputError
 from locator.formats import ReadOptions, read_events, read_stations
 from locator.inventory import Inventory
 from locator.model import Event
-from locator.profile import AssociationSettings
-from locator.traveltime import load_model
+from locator.profile import AssociationSettings, Profiles
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,28 +48,38 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("holds events but no picks to gather", arguments.picks)
     inventory = Inventory(read_stations(arguments.stations, **read_options(arguments)))
     profiles = chosen_profiles(arguments)
-    profile = commonest_profile(profiles, map(inventory.of, picks) if profiles.regional else ())
+    given = {name: vars(arguments)[name] for name in ("min_stations", "min_evidence")}
     found = associate(
         picks,
         inventory,
-        model=load_model(profile.model),
         corrections=load_corrections(arguments.calibration) if arguments.calibration else None,
-        errors=profile.errors,
-        min_stations=arguments.min_stations or profile.association.min_stations,
-        min_evidence=profile.association.min_evidence
-        if arguments.min_evidence is None
-        else arguments.min_evidence,
+        profiles=_overruled(profiles, {name: value for name, value in given.items() if value is not None}),
     )
     for message in found.warnings:
         warn(message)
     events = [Event(id=str(number), picks=group.named(picks)) for number, group in enumerate(found.groups, 1)]
     parts = render_located(events, inventory, profiles, arguments)
     if arguments.format == "json":
+        parts = [
+            f"{part.rstrip()[:-1]}, {json_text({'evidence': round(group.evidence, 1), 'doubt': group.doubt})[1:]}"
+            for part, group in zip(parts, found.groups, strict=True)
+        ]
         loose = [
             {name: getattr(picks[index], name) for name in ("station", "network", "phase", "time")}
-            for index in found.unassociated
+            | {"reason": reason}
+            for index, reason in zip(found.unassociated, found.reasons, strict=True)
         ]
         print(f'{{"events": [{", ".join(parts)}], "unassociated": {json_text(loose)}}}')
     else:
         print_events(parts, arguments.format)
+        for event, group in zip(events, found.groups, strict=True):
+            if group.doubt:
+                warn(f"event {event.id} is doubtful. {group.doubt}")
         print(f"{len(found.unassociated):,} of {len(picks):,} picks belong to no event.", file=sys.stderr)
+
+
+def _overruled(profiles: Profiles, given: dict[str, Any]) -> Profiles:
+    default, *regional = (
+        replace(each, association=replace(each.association, **given)) for each in profiles.all
+    )
+    return replace(profiles, default=default, regional=tuple(regional))

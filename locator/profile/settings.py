@@ -143,9 +143,16 @@ class AssociationSettings(Group):
 
     min_stations: int = setting(3, "Minimum stations", "That picked an event.", low=1, high=1000)
     min_evidence: float = setting(
-        4.0,
+        0.0,
         "Minimum evidence",
         "The natural logarithm of the odds against the picks' fitting by chance.",
+        low=-100,
+        high=1000,
+    )
+    sure_evidence: float = setting(
+        4.0,
+        "Evidence beyond doubt",
+        "An event with less is marked as doubtful, and raises only the alerts that ask for such events.",
         low=-100,
         high=1000,
     )

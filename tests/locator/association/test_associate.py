@@ -4,18 +4,20 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+from numba import njit
 
 from locator.association import associate
-from locator.association.candidate import Grower, Hypocentre
-from locator.association.pool import Pool
-from locator.association.search import _first_cells, _tables, score_cells
+from locator.association.candidates import Candidate, Finder
+from locator.association.pool import Hypocentre, Pool
+from locator.association.search import SLABS, first_cells, score_cells, slab_tables
 from locator.cli import main
-from locator.corrections import ModelId, applicable
+from locator.corrections import ModelId
 from locator.geodesy import KM_PER_DEG, destination, distance_azimuth, east_north, to_vector
 from locator.inventory import Inventory
 from locator.location import Options, evaluate
 from locator.location.error_model import time_errors
 from locator.model import LayeredModel, Origin, Pick, Station
+from locator.profile import ErrorScales, Profiles
 from locator.times import to_seconds
 from locator.traveltime import load_model, predict
 from locator.traveltime.phases import PHASE_INDEX
@@ -162,31 +164,30 @@ def test_no_picks_give_no_events():
     assert gathered([], []) == []
 
 
-def test_the_kernel_agrees_with_plain_numpy():
+def test_the_search_s_kernel_agrees_with_plain_numpy():
     stations, model, random = network((46, 8), 20, 30), load_model(), np.random.default_rng(3)
     latitudes, longitudes = np.transpose([(station.latitude, station.longitude) for station in stations])
     positions, delays_s = to_vector(latitudes, longitudes), np.append(0, random.uniform(0, 150, 29))
-    witnesses = np.column_stack(
-        [positions, np.full((30, 3), np.nan), delays_s, np.full(30, 50.0), np.zeros(30)]
-    )
-    cells = _first_cells()[120:260]
+    rows = np.column_stack([delays_s, np.full(30, 50.0), np.zeros(30), np.full((30, 3), np.nan)])
     frame = np.stack([positions[0], *east_north(positions[0])])
-    scores = score_cells(cells, frame, witnesses, np.zeros(30, int), _tables(model), np.empty(30))
+    groups = np.column_stack([positions @ frame.T, np.zeros(30), np.arange(1, 31)])
+    cells = first_cells(False)
+    cells = cells[cells[:, 4] == 1][100:240]
+    scores, tables = np.empty(len(cells)), slab_tables(model, ErrorScales())
+    njit(lambda *given: score_cells(*given))(cells, rows, groups, tables, np.empty(30), scores)
 
+    depth_km, spread_km = SLABS[1, :2]
     sources = destination(latitudes[0], longitudes[0], *np.degrees(cells[:, :2].T))
     distance, azimuth, _ = distance_azimuth(*(part[:, None] for part in sources), latitudes, longitudes)
-    time_s = model.travel_time("P", distance, 10)
-    depth_s = (model.travel_time("P", distance, 18) - model.travel_time("P", distance, 2)) / 2
-    gradient = np.degrees(model.slowness("P", distance, 10)) * np.exp(1j * np.radians(azimuth))
+    above, time_s, below = (model.travel_time("P", distance, depth_km + n * spread_km) for n in (-1, 0, 1))
+    depth_s = (below - above) / 2
+    gradient = np.degrees(model.slowness("P", distance, depth_km)) * np.exp(1j * np.radians(azimuth))
     spread = (cells[:, 2] ** 2 + (cells[:, 3] * np.sin(cells[:, 0])) ** 2)[:, None] / 6
     variance = spread * np.abs(gradient - gradient[:, :1]) ** 2 + (depth_s - depth_s[:, :1]) ** 2
     sigma_s = time_errors(False).as_independent().sigma_s(PHASE_INDEX["P"], distance_nodes(distance)[0])
     variance += sigma_s**2 + sigma_s[:, :1] ** 2
-    odds = (
-        50
-        * np.exp(-0.5 * (delays_s - time_s + time_s[:, :1]) ** 2 / variance)
-        / np.sqrt(2 * np.pi * variance)
-    )
+    shape = np.maximum(1 - (delays_s - time_s + time_s[:, :1]) ** 2 / (10 * variance), 0) ** 4
+    odds = 50 * 0.39 * shape / np.sqrt(variance)
     assert scores == pytest.approx(cells[:, 5] + np.log1p(odds[:, 1:]).sum(axis=1), abs=0.1)
 
 
@@ -261,13 +262,17 @@ def test_the_associator_has_the_predicted_times_and_the_locator_s_errors():
     stations = [
         replace(each, elevation_m=2000) for each in network((46, 8), 2, 6) + network((46, 8), 70, 6, 1)
     ]
-    picks, inventory, model = predicted_picks(stations, phase_fixed=True), Inventory(stations), load_model()
-    pool = Pool(picks, [inventory.of(pick) for pick in picks], model)
-    grower = Grower(pool, model, applicable(SlowStations(), model), time_errors(False))
-    fit = grower._fit(Hypocentre(to_vector(46, 8), 12.0, to_seconds(T0)), np.arange(len(picks)))
-    assert np.abs(fit.residual_s).max() < 1e-3
+    picks, inventory = predicted_picks(stations, phase_fixed=True), Inventory(stations)
+    finder = Finder(Pool(picks, [inventory.of(pick) for pick in picks], None), Profiles(), SlowStations())
+    source = Hypocentre(to_vector(46, 8), 12.0, to_seconds(T0))
+    fit = finder.fit(Candidate(source, Profiles().default, None, None, 0, 0, 0), np.arange(len(picks)))
+    # Corrections are those at the middle of the source's cell, whose depth is 14.5 km.
+    assert np.abs(fit["residual_s"]).max() < 0.05
     origin = evaluate(picks, inventory, 46, 8, 12, T0, Options(corrections=SlowStations()))
-    assert fit.sigma_s == pytest.approx([arrival.sigma_s for arrival in origin.arrivals])
+    # The associator counts the error that a region's paths share at half its scale.
+    ratios = fit["sigma_s"] / [arrival.sigma_s for arrival in origin.arrivals]
+    assert ratios.min() > 0.8
+    assert ratios.max() == pytest.approx(1)
 
 
 def test_corrections_bring_late_stations_in_but_only_in_their_own_model():
