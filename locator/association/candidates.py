@@ -67,6 +67,10 @@ class Candidate:
 
 
 class Finder:
+    """While ``exact`` is off, sources that lie close together share their corrections."""
+
+    exact = False
+
     def __init__(self, pool: Pool, profiles: Profiles, corrections: AnyCorrections | None) -> None:
         self.pool, self.profiles, self._corrections = pool, profiles, corrections
         self.prior, self._chance = SourcePrior(pool), ChanceModel(pool)
@@ -139,7 +143,7 @@ class Finder:
         while True:
             tried.append(profile)
             predictor = self.predictor(profile)
-            terms = predictor.usual if rough else predictor.terms_at(source)
+            terms = predictor.usual if rough else self._terms(predictor, source)
             count, stations, readings, evidence, score = growth.grow(
                 packed, seeds.copy(), True, self._paired, self._arrays, predictor.tables, terms, room
             )
@@ -164,9 +168,12 @@ class Finder:
     def fit(self, event: Candidate, picks: Ints) -> Records:
         """Every guess of these picks as the event's source explains it; the likeliest are first readings."""
         predictor, room = self.predictor(event.profile), self._room
-        terms = predictor.terms_at(event.source)
+        terms = predictor.exact_terms(event.source)
         arguments = self._paired, self._arrays, predictor.tables, terms, room
         return room.rows[: growth.grow(_packed(event.source), np.sort(picks), False, *arguments)[0]].copy()
+
+    def _terms(self, predictor: Predictor, source: Hypocentre) -> Records:
+        return predictor.exact_terms(source) if self.exact else predictor.terms_near(source)
 
     def _profile_at(self, source: Hypocentre) -> Profile:
         if not self.profiles.regional:

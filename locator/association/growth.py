@@ -24,7 +24,11 @@ _MAX_STEPS, _STEPS_PER_SHORTLIST = 10, 3
 # The source has settled when its step, in standard errors squared, is less and its picks stay.
 _SETTLED = 0.5
 _MAX_SIGMAS = 8.0
-_SAME_ONSET_SIGMAS = 2.0
+_SAME_ONSET_SIGMAS, _AGAIN_ODDS = 2.0, 0.02
+# Among the many stations that would hardly read an event, some always have a stray pick that fits.
+_UNLIKELY_READING, _MAX_NEEDED_ODDS = 0.02, 6.0
+# Counting the silent stations of a bundle as few must not make an event of what their silence speaks against.
+_MAX_BUNDLE_GAIN = 2.0
 _PEAK = float(time_density(np.zeros(1), np.ones(1))[0])
 
 # The parts that a pick may play: none, its station's P or S, a later phase, or a second reading of one.
@@ -81,7 +85,7 @@ def grow(
             ]
         predict(source, onsets, tables, terms, views, rows)
         if step == 0:
-            _take_seeds(rows)
+            _take_seeds(views, rows)
         else:
             _match(source, rate, law, onsets, covariance, views, rows)
         if not steps:
@@ -105,7 +109,7 @@ def grow(
     total += volume + _weigh(True, views, rows, room.sizes, room.tallies)[0]
     raw += volume + _weigh(False, views, rows, room.sizes, room.tallies)[0]
     count, stations, readings = _gather(law, onsets, views, rows)
-    return count, stations, readings, total, raw
+    return count, stations, readings, min(total, raw + _MAX_BUNDLE_GAIN), raw
 
 
 @inner
@@ -116,19 +120,23 @@ def _density(residual_s: float, variance: float) -> float:
 
 
 @inner
-def _take_seeds(rows: Records) -> None:
+def _take_seeds(views: Records, rows: Records) -> None:
     """Take every pick, as its likeliest phase. The source is rough, so the errors are taken as wide."""
-    best, best_odds = 0, 0.0
     for number in range(len(rows)):
-        row = rows[number]
-        odds, new = (
-            row.prior * _density(row.residual_s, 4 * row.sigma_s**2),
-            number == 0 or row.pick != rows[best].pick,
-        )
-        row.part, row.odds = NONE, 1e9
-        if new or odds > best_odds:
-            rows[best].part = FIRST_READING if new else NONE
-            row.part, best, best_odds = FIRST_READING, number, odds
+        views[rows[number].site].row[rows[number].wave] = -1
+    start = 0
+    while start < len(rows):
+        end, best, best_odds = start, start, 0.0
+        while end < len(rows) and rows[end].pick == rows[start].pick:
+            row = rows[end]
+            odds = row.prior * _density(row.residual_s, 4 * row.sigma_s**2)
+            # A station's second pick is more often its other wave than the same one again.
+            odds *= 1.0 if views[row.site].row[row.wave] < 0 else _AGAIN_ODDS
+            if odds > best_odds:
+                best, best_odds = end, odds
+            row.part, row.odds, end = NONE, 1e9, end + 1
+        rows[best].part, views[rows[best].site].row[rows[best].wave] = FIRST_READING, best
+        start = end
 
 
 @inner
@@ -154,7 +162,8 @@ def _match(
             along = onset.heading[0] * source[0] + onset.heading[1] * source[1] + onset.heading[2] * source[2]
             odds *= backazimuth_odds(along / (math.sin(math.radians(view.distance_deg)) + 1e-9), 0.0)
         odds /= (rate * onset.share + onset.coda) * (1 + onset.claim)
-        row.odds, row.part = odds * (row.residual_s**2 < _MAX_SIGMAS**2 * variance), NONE
+        needed = min(max(_UNLIKELY_READING / reading, 1.0), _MAX_NEEDED_ODDS)
+        row.odds, row.part = odds * (odds > needed and row.residual_s**2 < _MAX_SIGMAS**2 * variance), NONE
         if number == 0 or row.pick != rows[best].pick or row.odds > rows[best].odds:
             if row.pick == rows[best].pick:
                 rows[best].part = NONE
@@ -182,6 +191,26 @@ def _match(
                 row.part = REPEAT if abs(apart_s) < same_s and onsets[row.pick].owner == FREE else NONE
             elif row.odds <= 1:
                 row.part = NONE
+    _second_choices(views, rows)
+
+
+@inner
+def _second_choices(views: Records, rows: Records) -> None:
+    """A pick that has lost its likeliest wave to another may be the wave that its station still lacks."""
+    start = 0
+    while start < len(rows):
+        end, placed, best = start, False, -1
+        while end < len(rows) and rows[end].pick == rows[start].pick:
+            row = rows[end]
+            placed |= row.part == FIRST_READING or row.part == LATER
+            if views[row.site].row[row.wave] < 0 and row.odds > (rows[best].odds if best >= 0 else 1.0):
+                best = end
+            end += 1
+        if best >= 0 and not placed:
+            for number in range(start, end):
+                rows[number].part = FIRST_READING if number == best else NONE
+            views[rows[best].site].row[rows[best].wave] = best
+        start = end
 
 
 @inner

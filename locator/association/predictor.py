@@ -80,7 +80,11 @@ class Predictor:
         delays = self._delays(amid)
         self.usual = _by_wave(delays.total_s - delays.ellipticity_s, np.ones_like(delays.model_share))
 
-    def terms_at(self, source: Hypocentre) -> Records:
+    def exact_terms(self, source: Hypocentre) -> Records:
+        delays = self._delays(source)
+        return _by_wave(delays.total_s, delays.model_share)
+
+    def terms_near(self, source: Hypocentre) -> Records:
         """Corrections change slowly with the source, so those at the middle of its cell serve."""
         cosines = self._pool.position @ source.position
         cosines.sort()
@@ -93,8 +97,8 @@ class Predictor:
         key = (*cell, level, epoch)
         if key not in self._terms:
             depth_km = min(4 * math.sinh(level * _CELL_LOG_DEPTH), self.tables.max_depth_km)
-            delays = self._delays(Hypocentre(np.array(cell) / math.hypot(*cell), depth_km, source.time_s))
-            self._terms[key] = _by_wave(delays.total_s, delays.model_share)
+            middle = Hypocentre(np.array(cell) / math.hypot(*cell), depth_km, source.time_s)
+            self._terms[key] = self.exact_terms(middle)
         return self._terms[key]
 
     def _delays(self, source: Hypocentre) -> Delays:
@@ -104,18 +108,24 @@ class Predictor:
         phases = np.repeat(FIRST, len(self._pool.stations))
         phases[(phases == FIRST[0]) & (paths.distance_deg >= CORE_DEG)] = PHASE_INDEX["PKPdf"]
         rays = trace(model, paths.distance_deg, phases[:, None], np.array([depth_km]))
+        time_s, branches = rays.time_s[:, 0, 0], phases
+        if self.applied.has_time_terms:
+            branches = name_branches(model, phases, phases, paths.distance_deg, time_s, depth_km)
         latitude, longitude = from_vector(source.position)
-        return correct(
+        delays = correct(
             model,
             self.applied.at(from_seconds(source.time_s)),
             (float(latitude), float(longitude), depth_km),
             self._pool.stations * 2,
             phases,
-            name_branches(model, phases, phases, paths.distance_deg, rays.time_s[:, 0, 0], depth_km),
+            branches,
             paths.distance_deg,
             paths.azimuth,
             rays.slowness_s_deg[:, 0, 0],
         )
+        # The kernels read the tables, which a ray that is traced near the source departs from.
+        tabled_s = model.interpolate(model.times_s, phases, paths.distance_deg, depth_km)
+        return delays._replace(elevation_s=delays.elevation_s + time_s - tabled_s)
 
 
 def _by_wave(delay_s: Floats, model_share: Floats) -> Records:

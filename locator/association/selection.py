@@ -56,7 +56,7 @@ class Chooser:
             self._settle(self.events)
             if number == _UNTANGLING_PASS:
                 self._untangle()
-        self._allowance = _LAST_ALLOWANCE
+        self._allowance, self.finder.exact = _LAST_ALLOWANCE, True
         self._learn()
         self._settle(self.events)
         robbed = [

@@ -266,8 +266,7 @@ def test_the_associator_has_the_predicted_times_and_the_locator_s_errors():
     finder = Finder(Pool(picks, [inventory.of(pick) for pick in picks], None), Profiles(), SlowStations())
     source = Hypocentre(to_vector(46, 8), 12.0, to_seconds(T0))
     fit = finder.fit(Candidate(source, Profiles().default, None, None, 0, 0, 0), np.arange(len(picks)))
-    # Corrections are those at the middle of the source's cell, whose depth is 14.5 km.
-    assert np.abs(fit["residual_s"]).max() < 0.05
+    assert np.abs(fit["residual_s"]).max() < 1e-3
     origin = evaluate(picks, inventory, 46, 8, 12, T0, Options(corrections=SlowStations()))
     # The associator counts the error that a region's paths share at half its scale.
     ratios = fit["sigma_s"] / [arrival.sigma_s for arrival in origin.arrivals]
