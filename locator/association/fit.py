@@ -14,6 +14,7 @@ from locator.association.reach import P_READ, S_READ, STEP, STEPS, had_data, lou
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats
 from locator.location.error_model import FREEDOM
 from locator.traveltime.compiled import inner
+from locator.traveltime.tables import Ints
 
 _MAX_TRAVEL_S, _SLOWEST_KM_S = 1800.0, 2.0
 # Guesses that miss by more are dropped until the next shortlist.
@@ -92,7 +93,7 @@ def window(source: Floats, onsets: Records, views: Records) -> tuple[int, int]:
 @inner
 def shortlist(
     source: Floats,
-    picks: np.ndarray,
+    picks: Ints,
     near_only: bool,
     onsets: Records,
     guesses: Records,
@@ -107,7 +108,8 @@ def shortlist(
     """
     level, down = depth_node(tables.depths_km, source[3])
     count = 0
-    for pick in picks:
+    for at in range(len(picks)):
+        pick = int(picks[at])
         onset, likeliest, start = onsets[pick], 1e-12, count
         node, along = views[onset.site].node, views[onset.site].along
         for guess in range(onset.first_guess, onset.end_guess):

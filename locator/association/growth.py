@@ -176,6 +176,7 @@ def _match(
         main = views[row.site].row[row.wave]
         if row.part != NONE and (main < 0 or row.odds > rows[main].odds):
             views[row.site].row[row.wave] = number
+    _make_way(views, rows)
     for number in range(len(rows)):
         row = rows[number]
         main = views[row.site].row[row.wave]
@@ -192,6 +193,25 @@ def _match(
             elif row.odds <= 1:
                 row.part = NONE
     _second_choices(views, rows)
+
+
+@inner
+def _make_way(views: Records, rows: Records) -> None:
+    """A station's best pick of one wave becomes its other wave, if two picks then fit better than the one."""
+    for number in range(len(rows)):
+        row, view = rows[number], views[rows[number].site]
+        main = view.row[row.wave]
+        if row.part == NONE or main == number or view.row[1 - row.wave] >= 0:
+            continue
+        other = main
+        while other > 0 and rows[other - 1].pick == rows[main].pick:
+            other -= 1
+        while other < len(rows) and rows[other].pick == rows[main].pick:
+            if rows[other].wave != row.wave and row.odds * rows[other].odds > rows[main].odds:
+                rows[main].part, rows[other].part = NONE, LATER
+                view.row[row.wave], view.row[1 - row.wave] = number, other
+                break
+            other += 1
 
 
 @inner
