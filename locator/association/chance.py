@@ -101,7 +101,8 @@ class ChanceModel:
         excess = np.maximum(seen - np.bincount(far, belief * usual, 2), 0)
         each = (excess + _CODA_TRAINS * _CODA_PICKS) / (np.bincount(far, belief, 2) + _CODA_TRAINS)
         # Half go to each label.
-        return np.bincount(pick, (0.5 * belief * each[far] / (end_s - start_s))[train], len(onsets))
+        per_s = 0.5 * belief * each[far] / (end_s - start_s)
+        return np.bincount(pick, per_s[train], len(onsets)).astype(float)
 
     def _site_key(self, site: Floats, time_s: Floats) -> Floats:
         since_s = np.clip(time_s - self._onsets["time_s"][0], 0, self._length_s - 1)
