@@ -118,7 +118,7 @@ class ChanceModel:
 
 
 def _trains(onsets: Records, source: Hypocentre, rows: Records, score: float, belief: float) -> Floats:
-    """For each of an event's stations: the site, its train's start and end, score, belief, and if it is far."""
+    """For each station of an event: site, its train's start and end, score, belief, and if it is far."""
     rows = rows[np.unique(rows["site"], return_index=True)[1]]
     start_s = onsets["time_s"][rows["pick"]]
     travel_s = np.maximum(start_s - source.time_s, 0) / np.where(rows["wave"], _S_TO_P, 1.0)

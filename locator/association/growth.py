@@ -67,7 +67,7 @@ def grow(
 
     Returns the numbers of its picks, stations and readings, and its log odds without the prior of the source:
     with bundles counted as such, and with every pick a witness. Its picks head ``room.rows``. Without
-    ``steps`` the source stays, and the rows are every guess of the seeds, with the likeliest as first readings.
+    ``steps`` the source stays, and the rows are every guess of the seeds, the likeliest as first readings.
     """
     onsets, guesses, sites, spans = pool
     views, covariance, pull = room.views, room.covariance[:4], room.covariance[4]

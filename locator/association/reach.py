@@ -1,6 +1,6 @@
 """How far an event is picked, and so what the silence of a station says.
 
-A station reads a wave with probability q = c · h(m + k − 3 ln R). The event's strength m and its ceiling c are
+A station reads a wave with probability q = c · h(m + k − 3 ln R). The event's strength m and ceiling c are
 unknown, and summed over; k is the station's keenness, R the distance, and h a logistic curve with a long
 tail. The 3 is amplitude falling as R^−1.4 over a scatter of a third of a magnitude.
 """
@@ -109,6 +109,6 @@ def usual_keenness(sites: Records) -> Floats:
 
 
 def learn_keenness(sites: Records, surplus: Floats, information: Floats) -> None:
-    """One Newton step, from the events' picks less those expected and the variance of that, by site and wave."""
+    """One Newton step, from the events' picks less those expected, and its variance, by site and wave."""
     pull = (usual_keenness(sites) - sites["keenness"]) / _KEENNESS_SIGMA**2
     sites["keenness"] += np.clip((surplus + pull) / (information + _KEENNESS_SIGMA**-2), -2, 2)

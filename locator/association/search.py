@@ -55,7 +55,7 @@ MIN_WAVE_ODDS, MIN_LOG_ODDS = 0.1, -3.0
 
 @lru_cache(maxsize=8)
 def slab_tables(model: EarthModel, scales: ErrorScales) -> Floats:
-    """By slab, wave and root of the half chord: time, slowness in s/rad, time across the slab, and variance."""
+    """By slab, wave and root of the half chord: time, slowness in s/rad, time across the slab, variance."""
     distance_deg = np.degrees(2 * np.arcsin(np.linspace(0, 1, _NODES) ** 2))
     # Cells are never very small, so a profile's errors may only widen them.
     wider = ErrorScales(reading=max(scales.reading, 1.0), model=max(scales.model, 1.0))
@@ -155,7 +155,7 @@ def witnesses_of(
 def _shortlist(
     anchor: int, end_s: float, onsets: Records, local: Floats, tables: Floats, found: Ints
 ) -> tuple[int, bool]:
-    """Fill ``found`` with rows of pick, wave and bundle; returns their count, and whether they are compact."""
+    """Fill ``found`` with rows of pick, wave and bundle; returns their count, and if they are compact."""
     home, start_s, count, compact = onsets[anchor].site, onsets[anchor].time_s, 1, True
     found[0, 0], found[0, 1], found[0, 2] = anchor, 0, -1
     for pick in range(first_after(onsets, start_s - _EARLIER_S), first_after(onsets, end_s)):

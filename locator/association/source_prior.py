@@ -57,7 +57,7 @@ class SourcePrior:
         return self._rows[self._rows["belief"] > 0]
 
     def log_density(self, source: Floats, covariance: Floats, home: Profile, inside: bool) -> float:
-        """Of events per km², log depth and second. ``inside`` is whether the first station's profile has it."""
+        """Of events per km², log depth and second. ``inside``: the first station's profile has it."""
         per_km2, per_depth, clustered, share, count = _densities(source, covariance, self._sites, self._rows)
         if home.region and inside:
             per_km2 += _REGION_SHARE * (1 / home.region.area_km2 - per_km2)
@@ -78,7 +78,7 @@ def _normal(offset: float, variance: float) -> float:
 def _densities(
     source: Floats, covariance: Floats, sites: Records, known: Records
 ) -> tuple[float, float, float, float, float]:
-    """Of any event that these stations pick, by place and by depth; of the known ones; their share and count."""
+    """Of any event that these stations pick, by place and depth; of known ones; their share and count."""
     per_km2, nearest_km2, log_depth = 0.0, math.inf, math.log(source[3] + DEPTH_OFFSET_KM)
     for number in range(len(sites)):
         place = sites[number].position

@@ -60,10 +60,8 @@ def run(arguments: argparse.Namespace) -> None:
     events = [Event(id=str(number), picks=group.named(picks)) for number, group in enumerate(found.groups, 1)]
     parts = render_located(events, inventory, profiles, arguments)
     if arguments.format == "json":
-        parts = [
-            f"{part.rstrip()[:-1]}, {json_text({'evidence': round(group.evidence, 1), 'doubt': group.doubt})[1:]}"
-            for part, group in zip(parts, found.groups, strict=True)
-        ]
+        extras = (json_text({"evidence": round(g.evidence, 1), "doubt": g.doubt}) for g in found.groups)
+        parts = [f"{part.rstrip()[:-1]}, {extra[1:]}" for part, extra in zip(parts, extras, strict=True)]
         loose = [
             {name: getattr(picks[index], name) for name in ("station", "network", "phase", "time")}
             | {"reason": reason}
