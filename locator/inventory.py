@@ -23,6 +23,10 @@ _MAX_BURIAL_M = 13_000.0  # the deepest borehole; more is a mark for an unknown 
 _SOURCE_ID = re.compile(r"FDSN:(\w*?)_([^_]+)(?:_([^_]*)(?:_(.*))?)?")
 _LABEL = re.compile(r"([A-Za-z0-9]{0,2})([._])([A-Za-z0-9-]+)(?:\2([\w-]{0,2})(?:\2([\w?*]{0,4}))?)?")
 _LABEL_AND_CHANNEL = re.compile(r"([A-Za-z0-9]{1,2})([._])([A-Za-z0-9-]+)\2()(\w{3})")
+# The USGS puts the channel before the location, and dashes for what is missing.
+_CHANNEL_FIRST = re.compile(
+    r"([A-Za-z0-9-]{0,2})\.([A-Za-z0-9]+)\.([A-Za-z0-9?]{3}|--?)\.([A-Za-z0-9-]{0,2})"
+)
 _SEISMOMETERS = "HLP"  # SEED's instrument codes for high gain, low gain and geophones
 
 
@@ -38,6 +42,8 @@ def split_label(label: str) -> Codes | None:
     """The codes in ``NET.STA``, ``NET.STA.LOC.CHA``, ``NET_STA_--`` and their kin; ``None`` for any other."""
     if match := _SOURCE_ID.fullmatch(label):
         return Codes(match[1], match[2], match[3] or "", (match[4] or "").replace("_", ""))
+    if (match := _CHANNEL_FIRST.fullmatch(label)) and (len(match[3]) == 3 or "-" in match[4]):
+        return Codes(match[1].strip("-"), match[2], match[4].strip("-"), match[3].strip("-"))
     if match := _LABEL.fullmatch(label) or _LABEL_AND_CHANNEL.fullmatch(label):
         return Codes(match[1], match[3], (match[4] or "").strip("-_"), match[5] or "")
     return None

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from locator.model import Arrival, Pick
+from locator.model import Arrival, Event, Pick
 
 # HYPO71's codes 1 to 3 lower a pick's worth. They come with no seconds, so each step doubles the error.
 CODE_UNCERTAINTY_S = {1: 0.25, 2: 0.5, 3: 1.0}
@@ -100,6 +100,15 @@ def defining_flags(arrivals: Iterable[Arrival]) -> dict[int, Flags]:
     return {
         each.pick_index: Flags(each.time_used, each.backazimuth_used, each.slowness_used) for each in arrivals
     }
+
+
+def as_associated(event: Event) -> list[Pick]:
+    """The picks under the preferred origin's phase names, for formats that hold one name for each."""
+    named = {each.pick_index: each.phase for each in event.origin.arrivals} if event.origin else {}
+    return [
+        replace(pick, phase=named[index]) if named.get(index) and is_onset(pick) else pick
+        for index, pick in enumerate(event.picks)
+    ]
 
 
 def follow_origin(

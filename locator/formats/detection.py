@@ -25,6 +25,8 @@ _SIGNATURES = {
         "profiles": r'\A\s*\{[^\0]*"format"\s*:\s*"seisloci profiles"',
         "gse2": r"^DATA_TYPE +BULLETIN +GSE2\.0|^ *Date +Time +Latitude +Longitude +Depth +Ndef",
         "isf": r"^DATA_TYPE +(BULLETIN|EVENT)|^ *Date +Time +Err +RMS +Latitude|^Sta +Dist +EvAz +Phase",
+        "waveforms": r"^WID[12] |\ATIMESERIES \S+, "
+        r"|\ADELTA: +\S+\nLENGTH:|\AOrigin Time .*\nLat\. .*\nLong\. ",
         "nordic": r"^ STAT (SP IPHAS|COM NTLO)|^ [ \d]{2}\d\d [ \d]{4}.[ \d]{4} [ \d.]{4}.[LRD].{57}1 *$",
         "nonlinloc": r"^NLLOC \"|^ *(\S+ +){6}\d{8} +\d{1,4} +[\d.]+ +(GAU|BOX|FIX|NON|QUAL) "
         r"|\A# Amplitudes are in nm of",
@@ -48,7 +50,6 @@ _SIGNATURES = {
         "sasc": r"^#.*(slowness-azimuth station correction|def_sx_corr)"
         r"|\A(#.*\n)*( *-?[\d.]+(?=\s)){3,7} *\n(#.*\n)* *\d+ *$",
         "json": r'\A\s*\{[^\0]{0,200}"format": ?"seisloci-calibration"',
-        "waveforms": r"^WID[12] |\ATIMESERIES \S+, ",
     }.items()
 }
 # Lists without a header, told by their first row.

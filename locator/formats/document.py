@@ -40,6 +40,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")  # which grep leaves in what it saves
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 # Byte-order marks (also in mid-file, where files were joined), zero-width marks, no-break spaces.
 _INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\u200e": None, "\xa0": " ", "\u202f": " "})
@@ -214,7 +215,7 @@ class Document:
     def head(self) -> str:
         """The start of the text, to tell formats by."""
         text = self.head_bytes.decode(self._codec, "replace").translate(_INVISIBLE)
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        return _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line's number and its text, without the line ending."""
@@ -229,6 +230,8 @@ class Document:
                 if not line.endswith("\n"):
                     self.unended_line = number
                 line = line.rstrip("\n\x00\x1a")
+                if "\x1b" in line:
+                    line = _COLOUR.sub("", line)
                 if "\x00" in line:
                     raise self.error("the line holds binary data; the file is damaged or not text", number)
                 yield number, line if line.isascii() else self._repair(line, number).translate(_INVISIBLE)

@@ -30,7 +30,7 @@ _TEXTS = (
     (r"^Origin Time\(UT\)\tLatitude", "an F-net moment tensor list", _BY_OBSPY),
     (r"^HY\d{8} \d{6}\.\d\d", "NEIC's machine-readable EDR (mchedr)", _BY_OBSPY),
     (r"^Event ID +: \d+\nStation code", "a Seismic Handler event file", _BY_OBSPY),
-    (r"\A(\s*-?[\d.]+\t-?[\d.]+\t\d{4}\.\d+(\t\S+){6,10}\n)+", "a ZMAP catalogue", _BY_OBSPY),
+    (r"\A\s*-?[\d.]+\t-?[\d.]+\t\d{4}(\.\d+)?(\t\S+){6,10}\n", "a ZMAP catalogue", _BY_OBSPY),
     (r"(?i)program Focmec|^ +Dip,Strike,Rake", "FOCMEC's output", _BY_OBSPY),
     (
         r"\A\d{4} \d\d \d\d \d\d \d\d [\d.]+ +\S+ +\S+\n *[\d.]+ +\S+E[+-]\d+ ",
@@ -42,6 +42,8 @@ _TEXTS = (
         "hypoDD's differential times",
         "give its phase file",
     ),
+    (r"\A#Network *\| *Description", "FDSN text of networks alone", "ask for level=station or level=channel"),
+    (r"\A43981 \d+ \d+\n", "the header of a Seismic Handler Q file", "index its folder"),
     (r"^# Snuffler Markers File", "a marker file of Pyrocko's Snuffler", "export the picks as QuakeML"),
     (
         r"^name = .*\ntime = \d{4}-|^--- !pf\.",

@@ -7,7 +7,7 @@ from itertools import count
 
 from locator.errors import InputError
 from locator.formats.dates import at_clock
-from locator.formats.decisions import fraction_of, with_fraction
+from locator.formats.decisions import as_associated, fraction_of, with_fraction
 from locator.formats.document import Document
 from locator.formats.drafts import Draft
 from locator.formats.fixed import one_word, rounded
@@ -143,7 +143,7 @@ def write_stations(stations: Iterable[Station]) -> Iterator[str]:
 def _first_arrivals(event: Event, omit: Callable[[str], None]) -> dict[tuple[str, str], Pick]:
     """The program knows one P and one S at a station: the earliest that is in use, or else the earliest."""
     chosen: dict[tuple[str, str], Pick] = {}
-    for pick in event.picks:
+    for pick in as_associated(event):
         wave = _DIRECT_WAVE.fullmatch(pick.phase)
         key = pick.station, wave[1].upper() if wave else ""
         if not (wave and pick.time) or key in chosen:

@@ -24,6 +24,7 @@ AGENCY_COMMENT = "#Catalogue "
 # These speak of the line above them.
 REJECTED_COMMENT = "#Rejected"
 UNUSED_AMPLITUDE_COMMENT = "#AmplitudeNotUsed"
+UNUSED_POLARITY_COMMENT = "#PolarityNotUsed "
 DIFFERENCES_COMMENT = "#DifferencesOnly"
 ERROR_CONFIDENCE = 0.9  # of the ellipse and the depth's error, by the format's definition
 SERIAL_MARK = "~"  # starts a number that we write in place of a missing or overlong identifier
@@ -144,6 +145,9 @@ class _Draft(Draft):
             self.last[-1] = replace(self.last[-1], rejected=True)
         elif comment == UNUSED_AMPLITUDE_COMMENT and self.last is self.picks:
             self.picks[-1] = replace(self.picks[-1], use_amplitude=False)
+        elif comment.startswith(UNUSED_POLARITY_COMMENT) and self.last is self.picks:
+            motion = polarity(comment.removeprefix(UNUSED_POLARITY_COMMENT))
+            self.picks[-1] = replace(self.picks[-1], polarity=motion, use_polarity=False)
         elif comment == DIFFERENCES_COMMENT and self.last is self.picks:
             self.picks[-1] = replace(self.picks[-1], differences_only=True)
             self.own_flags.add(len(self.picks) - 1)

@@ -17,6 +17,7 @@ from locator.formats.isf import (
     REJECTED_COMMENT,
     SERIAL_MARK,
     UNUSED_AMPLITUDE_COMMENT,
+    UNUSED_POLARITY_COMMENT,
 )
 from locator.formats.values import share
 from locator.formats.vocabulary import BULLETIN_EVENT_TYPES, reported_amplitude
@@ -152,6 +153,8 @@ def _picks(event: Event, serials: Iterator[str]) -> Iterator[str]:
             yield _pick(pick, pick_id, arrival, flags, *sizes.get(index, (pick.amplitude_scale, None)))
             if not pick.use_amplitude:
                 yield _comment(UNUSED_AMPLITUDE_COMMENT)
+            if pick.polarity and not pick.use_polarity:
+                yield _comment(UNUSED_POLARITY_COMMENT + pick.polarity)
             if pick.differences_only and pick.use_time:
                 yield _comment(DIFFERENCES_COMMENT)
 
@@ -169,6 +172,7 @@ def _pick(
     magnitude_type: str,
     magnitude: float | None,
 ) -> str:
+    motion = {"positive": "c", "negative": "d"}.get(pick.polarity, "_") if pick.use_polarity else "_"
     return compose(
         122,
         (1, pick.station),
@@ -185,7 +189,7 @@ def _pick(
         (84, fit(reported_amplitude(pick), 9, 3 if (pick.amplitude_nm or 0) < 10 else 1)),
         (94, fit(pick.period_s, 5, 2)),
         (100, "a" if pick.automatic else "m"),
-        (101, {"positive": "c", "negative": "d"}.get(pick.polarity, "_") + (pick.onset[:1] or "_")),
+        (101, motion + (pick.onset[:1] or "_")),
         (104, _short_type(magnitude_type)),
         (110, fit(magnitude, 4, 1)),
         (115, pick_id.rjust(8)),

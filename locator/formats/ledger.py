@@ -46,6 +46,8 @@ class Ledger:
             counts["times"] += not pick.use_time and pick.time is not None and pick.amplitude_nm is None
             counts["back-azimuths"] += not pick.use_backazimuth and pick.backazimuth is not None
             counts["amplitudes"] += not pick.use_amplitude
+            counts["polarities"] += not pick.use_polarity
+            counts["durations"] += not pick.use_duration
         counts["origins"] += sum(origin.rejected for origin in event.origins)
         counts["magnitudes"] += sum(magnitude.rejected for magnitude in event.magnitudes)
 

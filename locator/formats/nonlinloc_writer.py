@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from locator.formats.decisions import is_onset
+from locator.formats.decisions import as_associated, is_onset
 from locator.formats.fixed import one_line, one_word, rounded
 from locator.formats.nonlinloc import AGENCY_COMMENT, NANOMETRES_COMMENT
 from locator.inventory import sensor_elevation_m
@@ -18,7 +18,7 @@ def events(items: Iterable[Event], omit: Callable[[str], None]) -> Iterator[str]
     yield NANOMETRES_COMMENT + "\n"
     for event in items:
         lines = []
-        for pick in event.picks:
+        for pick in as_associated(event):
             if is_onset(pick):
                 lines.append(_phase(pick))
             else:

@@ -52,6 +52,9 @@ CONFIDENCE_COMMENT = "DEPTH ERROR CONFIDENCE: "
 # These list rejected origins and magnitudes by their place in the event, counted from 1.
 REJECTED_ORIGINS_COMMENT = "REJECTED ORIGINS: "
 REJECTED_MAGNITUDES_COMMENT = "REJECTED MAGNITUDES: "
+# A station, a phase, and a reading that is switched off, which the phase's line leaves out.
+UNUSED_COMMENT = "NOT USED: "
+_SWITCH_OF = {"polarity": "use_polarity", "backazimuth": "use_backazimuth", "slowness_s_deg": "use_slowness"}
 
 _LINE_TYPES = " 1234567EFHIMPS"
 _UNREAD = {
@@ -109,6 +112,7 @@ class _Draft(Draft):
     depth_confidences: list[str] = field(default_factory=list)
     rejected_origins: list[str] = field(default_factory=list)
     rejected_magnitudes: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
     nordic2: bool | None = None
     has_angles: bool = False
     refined: set[tuple[str, int]] = field(default_factory=set)
@@ -149,6 +153,8 @@ class _Draft(Draft):
             self.rejected_origins += line[:79].split()
         elif kind == "3" and line[1:].startswith(REJECTED_MAGNITUDES_COMMENT):
             self.rejected_magnitudes += line[:79].split()
+        elif kind == "3" and line[1:].startswith(UNUSED_COMMENT):
+            self.unused.append(line[1 + len(UNUSED_COMMENT) : 79])
         elif kind == "3" and line[1:].startswith(LOCALITY_COMMENT):
             self.description = text(line, 11, 79)
         elif kind == "3" and not line.startswith((" OLDACT", " ACTION", " SPEC ")) and text(line, 2, 79):
@@ -172,8 +178,23 @@ class _Draft(Draft):
             for place, each in enumerate(self.magnitudes, 1)
         ]
         self.id = self.id or f"{self.reference.year:04d}{self.reference:%m%d%H%M%S}"
+        for note in self.unused:
+            if not self._restore(note):
+                self.comments.append(UNUSED_COMMENT + note.strip())
         self.picks = spread_clock_errors(self.picks)
         return super().event()
+
+    def _restore(self, note: str) -> bool:
+        """Give a reading that is switched off back to its pick; returns whether the note is of one."""
+        name, _, written = text(note, 16, 79).partition(" ")
+        value = polarity(written) or None if name == "polarity" else number_or_none(written)
+        for index, pick in enumerate(self.picks) if name in _SWITCH_OF and value is not None else ():
+            if (pick.station, pick.phase) == (text(note, 1, 5), text(note, 7, 14)) and not getattr(
+                pick, name
+            ):
+                self.picks[index] = replace(pick, **{name: value, _SWITCH_OF[name]: False})  # type: ignore[arg-type]
+                return True
+        return False
 
     def _hypocentre(self, line: str) -> None:
         latitude, longitude = number(line, 24, 30, "latitude"), number(line, 31, 38, "longitude")
@@ -248,6 +269,8 @@ class _Draft(Draft):
         pick = with_code(pick, code)
         if code == UNUSED_CODE and pick.amplitude_nm is not None:
             pick = replace(pick, use_amplitude=False)
+        if code == UNUSED_CODE and pick.phase == "END":
+            pick = replace(pick, use_duration=False)
         if nordic2 and _is_direction(line) and self._join_direction(pick):
             return
         if pick.phase == "END" and self.add_duration(pick.station, pick.duration_s, used=code != UNUSED_CODE):

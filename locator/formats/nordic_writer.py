@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from locator.formats.decisions import UNUSED_CODE, code_of
+from locator.formats.decisions import UNUSED_CODE, as_associated, code_of
 from locator.formats.fixed import compose, fit, rounded
 from locator.formats.mechanisms import nordic_line
 from locator.formats.nordic import (
@@ -20,6 +20,7 @@ from locator.formats.nordic import (
     MAGNITUDE_TYPES,
     REJECTED_MAGNITUDES_COMMENT,
     REJECTED_ORIGINS_COMMENT,
+    UNUSED_COMMENT,
 )
 from locator.formats.vocabulary import reported_amplitude
 from locator.geodesy import KM_PER_DEG
@@ -115,16 +116,35 @@ def _event(event: Event) -> Iterator[str]:
         for pick in event.picks
         if len(pick.station) > 5
     ]
+    picks = []
+    for pick in as_associated(event):
+        unused = _unused_readings(pick)
+        notes += [
+            f"{UNUSED_COMMENT}{pick.station:5} {pick.phase[:8]:8} {name} {value}"
+            for name, value in unused.items()
+        ]
+        picks.append(replace(pick, **{name: "" if name == "polarity" else None for name in unused}))  # type: ignore[arg-type]
     wrapped = (part for comment in event.comments for part in textwrap.wrap(comment, 78))
     yield from (compose(80, (2, words[:78]), (80, "3")) for words in (*notes, *wrapped))
     yield _PHASE_HEADER
     arrivals = {arrival.pick_index: arrival for arrival in origin.arrivals} if origin else {}
-    for index, pick in enumerate(event.picks):
+    for index, pick in enumerate(picks):
         if len(pick.station) <= 5:
             operator = pick.author[:3] if pick.author in event.staff else ""
             arrival = arrivals.get(index, Arrival(pick_index=index))
             yield from _phases(pick, f"{_agency(event, pick):3} {operator}", arrival, rounded(start, 1))
     yield " " * 80
+
+
+def _unused_readings(pick: Pick) -> dict[str, str | float]:
+    """Those that are off, but share a line and its weight with one that is on. They go into comments."""
+    unused: dict[str, str | float] = (
+        {"polarity": pick.polarity} if pick.polarity and not pick.use_polarity else {}
+    )
+    if pick.backazimuth is not None and pick.slowness_s_deg and pick.use_backazimuth != pick.use_slowness:
+        name = "slowness_s_deg" if pick.use_backazimuth else "backazimuth"
+        unused[name] = round(getattr(pick, name), 3)
+    return unused
 
 
 def _distance_class(origin: Origin | None) -> str:
@@ -205,7 +225,8 @@ def _phases(pick: Pick, credit: str, arrival: Arrival, start: datetime) -> Itera
     ]
     quality = pick.onset[:1].upper() if pick.onset != "questionable" else ""
     amplitude_only = pick.amplitude_nm is not None and pick.phase.startswith(("A", "IA", "IV"))
-    if not amplitude_only:
+    is_end = pick.phase == "END" and pick.duration_s
+    if not (amplitude_only or is_end):
         yield compose(
             80,
             *shared,
@@ -227,7 +248,7 @@ def _phases(pick: Pick, credit: str, arrival: Arrival, start: datetime) -> Itera
         used = pick.use_slowness if pick.backazimuth is None else pick.use_backazimuth
         yield compose(80, *shared, (17, f"BAZ-{pick.phase}"[:8]), _weight(used), (38, values))
     if pick.duration_s and pick.time and pick.duration_s < _MAX_DURATION_S:
-        end = pick.time + timedelta(seconds=pick.duration_s)
+        end = pick.time + timedelta(seconds=0 if is_end else pick.duration_s)
         yield compose(
             80,
             *shared,

@@ -200,7 +200,7 @@ def _origin(node: Node, pick_indices: dict[str, int]) -> Origin:
         longitude=check_longitude(longitude),
         rejected=_is_rejected(node),
         depth_km=scaled(node.number("depth", "value"), 1e-3),
-        depth_fixed=node.text("depthType") == "operator assigned",
+        depth_fixed=node.text("depthType").lower().split() == ["operator", "assigned"],
         depth_uncertainty_km=scaled(_uncertainty(node, "depth"), 1e-3),
         depth_confidence=share(scaled(node.number("depth", "confidenceLevel"), 0.01)),
         time_uncertainty_s=_uncertainty(node, "time"),

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Unpack
 
 from locator.errors import InputError
@@ -43,7 +44,7 @@ _TABLE_KINDS = (
 def read_stations(source: Source, **options: Unpack[ReadOptions]) -> list[Station]:
     """The station epochs of a file, or of all the station files in a folder or zip archive."""
     document = Document(source, **options)
-    with document.accounted():
+    with _naming_foreign(document), document.accounted():
         return list(dict.fromkeys(stations_in(document)))
 
 
@@ -63,7 +64,7 @@ def read_origins(source: Source, **options: Unpack[ReadOptions]) -> dict[str, Or
     """Each event's preferred origin by its id, from a table of origins or any bulletin."""
     document = Document(source, **options)
     origins: dict[str, Origin] = {}
-    with document.accounted():
+    with _naming_foreign(document), document.accounted():
         if format_of(document) == "table":
             events = table_records.events(_table(document, layouts.ORIGINS))
         else:
@@ -200,7 +201,7 @@ def stations_in(document: Document) -> list[Station]:
 
 
 def _accounted_events(document: Document) -> Iterator[Event]:
-    with document.accounted():
+    with _naming_foreign(document), document.accounted():
         for event in _named_events(document):
             settled = amplitudes.settled(event, document)
             document.ledger.count_decisions(settled)
@@ -231,10 +232,18 @@ def _events(document: Document) -> Iterator[Event]:
 
 
 def _table(document: Document, *wanted: Layout) -> Table:
-    try:
+    with _naming_foreign(document):
         return Table(document, *wanted)
+
+
+@contextmanager
+def _naming_foreign(document: Document) -> Iterator[None]:
+    """A file of a format that is not read may look like one that is, until none of its rows fits."""
+    try:
+        yield
     except InputError:
-        if cause := foreign.refusal(document):
+        mostly_read = document.ledger.good_rows > document.ledger.odd_count
+        if not (mostly_read or document.is_collection) and (cause := foreign.refusal(document)):
             raise document.error(cause) from None
         raise
 

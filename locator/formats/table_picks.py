@@ -30,7 +30,7 @@ MAX_SLOWNESS_S_DEG = 999  # sound in air has some 330
 
 _NO_EVENT = "-1"  # GaMMA's index for a pick that it could not associate
 _WHOLE = re.compile(r"(-?\d+)\.0+")
-_LIBCOMCAT_FACT = re.compile(r"^#% *(\w+) *= *(.*?)[ ,]*$", re.MULTILINE)
+_LIBCOMCAT_FACT = re.compile(r"^#%? *(\w+) *= *(.*?)[ ,]*$", re.MULTILINE)
 # A neural picker gives a polarity from −1 to 1. Nearer to 0 than this, it has not decided.
 _MIN_POLARITY_SCORE = 0.5
 _MAX_WEIGHTS_SEEN = 1000
@@ -171,7 +171,7 @@ def _with_libcomcat_origin(event: Event, table: Table) -> Event:
 
 
 def _pick(row: Row) -> Pick:
-    if not (codes := codes_in(row)).network:
+    if not (codes := codes_in(row)).network and codes.station == row.text("station"):
         _check_station(row, codes)
     amplitude_nm, scale = row.number("amplitude_nm", 0), row.text("amplitude_scale")
     if amplitude_nm is None and (amplitude_nm := row.number("wood_anderson", 0)) is not None:

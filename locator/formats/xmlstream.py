@@ -79,7 +79,7 @@ def _checked_chunks(document: Document) -> Iterator[str]:
         raise document.error("XML with a DOCTYPE is not read, since it can define entities; remove it")
     chunks = document.chunks()
     # The text is decoded already, so the encoding that it declares no longer holds.
-    yield _OPENING.sub(lambda opening: "\n" * opening[0].count("\n"), next(chunks))
+    yield _OPENING.sub(lambda opening: "\n" * opening[0].count("\n"), next(chunks)).rstrip("\x00\x1a")
     for chunk in chunks:
         yield chunk.rstrip("\x00\x1a")
 

@@ -21,7 +21,7 @@ from locator.formats import (
     read_layered_model,
     read_stations,
 )
-from tests.locator.formats import samples
+from tests.locator.formats import archive_samples, samples
 
 MUTATIONS_PER_SAMPLE = 300
 
@@ -93,6 +93,27 @@ def test_past_a_limit_comes_a_clear_refusal(monkeypatch, limit, value, text, mes
         read_events(text.encode())
 
 
+ARCHIVES = {name: archive_samples.reader_of(name) for name in archive_samples.ALL}
+
+
+@pytest.mark.parametrize("name", ARCHIVES)
+def test_the_limits_hold_for_the_formats_of_archives(monkeypatch, name):
+    text, read = archive_samples.ALL[name], ARCHIVES[name]
+    is_xml = text.startswith("<?xml")
+    limited = [("MAX_BYTES", 20, "larger than")]
+    limited += [("MAX_XML_DEPTH", 3, "nested over 3"), ("MAX_XML_RECORD_ELEMENTS", 3, "has over 3")] * is_xml
+    limited += [("MAX_ROWS", 0, "over 0 lines"), ("MAX_LINE_CHARACTERS", 9, "over 9 char")] * (not is_xml)
+    if name in archive_samples.EVENTS and read(text.encode())[0].picks:
+        limited.append(("MAX_PICKS_PER_EVENT", 1, "over 1 picks"))
+    for limit, value, message in limited:
+        with monkeypatch.context() as patch, pytest.raises(InputError, match=message):
+            patch.setattr(limits, limit, value)
+            read(text.encode())
+    if is_xml:
+        with pytest.raises(InputError, match="DOCTYPE"):
+            read(text.replace("?>", '?><!DOCTYPE seiscomp [<!ENTITY x "y">]>', 1).encode())
+
+
 def test_a_packed_file_that_is_cut_short_says_so():
     with pytest.raises(InputError, match="cut short"):
         read_stations(gzip.compress(samples.STATIONS.encode())[:-12])
@@ -137,6 +158,9 @@ FUZZED = {
     "stationxml": (read_stations, samples.STATIONXML),
     "gzip": (read_stations, gzip.compress(samples.STATIONS.encode(), mtime=0)),
     "xlsx": (read_stations, workbook()),
+    **{name: (read_and_write_events, text) for name, text in archive_samples.EVENTS.items()},
+    **{name: (read_stations, text) for name, text in archive_samples.STATIONS.items()},
+    **{name: (read_layered_model, text) for name, text in archive_samples.MODELS.items()},
 }
 TOKENS = [
     *(
