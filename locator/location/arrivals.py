@@ -10,9 +10,9 @@ from locator.location.identification import Identity, TrialSource
 from locator.location.readings import PickArrays
 from locator.model import Arrival, Pick
 from locator.traveltime import PHASES, EarthModel
-from locator.traveltime.phases import ARRIVES_AS_S, CONSTANT_SPEED, PHASE_INDEX
-from locator.traveltime.prediction import sensor_depths_km, takeoff_angles
-from locator.traveltime.rays import trace, trace_pairs
+from locator.traveltime.phases import ARRIVES_AS_S, CONSTANT_SPEED, PHASE_INDEX, alternatives
+from locator.traveltime.prediction import takeoff_angles
+from locator.traveltime.rays import trace
 
 _SLIPS_S = (("day", 86400.0, 366), ("hour", 3600.0, 23), ("minute", 60.0, 10))
 _BODY_WAVES = np.array([[PHASE_INDEX[phase] for phase in PHASES if phase not in CONSTANT_SPEED]])
@@ -25,20 +25,20 @@ def describe_arrivals(
 ) -> tuple[Arrival, ...]:
     arrivals = list(unexplained_arrivals(readings, only_unplaced=True))
     paths, directions = residuals.paths, residuals.directions
-    rays = trace_pairs(
-        model, identity.table, paths.distance_deg, source.depth_km, sensor_depths_km(readings.stations)
-    )
+    # The ray's time to the model's top, and that of the wave which the name first suggests.
+    phases, depths_km = np.column_stack([identity.table, readings.phases[:, 0]]), np.array([source.depth_km])
+    top_s, named_s = trace(model, paths.distance_deg, phases, depths_km).time_s[..., 0].T
     timing = np.where(
         identity.arrives,
         [
             residuals.travel_time_s,
             residuals.time_s,
             identity.sigma_s,
-            identity.correction_s,
+            residuals.travel_time_s - top_s,
             identity.calibration_s,
             residuals.slowness_s_deg,
             directions.slowness_residual,
-            takeoff_angles(model, identity.table, rays, source.depth_km),
+            takeoff_angles(model, identity.table, identity.rays, source.depth_km),
         ],
         np.nan,
     )
@@ -47,21 +47,21 @@ def describe_arrivals(
         [None if math.isnan(value) else value for value in row]
         for row in np.vstack([geometry, timing]).T.tolist()
     ]
-    first_guess = trace(model, paths.distance_deg, readings.phases[:, :1], np.array([source.depth_km]))
-    renamed = np.abs(first_guess.time_s[:, 0, 0] + identity.correction_s - residuals.travel_time_s)
-    renamed = (renamed > EXPLAINED * identity.sigma_s) & residuals.time_used
+    renamed = ((np.abs(named_s - top_s) > EXPLAINED * identity.sigma_s) & residuals.time_used).tolist()
+    names = [PHASES[index] for index in identity.phase.tolist()]
+    uses = np.array([residuals.time_used, residuals.backazimuth_used, residuals.slowness_used]).T.tolist()
+    arrives, claimed = identity.arrives.tolist(), readings.claimed.tolist()
     for row, index in enumerate(readings.pick_index.tolist()):
         distance, azimuth, backazimuth, turn, travel, residual, sigma, correction, term, slowness, excess = (
             numbers[row][:-1]
         )
         pick = readings.picks[index]
-        phase = PHASES[identity.phase[row]] if identity.arrives[row] else readings.names[row] or pick.phase
-        faults = _direction_faults(readings, residuals, row)
-        if readings.use_time[row] and not residuals.time_used[row] and readings.names[row]:
+        phase = names[row] if arrives[row] else readings.names[row] or pick.phase
+        used, faults = uses[row], _direction_faults(readings, residuals, row) if readings.directed else []
+        if claimed[row] and not used[0]:
             faults.insert(0, _time_fault(readings, model, source, identity, residuals, row))
-        elif renamed[row] and _misnamed(readings.names[row], phase):
+        elif renamed[row] and _misnamed(readings.names[row], phase) and phase not in alternatives(pick.phase):
             faults.insert(0, f"reported as {pick.phase}, but fits {phase}")
-        used = residuals.time_used[row], residuals.backazimuth_used[row], residuals.slowness_used[row]
         arrivals.append(
             Arrival(
                 pick_index=index,
@@ -78,9 +78,9 @@ def describe_arrivals(
                 backazimuth_residual=turn,
                 slowness_residual_s_deg=excess,
                 takeoff_angle=numbers[row][-1],
-                time_used=bool(used[0]),
-                backazimuth_used=bool(used[1]),
-                slowness_used=bool(used[2]),
+                time_used=used[0],
+                backazimuth_used=used[1],
+                slowness_used=used[2],
                 suspect=bool(faults),
                 note="; ".join(faults) or ("" if any(used) else _why_idle(pick, bool(readings.named[row]))),
             )
@@ -119,7 +119,7 @@ def _time_fault(
     residuals: Residuals,
     row: int,
 ) -> str:
-    residual_s, sigma_s = residuals.time_s[row], identity.sigma_s[row]
+    residual_s, sigma_s = residuals.time_s[row], identity.gate_s[row]
     distance_deg = residuals.paths.distance_deg[row : row + 1]
     sense = "late" if residual_s > 0 else "early"
     causes = []
@@ -127,7 +127,9 @@ def _time_fault(
         count = round(abs(residual_s) / length_s)
         if 1 <= count <= most and abs(abs(residual_s) - count * length_s) < min(EXPLAINED * sigma_s, 10):
             causes.append(f"{count} {unit}{'s' * (count > 1)} {sense}: check the {unit} or the clock")
-    rays = trace(model, distance_deg, _BODY_WAVES, np.array([source.depth_km]))
+    rays = trace(
+        model, distance_deg, _BODY_WAVES, np.array([source.depth_km]), readings.sensor_km[row : row + 1]
+    )
     misses_s = np.abs(readings.time_s[row] - source.time_s - rays.time_s[0, :, 0])
     misses_s[rays.exists[0, :, 0] < 0.5] = np.inf
     if misses_s.min() < EXPLAINED * sigma_s:
@@ -140,7 +142,8 @@ def _time_fault(
         return (
             f"no {readings.names[row]} arrives at {distance_deg[0]:.1f}° from {source.depth_km:.0f} km deep"
         )
-    return f"{abs(residual_s):.1f} s {sense}: a misread onset, a wrong clock or another event"
+    size = f"{abs(residual_s):.{1 if abs(residual_s) >= 1 else 3}f}"
+    return f"{size} s {sense}: a misread onset, a wrong clock or another event"
 
 
 def _direction_faults(readings: PickArrays, residuals: Residuals, row: int) -> list[str]:

@@ -86,6 +86,12 @@ class Basin:
         """With a further prior, given as a function of unit vectors."""
         return replace(self, log_density=self.log_density + log_prior(self.vectors))
 
+    def widened(self, sigma_km: float) -> "Basin":
+        """Stretched along its axes, as a further normal error of this size would widen a normal peak."""
+        lengths_km = np.hypot(*self.steps_km.T)
+        variances_km2 = (self.shares @ _OFFSETS[self.cells] ** 2 + 1 / 12) * lengths_km**2
+        return replace(self, steps_km=self.steps_km * np.sqrt(1 + sigma_km**2 / variances_km2)[:, None])
+
     def apart_from(self, other: "Basin") -> "Basin":
         """Without the other's cells; if this one holds the other's peak, without all that is nearer to it."""
         keep = np.isinf(other.log_density_at(self.vectors))

@@ -10,17 +10,18 @@ _POOR_FIT_PER_READING = 2.5
 _MANY_SPARE = 10
 
 
-def spare_lines(readings: PickArrays, fit: Fit) -> int:
-    used = fit.residuals
-    return readings.constraints(used.time_used, used.backazimuth_used, used.slowness_used) - CROSSING_LINES
+def spare_lines(fit: Fit) -> int:
+    return fit.lines - CROSSING_LINES
 
 
 def is_consistent(readings: PickArrays, fit: Fit) -> bool:
     """Whether the picks fit, but for blunders that the remaining picks are numerous enough to convict."""
-    used, spare = fit.residuals.time_used, spare_lines(readings, fit)
+    used, spare = fit.residuals.time_used, spare_lines(fit)
     rejected = int((readings.claimed & ~used).sum())
     if rejected:
         return spare > 0 and rejected < used.sum()
+    if spare > _MANY_SPARE:
+        return True
     observations = sum(int(use.sum()) for use in (used, readings.use_backazimuth, readings.use_slowness))
     allowance = _POOR_FIT_PER_READING * max(observations - 1 - CROSSING_LINES, 0)
-    return spare > _MANY_SPARE or fit.log_fit(readings) > -POOR_FIT - allowance
+    return fit.log_fit(readings) > -POOR_FIT - allowance

@@ -3,11 +3,12 @@
 Every error follows Student's t with five degrees of freedom; the figures here are its scale.
 """
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.profile import ErrorScales
@@ -25,7 +26,7 @@ from locator.traveltime.phases import (
     PHASE_INDEX,
     PHASES,
 )
-from locator.traveltime.tables import DISTANCES_DEG, Ints, along_distance
+from locator.traveltime.tables import DISTANCES_DEG, Ints
 
 FREEDOM = 5.0
 # A reading this many scales off is a blunder: it says nothing of the source.
@@ -33,17 +34,21 @@ BLUNDER = 6.0
 # A cause explains a blunder when it brings the residual within this many scales.
 EXPLAINED = 2.5
 
-# Scales in seconds against distance in degrees: the reader's error, where the pick states none; the
-# model's error along one path; and its error in a whole region's speed, which all paths there share.
+# Scales in seconds against the straight distance to the sensor in degrees: the reader's error, where the
+# pick states none; the model's error along one path; and its error in a whole region's speed, which all
+# paths there share. The model's grow from nothing, and onsets are sharp near the source.
+_SHORT_READING = ((0, 0.004), (0.009, 0.02), (0.09, 0.1))
+_SHORT_PATH = ((0, 0.0), (0.09, 0.14))
+_SHORT_REGION = ((0, 0.0), (0.09, 0.1))
 _FIRST_ARRIVAL = (
-    ((0, 0.1), (1.5, 0.5), (5, 0.8), (20, 0.9), (30, 0.7), (100, 0.7), (120, 1.0)),
-    ((0, 0.15), (0.5, 0.3), (1.5, 0.6), (4, 0.85), (20, 0.9), (30, 0.8), (100, 0.8), (120, 1.0)),
-    ((0, 0.0), (1, 0.4), (4, 1.2), (10, 1.7), (17, 1.7), (25, 0.7), (35, 0.0)),
+    (*_SHORT_READING, (1.5, 0.5), (5, 0.8), (20, 0.9), (30, 0.7), (100, 0.7), (120, 1.0)),
+    (*_SHORT_PATH, (0.5, 0.3), (1.5, 0.6), (4, 0.85), (20, 0.9), (30, 0.8), (100, 0.8), (120, 1.0)),
+    (*_SHORT_REGION, (1, 0.4), (4, 1.2), (10, 1.7), (17, 1.7), (25, 0.7), (35, 0.0)),
 )
 _CRUSTAL = (
-    ((0, 0.1), (1.5, 0.3), (5, 0.8), (12, 2.0)),
-    ((0, 0.15), (0.5, 0.3), (1.5, 0.6), (12, 2.5)),
-    ((0, 0.0), (1, 0.4), (12, 7.0)),
+    (*_SHORT_READING, (1.5, 0.3), (5, 0.8), (12, 2.0)),
+    (*_SHORT_PATH, (0.5, 0.3), (1.5, 0.6), (12, 2.5)),
+    (*_SHORT_REGION, (1, 0.4), (12, 7.0)),
 )
 # Each phase's errors, as a multiple of one of the two patterns.
 _FACTORS = {
@@ -61,6 +66,22 @@ _GUIDED = {"Rg": (0.5, 0.08), "T": (3.0, 0.003), "I": (2.0, 0.05)}
 _UNABSORBED_SHARE = 0.5
 # A network's own layers leave this share of a global model's error within their reach.
 _LOCAL_SHARE = ((8, 0.5), (15, 1.0))
+# For whoever knows only the distance along the surface, the source lies this far under the sensor.
+USUAL_RISE_KM = 10.0
+# Of a path's variance, this share is its own, whatever other path lies beside it. Nearby that is much,
+# since the ground under the sensor then counts for more than the way there.
+_OWN_SHARE = ((0.2, 0.5), (1.0, 0.1))
+# A crust of unknown thickness delays every P that leaves it by this much, in a global and a local model.
+CRUST_ERROR_S = {False: 0.5, True: 0.25}
+_VP_VS = 1.75
+
+# Structure round the source shifts all rays as a shift of the source would, so no residual reveals it. Rock
+# that is a few per cent faster on one side moves the source by that share of the distance to the nearer
+# stations, until the rays dive under it; then the mantle does the same. Each pair is a share and a limit
+# in km, for the crust and for the mantle.
+_HIDDEN_ACROSS = ((0.06, 0.9), (0.012, 7.0))
+_HIDDEN_DOWN = ((0.08, 2.0), (0.025, 6.0))
+NEARER_STATIONS = 8
 
 # Phases whose rays share their errors; the first few also share a regional speed, the first two the mantle's.
 _FAMILIES = (
@@ -70,9 +91,16 @@ _FAMILIES = (
     CRUSTAL_S | {"Lg"},
     *({phase} for phase in ("Rg", "T", "I", "PP", "PcP", "ScP", "SS", "ScS", "PcS")),
 )
-REGIONAL_FAMILIES = 7
-MANTLE_FAMILIES = 2
+_REGIONAL_FAMILIES = 7
+_MANTLE_FAMILIES = 2
 FAMILY = np.array([next(k for k, kin in enumerate(_FAMILIES) if phase in kin) for phase in PHASES])
+# By phase: its share in each region's speed, and then in the delay of the crust.
+_SHARES = np.column_stack(
+    [FAMILY[:, None] == np.arange(_REGIONAL_FAMILIES), (FAMILY == 0) + _VP_VS * (FAMILY == 1)]
+)
+# The mantle's speeds and the crust's delay stay the model's, as agencies keep them, so that catalogues agree.
+# So do all the speeds of a network's own model, which many events have fitted better than one can.
+_HELD = np.append(np.arange(_REGIONAL_FAMILIES) < _MANTLE_FAMILIES, True)
 # Families lie this far apart among the ray places, which makes them independent.
 _FAMILY_SPACING = 10.0
 
@@ -117,9 +145,17 @@ class TimeErrors(NamedTuple):
 USUAL_SCALES = ErrorScales()
 
 
-@lru_cache(maxsize=16)
-def time_errors(local_model: bool, scales: ErrorScales = USUAL_SCALES) -> TimeErrors:
+@lru_cache(maxsize=32)
+def time_errors(
+    local_model: bool, scales: ErrorScales = USUAL_SCALES, rise_km: float = USUAL_RISE_KM
+) -> TimeErrors:
+    """Along the surface, for rays that also rise by ``rise_km``; with 0, along the straight line."""
     errors = np.zeros((3, len(PHASES), len(DISTANCES_DEG)))
+    slant_deg = np.hypot(DISTANCES_DEG, rise_km / KM_PER_DEG)
+
+    def along(knots: tuple[tuple[float, float], ...]) -> Floats:
+        return np.interp(slant_deg, *np.array(knots).T)
+
     for phase, index in PHASE_INDEX.items():
         if phase in _GUIDED:
             reading_s, share = _GUIDED[phase]
@@ -127,11 +163,35 @@ def time_errors(local_model: bool, scales: ErrorScales = USUAL_SCALES) -> TimeEr
             errors[:, index] = np.full_like(error_s, reading_s), error_s, error_s
         else:
             pattern = _CRUSTAL if FAMILY[index] in (2, 3) else _FIRST_ARRIVAL
-            factor = _FACTORS.get(phase) or along_distance(_SHEAR_FACTOR)
-            errors[:, index] = [factor * along_distance(knots) for knots in pattern]
+            factor = _FACTORS.get(phase) or along(_SHEAR_FACTOR)
+            errors[:, index] = [factor * along(knots) for knots in pattern]
             if local_model:
-                errors[1:, index] *= along_distance(_LOCAL_SHARE)
+                errors[1:, index] *= along(_LOCAL_SHARE)
     return TimeErrors(errors[0] * scales.reading, errors[1] * scales.model, errors[2] * scales.model)
+
+
+def own_share(slant_deg: Floats) -> Floats:
+    return np.interp(slant_deg, *zip(*_OWN_SHARE, strict=True))
+
+
+def shared_errors(
+    phases: Ints, region_error_s: Floats, crust_error_s: Floats, local_model: bool
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """A column of delays for each error that many rays share, and which of them a fit must not solve for."""
+    columns = _SHARES[phases]
+    columns[:, :-1] *= region_error_s[:, None]
+    columns[:, -1] *= crust_error_s
+    present = columns.any(axis=0)
+    return np.ascontiguousarray(columns[:, present]), _HELD[present] | local_model
+
+
+def hidden_shift_km(distance_km: float) -> tuple[float, float]:
+    """Standard errors across and down that no residual reveals, at this distance from the nearer stations."""
+    across_km, down_km = (
+        math.hypot(*(-limit_km * math.expm1(-share * distance_km / limit_km) for share, limit_km in parts))
+        for parts in (_HIDDEN_ACROSS, _HIDDEN_DOWN)
+    )
+    return across_km, down_km
 
 
 def log_shape(scaled: Floats) -> Floats:
@@ -149,17 +209,22 @@ def robust_weight(scaled: Floats) -> Floats:
     return student_weight(scaled * scaled, FREEDOM)
 
 
-def ray_places(phases: Ints, distance_deg: Floats, azimuth: Floats) -> Floats:
+def ray_places(
+    phases: Ints, distance_deg: Floats, azimuth: Floats, rise_km: Floats | float = USUAL_RISE_KM
+) -> Floats:
     """Points whose separation s gives the correlation exp(−s) of two paths' errors.
 
     Bondár and McLaughlin (2009) correlate by the distance between stations. Measuring it as the source sees
-    it, in azimuth and in the logarithm of range, lets one rule serve a quarry network and a global one.
+    it, in direction and in the logarithm of range, lets one rule serve a mine's network and a global one.
     """
-    radius, bearing = np.minimum(1 + distance_deg / 8, 8.0), np.radians(azimuth)
-    along = 0.7 * np.log(distance_deg + 0.1) + distance_deg / 8
-    return np.stack(
-        [radius * np.sin(bearing), radius * np.cos(bearing), along, _FAMILY_SPACING * FAMILY[phases]], axis=1
-    )
+    rise_deg, bearing = rise_km / KM_PER_DEG, np.radians(azimuth)
+    slant_deg = np.hypot(distance_deg, rise_deg) + 1e-7
+    radius = np.minimum(1 + distance_deg / 8, 8.0) * distance_deg / slant_deg
+    places = np.empty((len(bearing), 5))
+    places[:, 0], places[:, 1] = radius * np.sin(bearing), radius * np.cos(bearing)
+    places[:, 2], places[:, 3] = rise_deg / slant_deg, 0.7 * np.log(slant_deg) + distance_deg / 8
+    places[:, 4] = _FAMILY_SPACING * FAMILY[phases]
+    return places
 
 
 def correlation(places: Floats) -> Floats:

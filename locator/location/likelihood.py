@@ -2,8 +2,7 @@
 
 A patch may be far wider than the solution in it. Each reading's error is therefore widened by how much its
 time can change across the patch, beyond the change that all readings share and the origin time absorbs.
-
-Numba's cache watches this file alone, so anything that may be tuned elsewhere comes in as an argument.
+Times come from tables in bands of depth, or for a source among the sensors from the rays themselves.
 """
 
 import math
@@ -15,6 +14,9 @@ from numpy.typing import NDArray
 
 from locator.geodesy import Floats
 from locator.location.error_model import BLUNDER, FREEDOM
+from locator.traveltime.compiled import kernel
+from locator.traveltime.medium import Medium
+from locator.traveltime.rays import ray
 from locator.traveltime.tables import DISTANCE_STEPS, NODES_PER_ROOT_DEG, Ints
 
 # Columns of the result. LOG_DENSITY is the posterior per unit area. LOG_FIT leaves out the priors on place
@@ -24,6 +26,7 @@ LOG_DENSITY, LOG_FIT, BLUR, DEPTH_KM = range(4)
 # Columns of Observed.values. A missing observation is 0 in its HAS column; a missing error is negative.
 TIME, TIME_ERROR, MODEL_SHARE, REACH, HAS_TIME = range(5)
 EAST, NORTH, AZIMUTH_ERROR, HAS_AZIMUTH, SLOWNESS, SLOWNESS_ERROR, HAS_SLOWNESS = range(5, 12)
+SENSOR_KM = 12
 
 # Planes of Levels.tables.
 TRAVEL_TIME, DEPTH_SLOPE, RAY_SLOWNESS, CHANCE = range(4)
@@ -61,7 +64,11 @@ class Observed(NamedTuple):
 
 
 class Levels(NamedTuple):
-    """A model at the centres of some bands of depth, by phase, distance node, plane and band."""
+    """A model at the centres of some bands of depth, by phase, distance node, plane and band.
+
+    If ``traced``, the bands are others than the tables', and their times are those of rays in ``medium``.
+    ``typical`` is the band whose slownesses stand for all.
+    """
 
     tables: NDArray[np.float32]
     reach: Floats
@@ -70,6 +77,10 @@ class Levels(NamedTuple):
     depths_km: Floats
     variances_km2: Floats
     shares: Floats
+    chance: Floats
+    medium: Medium
+    traced: bool
+    typical: int
 
 
 @njit(cache=True, fastmath=True, error_model="numpy", inline="always")
@@ -83,14 +94,14 @@ def _shape(scaled_squared: float) -> float:
     return base * base * base
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel
 def score_patches(patches: Floats, observed: Observed, levels: Levels) -> Floats:
     """Score patches, each given as its centre's unit vector and its two edge vectors in radians."""
     frames, values, phases, odds = observed.frames, observed.values, observed.phases, observed.odds
     tables = levels.tables
     count, choices = phases.shape
     bands = len(levels.shares)
-    crust = bands // 6
+    medium, typical = levels.medium, levels.typical
     result = np.empty((len(patches), 4))
     # Per reading: distance, the way to the station along each edge, and the first meaning's slowness.
     paths = np.empty((count, 4))
@@ -113,13 +124,18 @@ def score_patches(patches: Floats, observed: Observed, levels: Levels) -> Floats
         nearest_deg, shared_1, shared_2, timed = 180.0, 0.0, 0.0, 1e-9
         for i in range(count):
             sx, sy, sz = frames[i, 0, 0], frames[i, 0, 1], frames[i, 0, 2]
-            cosine = min(max(x * sx + y * sy + z * sz, -1.0), 1.0)
-            per_sine = math.degrees(1.0) / math.sqrt(max(1 - cosine * cosine, 1e-14))
-            paths[i, 0] = math.degrees(math.acos(cosine))
+            half_chord = min(math.sqrt((x - sx) ** 2 + (y - sy) ** 2 + (z - sz) ** 2) / 2, 1.0)
+            per_sine = math.degrees(0.5) / max(half_chord * math.sqrt(1 - half_chord**2), 1e-9)
+            paths[i, 0] = math.degrees(2 * math.asin(half_chord))
             for edge in range(1, 3):
                 towards = patches[patch, edge, 0] * sx + patches[patch, edge, 1] * sy
                 paths[i, edge] = (towards + patches[patch, edge, 2] * sz) * per_sine
-            paths[i, 3] = tables[phases[i, 0], _node(paths[i, 0]), RAY_SLOWNESS, crust]
+            if levels.traced:
+                paths[i, 3] = ray(
+                    medium, phases[i, 0], paths[i, 0], levels.depths_km[typical], values[i, SENSOR_KM]
+                )[1]
+            else:
+                paths[i, 3] = tables[phases[i, 0], _node(paths[i, 0]), RAY_SLOWNESS, typical]
             nearest_deg = min(nearest_deg, paths[i, 0])
             shared_1 += values[i, HAS_TIME] * paths[i, 3] * paths[i, 1]
             shared_2 += values[i, HAS_TIME] * paths[i, 3] * paths[i, 2]
@@ -151,7 +167,7 @@ def score_patches(patches: Floats, observed: Observed, levels: Levels) -> Floats
                     if reading_s < 0:
                         reading_s = levels.reading_error_s[phase, node]
                     own = reading_s**2 + values[i, MODEL_SHARE] * levels.model_error_s[phase, node] ** 2
-                    slowness = tables[phase, node, RAY_SLOWNESS, crust]
+                    slowness = paths[i, 3] if choice == 0 else tables[phase, node, RAY_SLOWNESS, 0]
                     widening = (slowness * bend_deg) ** 2 + _PATCH_VARIANCE * (
                         (slowness * paths[i, 1] - shared_1) ** 2 + (slowness * paths[i, 2] - shared_2) ** 2
                     )
@@ -161,7 +177,14 @@ def score_patches(patches: Floats, observed: Observed, levels: Levels) -> Floats
                         # Blunders are as dense in time as the tail of a one-second error, or of a wider one.
                         blunder_density[used] = _BLUNDER_SHAPE / math.sqrt(max(own, 1.0) + 0.01 * widening)
                     time_s, odds_32 = np.float32(values[i, TIME]), np.float32(odds[i, choice])
-                    for band in range(bands):
+                    if levels.traced:
+                        for band in range(bands):
+                            travel_s, _, exists, slope[rows, band] = ray(
+                                medium, phase, distance, levels.depths_km[band], values[i, SENSOR_KM]
+                            )
+                            residual[rows, band] = values[i, TIME] - travel_s
+                            chance[rows, band] = odds_32 * levels.chance[phase, node] * exists
+                    for band in range(0 if levels.traced else bands):
                         near = tables[phase, node, TRAVEL_TIME, band]
                         far = tables[phase, node + 1, TRAVEL_TIME, band]
                         residual[rows, band] = time_s - near - along * (far - near)
@@ -187,6 +210,7 @@ def score_patches(patches: Floats, observed: Observed, levels: Levels) -> Floats
             levels.variances_km2,
             work,
             totals,
+            typical,
         )
 
         total, best_band, best_fit = 1e-300, 0, 1e-300
@@ -218,6 +242,7 @@ def _sum_out_origin(
     variances_km2: Floats,
     work: NDArray[np.float32],
     totals: Floats,
+    typical: int,
 ) -> None:
     """Multiply ``totals`` by the times' likelihood and fit, at each band's best origin time and depth."""
     bands = totals.shape[1]
@@ -225,7 +250,7 @@ def _sum_out_origin(
     freedom, zero, one = np.float32(FREEDOM), np.float32(0), np.float32(1)
 
     # Start from the reading that most others agree with: a mean would follow a blunder.
-    start, most, band = 0, np.float32(-1), bands // 6
+    start, most, band = 0, np.float32(-1), typical
     for i in range(count):
         agreement, here = zero, residual[first_row[i], band]
         for j in range(count):
@@ -299,7 +324,7 @@ def _direction(
     """Multiply ``totals`` by the likelihood and fit of one back-azimuth and slowness; give their blur."""
     frames, values, phase = observed.frames, observed.values, observed.phases[i, 0]
     bands = totals.shape[1]
-    crust, node = bands // 6, _node(distance_deg)
+    crust, node = tables.shape[3] // 6, _node(distance_deg)
     east = x * frames[i, 1, 0] + y * frames[i, 1, 1] + z * frames[i, 1, 2]
     north = x * frames[i, 2, 0] + y * frames[i, 2, 1] + z * frames[i, 2, 2]
     sine = max(math.hypot(east, north), 1e-9)
@@ -340,7 +365,11 @@ def _direction(
         change -= tables[phase, _node(distance_deg - radius_deg), RAY_SLOWNESS, crust]
         variance = own + _PATCH_VARIANCE * change**2 / 2
         for band in range(bands):
-            miss = values[i, SLOWNESS] - tables[phase, node, RAY_SLOWNESS, band] - (expected - slowness)
+            miss = (
+                values[i, SLOWNESS]
+                - tables[phase, node, RAY_SLOWNESS, min(band, tables.shape[3] - 1)]
+                - (expected - slowness)
+            )
             fit = _shape(miss * miss / variance)
             totals[0, band] *= (fit + _BLUNDER_SHAPE) / math.sqrt(variance)
             totals[1, band] *= max(fit, _BLUNDER_SHAPE)

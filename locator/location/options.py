@@ -19,6 +19,7 @@ class Options:
     Switch ``seismicity_prior`` off for explosions, which happen where earthquakes do not. A free depth
     stays within ``depth_range_km``. Where a place inside ``region`` fits, none outside it is offered.
     ``errors`` scales the usual errors of times; an uncertainty that a pick states is taken as it is.
+    ``epicentre`` holds the source at a latitude and longitude.
     """
 
     model: str | Path | LayeredModel | EarthModel = "ak135"
@@ -28,6 +29,7 @@ class Options:
     depth_range_km: tuple[float, float] = (MIN_DEPTH_KM, MAX_DEPTH_KM)
     region: Region | None = None
     errors: ErrorScales = field(default_factory=ErrorScales)
+    epicentre: tuple[float, float] | None = None
 
     @classmethod
     def of(cls, profile: Profile, event_type: str = "", **choices: Any) -> Self:
@@ -43,6 +45,11 @@ class Options:
         return cls(**(usual | choices))
 
     def __post_init__(self) -> None:
+        if self.epicentre is not None:
+            latitude, longitude = self.epicentre
+            if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+                raise InputError(f"latitude {latitude:g}, longitude {longitude:g} is no place on Earth")
+            object.__setattr__(self, "epicentre", (float(latitude), float(longitude)))
         top_km, bottom_km = self.depth_range_km
         if not MIN_DEPTH_KM <= top_km < bottom_km <= MAX_DEPTH_KM:
             raise InputError(

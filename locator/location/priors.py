@@ -47,26 +47,38 @@ _SEEN = ((97, 1.0), (102, 0.3), (110, 0.06), (150, 0.02))
 # Crustal waves fade into the coda.
 _SEEN_IN_THE_CRUST = ((5, 1.0), (8, 0.3), (12, 0.05))
 
+# Lg is S caught in the crust, which takes a few crustal thicknesses. Nearer, no pick is renamed to it.
+MIN_LG_DEG = 1.5
+_SEEN_AS_LG = ((0.5, 0.01), (MIN_LG_DEG, 1.0))
+
 
 def log_depth_density(depth_km: Floats, shares: Floats) -> Floats:
     return np.interp(depth_km, _DEPTH_CENTRES_KM, np.log(shares / _THICKNESS_KM))
 
 
 @cache
-def meanings(name: str, fixed: bool, checkable: bool, swappable: bool) -> tuple[Ints, Floats]:
-    """Phase indices that a name may mean, and their odds, padded with odds of 0.
+def meanings(names: tuple[str, ...], fixed: bool, checkable: bool, swappable: bool) -> tuple[Ints, Floats]:
+    """Phase indices that a pick may mean, and their odds, padded with odds of 0.
+
+    ``names`` are those that its reader left open, which are equally likely.
 
     Unless the picks are numerous enough to check it (``checkable``), P is only the first arrival: three
     times can be fitted nearly anyhow once each may be one of two waves.
     """
-    odds = {name: 1.0} if fixed and name else _MEANINGS.get(name, {name: 1.0})
-    if not checkable and name in ("", "P"):
-        odds = {phase: value for phase, value in odds.items() if phase in ("P", "S")}
+    odds: dict[str, float] = {}
+    for name in names or ("",):
+        for phase, value in ({name: 1.0} if fixed and name else _MEANINGS.get(name, {name: 1.0})).items():
+            if checkable or name not in ("", "P") or phase in ("P", "S"):
+                odds[phase] = max(value, odds.get(phase, 0.0))
+    if len(names) > 1:
+        odds = {
+            phase: odds[phase] for phase in sorted(odds, key=lambda phase: -odds[phase])[: MAX_MEANINGS - 1]
+        }
     padding = [next(iter(odds))] * (MAX_MEANINGS - len(odds))
     phases = np.array([PHASE_INDEX[phase] for phase in (*odds, *padding)])
     values = np.array([*odds.values(), *(0.0 for _ in padding)])
     if checkable and swappable and not fixed:
-        phases[-1], values[-1] = PHASE_INDEX["S" if wave_type(name) == "P" else "P"], _SWAP_ODDS
+        phases[-1], values[-1] = PHASE_INDEX["S" if wave_type(names[0]) == "P" else "P"], _SWAP_ODDS
     return phases, values
 
 
@@ -84,4 +96,5 @@ def chance_of_being_read() -> Floats:
     chance[[PHASE_INDEX["P"], PHASE_INDEX["S"]]] = along_distance(_SEEN)
     crustal = [PHASE_INDEX[phase] for phase in CRUSTAL_P | CRUSTAL_S]
     chance[crustal] = along_distance(_SEEN_IN_THE_CRUST)
+    chance[PHASE_INDEX["Lg"]] = along_distance(_SEEN_AS_LG)
     return chance

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,15 @@ from locator.corrections import Applied, SlownessBias, applicable
 from locator.errors import StationLookupError
 from locator.geodesy import Floats, to_vector
 from locator.inventory import Inventory
-from locator.location.error_model import TimeErrors, time_errors
+from locator.location.error_model import CRUST_ERROR_S, TimeErrors, time_errors
 from locator.location.options import Options
 from locator.location.priors import MAX_MEANINGS, meanings
 from locator.model import Pick, Station
+from locator.profile import ErrorScales
 from locator.times import EPOCH
-from locator.traveltime import EarthModel, canonical_phase
-from locator.traveltime.phases import wave_type
+from locator.traveltime import EarthModel
+from locator.traveltime.phases import PHASE_INDEX, alternatives, wave_type
+from locator.traveltime.prediction import sensor_depths_km
 from locator.traveltime.tables import Ints
 
 Flags = NDArray[np.bool_]
@@ -37,6 +40,8 @@ class PickArrays:
 
     ``site`` numbers the distinct station positions. ``phases`` and ``odds`` list what each name may mean;
     ``named`` is false where it is no phase that locates. ``time_s`` counts from ``reference``.
+    ``reported`` is each name's phase index, or −1. ``path_errors`` stacks the tables of ``errors``,
+    against the straight distance to the sensor.
     """
 
     picks: Sequence[Pick]
@@ -45,6 +50,8 @@ class PickArrays:
     names: tuple[str, ...]
     site: Ints
     vector: Floats
+    sensor_km: Floats
+    reported: Ints
     phases: Ints
     odds: Floats
     named: Flags
@@ -59,6 +66,8 @@ class PickArrays:
     use_backazimuth: Flags
     use_slowness: Flags
     errors: TimeErrors
+    path_errors: Floats
+    crust_error_s: float
     corrections: Applied
     biases: dict[int, SlownessBias]
     unplaced: dict[int, str]
@@ -67,13 +76,22 @@ class PickArrays:
         return len(self.stations)
 
     @property
+    def onset_error_s(self) -> Floats:
+        """By phase, the part of the usual reading error that no calibration removes."""
+        return self.errors.reading[:, 0]
+
+    @cached_property
+    def directed(self) -> bool:
+        return bool(self.use_backazimuth.any() or self.use_slowness.any())
+
+    @property
     def usable(self) -> Flags:
         return self.use_time | self.use_backazimuth | self.use_slowness
 
     @property
     def claimed(self) -> Flags:
         """Times in use whose picks name a phase: only these can be at fault for not fitting."""
-        return self.use_time & np.array([bool(name) for name in self.names], dtype=bool)
+        return self.use_time & (self.reported >= 0)
 
     def label(self, row: int) -> str:
         pick = self.picks[self.pick_index[row]]
@@ -108,7 +126,8 @@ def gather(picks: Sequence[Pick], inventory: Inventory, model: EarthModel, optio
             unplaced[index] = str(error)
     reference = reference or EPOCH
     placed = [picks[index] for index in pick_index]
-    names = tuple(_name(pick) for pick in placed)
+    all_names = [_names(pick) for pick in placed]
+    names = tuple(each[0] if each else "" for each in all_names)
     sites: dict[tuple[float, float], int] = {}
     site = [sites.setdefault((station.latitude, station.longitude), len(sites)) for station in stations]
     # A nameless pick is taken for an onset, unless it only carries an amplitude for a station that has one.
@@ -127,9 +146,9 @@ def gather(picks: Sequence[Pick], inventory: Inventory, model: EarthModel, optio
     # A P is taken for an S, or the reverse, only where its station lacks that other wave.
     waves = {(at, wave_type(name)) for at, name in zip(site, names, strict=True)}
     meant = []
-    for pick, name, at in zip(placed, names, site, strict=True):
+    for pick, name, open_names, at in zip(placed, names, all_names, site, strict=True):
         swappable = pick.use_time and bool(wave_type(name)) and not {(at, "P"), (at, "S")} <= waves
-        meant.append(meanings(name, pick.phase_fixed, checkable, swappable))
+        meant.append(meanings(open_names, pick.phase_fixed, checkable, swappable))
     corrections = applicable(options.corrections, model).at(reference)
     directed = np.flatnonzero(np.isfinite(values[1:3]).any(axis=0)).tolist()
     biases = {row: bias for row in directed if (bias := corrections.slowness_bias(stations[row]))}
@@ -140,6 +159,8 @@ def gather(picks: Sequence[Pick], inventory: Inventory, model: EarthModel, optio
         names=names,
         site=np.array(site, dtype=int),
         vector=to_vector([each.latitude for each in stations], [each.longitude for each in stations]),
+        sensor_km=sensor_depths_km(stations),
+        reported=np.array([PHASE_INDEX.get(name, -1) for name in names], dtype=int),
         phases=np.array([phases for phases, _ in meant], dtype=int).reshape(-1, MAX_MEANINGS),
         odds=np.array([odds for _, odds in meant]).reshape(-1, MAX_MEANINGS),
         named=named,
@@ -154,16 +175,23 @@ def gather(picks: Sequence[Pick], inventory: Inventory, model: EarthModel, optio
         use_backazimuth=use[1],
         use_slowness=use[2],
         errors=time_errors(model.local, options.errors),
+        path_errors=_path_errors(model.local, options.errors),
+        crust_error_s=CRUST_ERROR_S[model.local] * options.errors.model,
         corrections=corrections,
         biases=biases,
         unplaced=unplaced,
     )
 
 
-def _name(pick: Pick) -> str:
+@lru_cache(maxsize=16)
+def _path_errors(local_model: bool, scales: ErrorScales) -> Floats:
+    return np.array(time_errors(local_model, scales, 0.0))
+
+
+def _names(pick: Pick) -> tuple[str, ...]:
     if not pick.phase and (pick.slowness_s_deg or 0) > _SOUND_FROM_S_DEG:
-        return "I"
-    return canonical_phase(pick.phase)
+        return ("I",)
+    return alternatives(pick.phase)
 
 
 def _values(pick: Pick, reference: datetime) -> tuple[float | None, ...]:

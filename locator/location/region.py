@@ -15,6 +15,8 @@ _CIRCLE = np.column_stack([np.cos(np.linspace(0, 2 * np.pi, 49)), np.sin(np.lins
 # No edge spans more than this, so that it is straight enough on any map.
 _MAX_EDGE_DEG = 2.0
 _DECIMALS = 5
+# An outline smaller than this gets two more.
+_SMALL_KM = 0.5
 # In the logarithm of density: how far under the 90% level an outline may be drawn, and the rim lies.
 _MAX_GROWTH = 4.0
 _RIM = 5.0
@@ -24,6 +26,13 @@ class Region(NamedTuple):
     geometry: dict[str, Any]
     area_km2: float
     ellipse: Ellipse
+
+
+def no_region() -> Region:
+    """That of an epicentre which was held."""
+    return Region(
+        {"type": "MultiPolygon", "coordinates": []}, 0.0, Ellipse(major_km=0.0, minor_km=0.0, azimuth=0.0)
+    )
 
 
 def normal_region(vector: Floats, covariance_km2: Floats) -> Region:
@@ -100,7 +109,9 @@ def _outline(plane: Plane, ring: Floats) -> Floats:
         if not len(long_edges):
             break
         ring = np.insert(ring, long_edges + 1, (ring[long_edges] + ring[long_edges + 1]) / 2, axis=0)
-    return np.column_stack([longitude, latitude]).round(_DECIMALS)
+    return np.column_stack([longitude, latitude]).round(
+        _DECIMALS + 2 * (np.ptp(ring, axis=0).min() < _SMALL_KM)
+    )
 
 
 def _cut_at_the_date_line(outlines: list[Floats]) -> list[list[list[list[float]]]]:
@@ -114,7 +125,7 @@ def _cut_at_the_date_line(outlines: list[Floats]) -> list[list[list[list[float]]
             ring = np.concatenate([ring, [[ring[-1, 0], 90.0 * turns], [ring[0, 0], 90.0 * turns]]])
         copies = (shapely.Polygon(ring + np.array([shift, 0])) for shift in (-720, -360, 0, 360, 720))
         valid = [shapely.make_valid(copy).buffer(0) for copy in copies]
-        enclosed = shapely.union_all(valid, grid_size=10.0**-_DECIMALS).intersection(world)
+        enclosed = shapely.union_all(valid, grid_size=10.0 ** -(_DECIMALS + 2)).intersection(world)
         left = left.intersection(enclosed) if turns or _area(ring) > 0 else left.difference(enclosed)
     parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(left) if part.area > 0]
     return [[shapely.get_coordinates(ring).tolist() for ring in (p.exterior, *p.interiors)] for p in parts]

@@ -18,6 +18,7 @@ class Solution:
     ``region`` is a GeoJSON MultiPolygon, split at the 180th meridian, that holds 90% of this solution's
     probability; the ellipse and ``depth_interval_km`` are for 90% too. ``depth_profile`` lists pairs of
     depth in km and probability per km. ``arrivals`` has one entry per pick, in the picks' order.
+    An epicentre that was held (``epicentre_fixed``) has an empty region.
     """
 
     latitude: float
@@ -39,6 +40,7 @@ class Solution:
     station_count: int
     model: str
     arrivals: tuple[Arrival, ...]
+    epicentre_fixed: bool = False
 
     def to_origin(self, author: str = "seisloci") -> Origin:
         low_km, high_km = self.depth_interval_km
@@ -50,13 +52,13 @@ class Solution:
             depth_fixed=self.depth_fixed,
             depth_uncertainty_km=None if self.depth_fixed else (high_km - low_km) / 2,
             time_uncertainty_s=self.time_uncertainty_s,
-            ellipse=self.ellipse,
+            ellipse=None if self.epicentre_fixed else self.ellipse,
             rms_s=self.rms_s,
             gap=self.gap,
             secondary_gap=self.secondary_gap,
             station_count=self.station_count,
             author=author,
-            method=origin_methods.SEARCH,
+            method=origin_methods.HELD if self.epicentre_fixed else origin_methods.SEARCH,
             depth_confidence=None if self.depth_fixed else CONFIDENCE,
             model=self.model,
             arrivals=self.arrivals,

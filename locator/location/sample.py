@@ -6,8 +6,14 @@ import numpy as np
 
 from locator.geodesy import Floats, east_north
 from locator.location import likelihood as kernel
-from locator.location.depths import DepthRange, shares_between
-from locator.location.error_model import USUAL_SCALES, VECTOR_ERROR_S_DEG, VECTOR_ERROR_SHARE, time_errors
+from locator.location.depths import DepthPrior, DepthRange, shares_between
+from locator.location.error_model import (
+    USUAL_SCALES,
+    VECTOR_ERROR_S_DEG,
+    VECTOR_ERROR_SHARE,
+    TimeErrors,
+    time_errors,
+)
 from locator.location.priors import DEPTH_EDGES_KM, DEPTH_SHARES, SEARCHED_MEANINGS, chance_of_being_read
 from locator.location.readings import PickArrays
 from locator.profile import ErrorScales
@@ -25,7 +31,12 @@ _TIMES_THAT_SUFFICE = 12
 # Indices into DEPTH_EDGES_KM of the bands that serve while patches are wider than the crust is deep.
 _COARSE_EDGES = (0, 6, 10, 13, 16)
 _BIAS_NODES = 161
-_MIN_APERTURE_DEG = 0.1
+_MIN_APERTURE_DEG = 1e-4
+# The share of the climb to a station that a usual ray makes, and how far the share of any other is off.
+_CLIMB_SHARE = 0.7
+_CLIMB_DOUBT = 0.3
+# Bands whose rays are traced end at these multiples of the distance to the sensors.
+_TRACED_EDGES = np.array([-3, -1.3, -0.6, -0.2, 0.2, 0.6, 1.3, 3, 8, 30, 150])
 
 
 def choose_rows(readings: PickArrays) -> Ints:
@@ -58,7 +69,7 @@ def observe(readings: PickArrays, rows: Ints) -> kernel.Observed:
     centre = up.mean(axis=0)
     reach_deg = np.degrees(np.linalg.norm(up - centre, axis=1))
     bearing = np.radians(readings.backazimuth[rows])
-    values = np.empty((len(rows), 12))
+    values = np.empty((len(rows), 13))
     for column, value in (
         (kernel.TIME, readings.time_s[rows]),
         (kernel.TIME_ERROR, readings.time_error_s[rows]),
@@ -72,6 +83,7 @@ def observe(readings: PickArrays, rows: Ints) -> kernel.Observed:
         (kernel.SLOWNESS, readings.slowness_s_deg[rows]),
         (kernel.SLOWNESS_ERROR, readings.slowness_error_s_deg[rows]),
         (kernel.HAS_SLOWNESS, readings.use_slowness[rows] & directions),
+        (kernel.SENSOR_KM, readings.sensor_km[rows]),
     ):
         values[:, column] = value
     values[np.isnan(values)] = -1.0
@@ -96,6 +108,44 @@ def observe(readings: PickArrays, rows: Ints) -> kernel.Observed:
         VECTOR_ERROR_S_DEG,
         VECTOR_ERROR_SHARE,
     )
+
+
+def at_the_top(observed: kernel.Observed, model: EarthModel) -> kernel.Observed:
+    """The observations as sensors at the model's top would have made them, which the tables are for."""
+    values, medium = observed.values.copy(), model.medium
+    wave = medium.kinds[observed.phases[:, 0], 0]
+    up_km = medium.depths_km[0] - values[:, kernel.SENSOR_KM]
+    middle = np.searchsorted(medium.layers.tops_km[1:], values[:, kernel.SENSOR_KM] + up_km / 2)
+    climb_s = up_km * medium.layers.slowness_s_km[wave, middle] * (wave >= 0)
+    values[:, kernel.TIME] -= _CLIMB_SHARE * climb_s
+    stated = values[:, kernel.TIME_ERROR] >= 0
+    values[stated, kernel.TIME_ERROR] = np.hypot(values[:, kernel.TIME_ERROR], _CLIMB_DOUBT * climb_s)[stated]
+    return observed._replace(values=values)
+
+
+def traced_levels(
+    tabled: kernel.Levels, depth: float | DepthPrior, edges_km: Floats, errors: TimeErrors
+) -> kernel.Levels:
+    """Bands between these edges, or one at a fixed depth, whose rays are traced to the sensors."""
+    if isinstance(depth, DepthPrior):
+        edges_km = depth.range.cut(edges_km)
+        shares = depth.shares_between(edges_km)
+    else:
+        edges_km, shares = np.array([depth - 1e-5, depth + 1e-5]), np.ones(1)
+    return tabled._replace(
+        reading_error_s=errors.reading,
+        model_error_s=np.hypot(errors.path, errors.region),
+        depths_km=(edges_km[1:] + edges_km[:-1]) / 2,
+        variances_km2=np.diff(edges_km) ** 2 / 12,
+        shares=shares,
+        traced=True,
+        typical=int(np.argmin(np.diff(edges_km))),
+    )
+
+
+def edges_about(depth_km: float, width_km: float) -> Floats:
+    """Edges of bands that are thin beside a depth, against the width of the network, and grow from there."""
+    return depth_km + width_km * _TRACED_EDGES
 
 
 @lru_cache(maxsize=16)
@@ -124,6 +174,10 @@ def depth_levels(
         depths_km,
         thickness_km**2 / 12,
         shares,
+        chance_of_being_read(),
+        model.medium,
+        False,
+        len(shares) // 6,
     )
 
 

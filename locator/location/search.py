@@ -1,16 +1,24 @@
 """The global search: patches of a cubed sphere, the promising ones split until they resolve the readings."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from locator.geodesy import Floats
-from locator.location.depths import DepthRange
-from locator.location.likelihood import BLUR, HAS_TIME, LOG_DENSITY, LOG_FIT, TIME, Observed, score_patches
-from locator.location.sample import depth_levels
-from locator.profile import ErrorScales
-from locator.traveltime import EarthModel
+from locator.location.likelihood import (
+    BLUR,
+    DEPTH_KM,
+    HAS_TIME,
+    LOG_DENSITY,
+    LOG_FIT,
+    TIME,
+    Levels,
+    Observed,
+    score_patches,
+)
 
 _FIRST_CELLS_PER_EDGE = 8
 # Patches split in each round: this many of the most probable, and as many of the best fitting.
@@ -19,17 +27,17 @@ _BEAM = 20
 _HOPELESS = 12.0
 # A patch is fine enough when it widens no error by more than this many of its own scale.
 _SHARP = 1.0
-_COARSE_DEPTHS_ABOVE_DEG = 2.0
+# No patch is smaller than this, or than this share of a small network's radius.
 _MIN_PATCH_DEG = 0.002
+_MIN_PATCH_SHARE = 0.03
+# A glance starts from fewer patches, splits so many, and stops at this width.
+_GLANCE_CELLS_PER_EDGE = 4
+_GLANCE_BEAM = 4
+_GLANCE_PATCH_DEG = 2.0
 _CHILDREN = np.array([[0, -1, -1], [0, -1, 1], [0, 1, -1], [0, 1, 1]]) / 4
-_FIRST_CELLS = np.array(
-    [
-        (face, (2 * i + 1) / _FIRST_CELLS_PER_EDGE - 1, (2 * j + 1) / _FIRST_CELLS_PER_EDGE - 1)
-        for face in range(6)
-        for i in range(_FIRST_CELLS_PER_EDGE)
-        for j in range(_FIRST_CELLS_PER_EDGE)
-    ]
-)
+
+# What is scored in patches of a width in degrees.
+Scene = Callable[[float], tuple[Observed, Levels]]
 
 
 class Leads(NamedTuple):
@@ -40,19 +48,30 @@ class Leads(NamedTuple):
     scores: Floats
 
 
-def search(observed: Observed, model: EarthModel, depth: float | DepthRange, scales: ErrorScales) -> Leads:
-    values = observed.values
+def glance(observed: Observed, levels: Levels) -> tuple[Floats, float]:
+    """A rough epicentre and depth, from following the best few patches alone."""
+    cells, size = _first_cells(_GLANCE_CELLS_PER_EDGE), 2 / _GLANCE_CELLS_PER_EDGE
+    while True:
+        patches = _patches(cells, size)
+        scores = score_patches(patches, observed, levels)
+        best = np.argsort(-scores[:, LOG_DENSITY])[:_GLANCE_BEAM]
+        if 45 * size < _GLANCE_PATCH_DEG:
+            return patches[best[0], 0], float(scores[best[0], DEPTH_KM])
+        cells, size = (cells[best, None] + _CHILDREN * size).reshape(-1, 3), size / 2
+
+
+def search(scene: Scene) -> Leads:
+    cells, size = _first_cells(_FIRST_CELLS_PER_EDGE), 2 / _FIRST_CELLS_PER_EDGE
+    observed = scene(45 * size)[0]
+    values, least_deg = observed.values, min(_MIN_PATCH_DEG, _MIN_PATCH_SHARE * observed.aperture_deg)
     first_station = observed.frames[np.argmin(np.where(values[:, HAS_TIME] > 0, values[:, TIME], np.inf)), 0]
-    cells, size = _FIRST_CELLS, 2 / _FIRST_CELLS_PER_EDGE
     found = []
     while len(cells):
         width = size * np.pi / 4
         width_deg = np.degrees(width)
         patches = _patches(cells, size)
-        coarse = isinstance(depth, DepthRange) and width_deg > _COARSE_DEPTHS_ABOVE_DEG
-        levels = depth_levels(model, depth, coarse, scales)
-        scores = score_patches(patches, observed, levels)
-        sharp = scores[:, BLUR] < (_SHARP if width_deg > _MIN_PATCH_DEG else np.inf)
+        scores = score_patches(patches, *scene(width_deg))
+        sharp = scores[:, BLUR] < (_SHARP if width_deg > least_deg else np.inf)
         split = np.zeros(len(cells), bool)
         for column in (LOG_DENSITY, LOG_FIT):
             score = np.where(sharp, -np.inf, scores[:, column])
@@ -65,6 +84,12 @@ def search(observed: Observed, model: EarthModel, depth: float | DepthRange, sca
         found.append((patches[keep, 0], np.full(keep.sum(), width), scores[keep]))
         cells, size = (cells[split, None] + _CHILDREN * size).reshape(-1, 3), size / 2
     return Leads(*(np.concatenate(part) for part in zip(*found, strict=True)))
+
+
+@cache
+def _first_cells(per_edge: int) -> Floats:
+    angles = (2 * np.arange(per_edge) + 1) / per_edge - 1
+    return np.array([(face, u, v) for face in range(6) for u in angles for v in angles])
 
 
 @njit(cache=True)

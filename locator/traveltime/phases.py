@@ -39,7 +39,7 @@ ARRIVES_AS_S = FIRST_S | DEPTH_S | {"SKS", "SS", "ScS", "PcS"}
 LEAVES_AS_S = frozenset(phase for phase in PHASES if phase[0] in "Ss")
 
 _SPELLINGS = {
-    "P": "P1 Pm P/PKP",
+    "P": "P1 Pm",
     "Pb": "P*",
     "Pdiff": "Pdif Dif Diff",
     "PKPdf": "PKP PKIKP PKP1 P' P'df",
@@ -47,8 +47,8 @@ _SPELLINGS = {
     "PKPbc": "PKP2bc",
     "PKiKP": "PKPcd",
     "PP": "PR1",
-    "pP": "AP",
-    "sP": "XP",
+    "pP": "AP pPdif pPdiff",
+    "sP": "XP sPdif sPdiff",
     "pPKPdf": "pPKP pPKIKP APKP",
     "S": "S1",
     "Sb": "S*",
@@ -70,12 +70,27 @@ _CASELESS = {name.upper(): phase for name, phase in _EXACT.items()} | {
 # A leading letter for the onset's sharpness, and a trailing sign for its polarity.
 _ONSET = re.compile(r"^[iIeEqQ]\s*(?=[PSLRTpslrtAX])")
 _MAX_NAMES_LISTED = 12
+_OR = re.compile(r"[/|\\]|\s+or\s+", re.IGNORECASE)
 _MARKS = re.compile(r"[()\[\]?]|[+-]$")
 
 
 @lru_cache(maxsize=1024)
 def canonical_phase(reported: str) -> str:
-    """The name in :data:`PHASES` for a reported one, or ``""`` where it is no phase that locates."""
+    """The name in :data:`PHASES` for a reported one, or ``""`` where it is no phase that locates.
+
+    Of alternatives, such as ``P/PKP``, it is the first.
+    """
+    return next(iter(alternatives(reported)), "")
+
+
+@lru_cache(maxsize=1024)
+def alternatives(reported: str) -> tuple[str, ...]:
+    """The phases that a name leaves open: one, or those of ``P/PKP``, ``Pn|Pg`` or ``pP or sP``."""
+    phases = dict.fromkeys(_one_phase(part) for part in _OR.split(reported))
+    return tuple(phase for phase in phases if phase)
+
+
+def _one_phase(reported: str) -> str:
     name = _MARKS.sub("", reported.strip()).strip()
     for candidate in (name, _ONSET.sub("", name)):
         if candidate in _EXACT:

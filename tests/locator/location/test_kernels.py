@@ -61,10 +61,11 @@ def test_the_covariance_matches_the_dense_one(count, tolerance):
     places = rng.normal(size=(count, 4)) * (1.5, 1.5, 0.2, 0)
     path_s, own = rng.uniform(0.5, 1, count), rng.uniform(0.3, 1, count)
     columns = np.column_stack([np.ones(count), places[:, :2]])
-    dense = correlation(places) * np.outer(path_s, path_s) + np.diag(own + 0.1 * path_s**2)
+    dense = correlation(places) * np.outer(path_s, path_s) + np.diag(own)
     expected = columns.T @ np.linalg.solve(dense, columns)
-    found = PathCovariance(places, path_s).normal_matrix(columns, own)
-    np.testing.assert_allclose(found.diagonal(), expected.diagonal(), rtol=tolerance)
+    found = PathCovariance(places, path_s).normal_rows(columns, own, 2)
+    np.testing.assert_allclose(found[2], expected.diagonal(), rtol=tolerance)
+    np.testing.assert_allclose(found[:2], expected[:2], atol=tolerance * expected.max())
 
 
 @pytest.mark.parametrize(("apart", "separate"), [(7, False), (14, True)])
