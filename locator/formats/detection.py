@@ -69,7 +69,7 @@ class Detected(NamedTuple):
     """What a file holds, and the name of its format.
 
     The kinds are ``stations``, ``responses``, ``events``, ``array_readings``, ``layered_model``,
-    ``calibration``, ``profiles`` and ``waveforms``.
+    ``mantle_model``, ``calibration``, ``profiles`` and ``waveforms``.
     """
 
     kind: str
@@ -82,6 +82,8 @@ def format_of(document: Document) -> str:
         return "collection"
     if document.is_workbook:
         return "table"
+    if document.head_bytes.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF\r\n")):
+        return "emc"
     if _SEED_VOLUME.match(document.head_bytes):
         from locator.formats.inventories import has_data_records
 

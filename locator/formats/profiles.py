@@ -28,9 +28,9 @@ def read(document: Document, model_files: bool) -> Profiles:
         profiles = profiles_from_json(data, model_files=model_files and document.path is not None)
         return replace(
             profiles,
-            default=_with_model_file(profiles.default, document, "default"),
+            default=_with_model_file(profiles.default, document, model_files, "default"),
             regional=tuple(
-                _with_model_file(profile, document, "regional", index)
+                _with_model_file(profile, document, model_files, "regional", index)
                 for index, profile in enumerate(profiles.regional)
             ),
         )
@@ -69,7 +69,13 @@ def _text(document: Document) -> str:
     return visible("".join(chunks)).rstrip("\x00\x1a \n")
 
 
-def _with_model_file(profile: Profile, document: Document, *path: str | int) -> Profile:
+def _with_model_file(profile: Profile, document: Document, with_mantle: bool, *path: str | int) -> Profile:
+    if profile.mantle and with_mantle and document.path:
+        file = (document.path.parent / profile.mantle).absolute()
+        if not os.path.isfile(file):
+            cause = f"the mantle model {profile.mantle!r:.80} is not beside this file; put it there"
+            raise PartError.at(cause, *path, "mantle")
+        profile = replace(profile, mantle=file)
     if not isinstance(profile.model, str) or profile.model in MODEL_NAMES or document.path is None:
         return profile
     file = (document.path.parent / profile.model).absolute()

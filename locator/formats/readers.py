@@ -23,6 +23,7 @@ from locator.formats.drafts import with_distinct_ids
 from locator.formats.registry import FORMATS, reader
 from locator.formats.table import Layout, Table
 from locator.formats.waveform_probe import format_in
+from locator.mantle import MantleModel
 from locator.model import ArrayReading, Event, LayeredModel, Origin, Station
 from locator.profile import Profiles
 
@@ -123,6 +124,12 @@ def has_events_too(source: Source, **options: Unpack[ReadOptions]) -> bool:
 
         return has_events(document)
     return name == "hypo71_deck"
+
+
+def read_mantle_model(source: Source, **options: Unpack[ReadOptions]) -> MantleModel:
+    """A 3-D model of P speed, from NetCDF in the layout of IRIS's Earth Model Collaboration."""
+    model: MantleModel = reader("emc", "mantle_model")(Document(source, **options))
+    return model
 
 
 def read_profiles(source: Source, *, model_files: bool = True, **options: Unpack[ReadOptions]) -> Profiles:

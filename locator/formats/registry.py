@@ -77,6 +77,7 @@ FORMATS = {
     "sasc": _format("an IDC SASC table", calibration=""),
     "json": _format("a calibration", calibration=""),
     "profiles": _format("a file of profiles", profiles=""),
+    "emc": _format("a NetCDF file", mantle_model="emc.read"),
     "mseed": _format("miniSEED", waveforms=""),
     "seed": _format("a full SEED volume", waveforms="", stations=_INVENTORY),
     "waveforms": _format("a waveform file", waveforms=""),

@@ -9,7 +9,8 @@ from locator.errors import InputError
 from locator.event_types import is_man_made
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, LayeredModel
 from locator.profile import ErrorScales, Profile, Region
-from locator.traveltime import EarthModel
+from locator.traveltime import EarthModel, load_model
+from locator.traveltime.loader import MantleChoice
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -19,7 +20,7 @@ class Options:
     Switch ``seismicity_prior`` off for explosions, which happen where earthquakes do not. A free depth
     stays within ``depth_range_km``. Where a place inside ``region`` fits, none outside it is offered.
     ``errors`` scales the usual errors of times; an uncertainty that a pick states is taken as it is.
-    ``epicentre`` holds the source at a latitude and longitude.
+    ``epicentre`` holds the source at a latitude and longitude. ``mantle`` is a 3-D model or its file.
     """
 
     model: str | Path | LayeredModel | EarthModel = "ak135"
@@ -30,6 +31,7 @@ class Options:
     region: Region | None = None
     errors: ErrorScales = field(default_factory=ErrorScales)
     epicentre: tuple[float, float] | None = None
+    mantle: MantleChoice | None = None
 
     @classmethod
     def of(cls, profile: Profile, event_type: str = "", **choices: Any) -> Self:
@@ -37,12 +39,17 @@ class Options:
         search = profile.search
         usual: dict[str, Any] = {
             "model": profile.model,
+            "mantle": profile.mantle,
             "seismicity_prior": search.seismicity_prior and not is_man_made(event_type),
             "depth_range_km": (search.min_depth_km, search.max_depth_km),
             "region": profile.region if search.confine else None,
             "errors": profile.errors,
         }
         return cls(**(usual | choices))
+
+    def earth(self) -> EarthModel:
+        """The model with its mantle, for predicting the times that a location is fitted to."""
+        return load_model(self.model, self.mantle)
 
     def __post_init__(self) -> None:
         if self.epicentre is not None:

@@ -27,7 +27,7 @@ from locator.location.result import Conflict, Location, Solution, Status
 from locator.location.stage import Stage
 from locator.location.uncertainty import assess
 from locator.model import Origin, Pick
-from locator.traveltime import EarthModel, load_model
+from locator.traveltime import EarthModel
 
 _DEFAULTS = Options()
 # An event is ambiguous only while its other solutions together are more probable than this.
@@ -44,7 +44,7 @@ _NUMBERS = {2: "Two", 3: "Three", 4: "Four"}
 @allowing_for_clocks
 def locate(picks: Sequence[Pick], inventory: Inventory, options: Options = _DEFAULTS) -> Location:
     """Search the whole Earth for every place that fits the picks. The same input gives the same answer."""
-    model = load_model(options.model)
+    model = options.earth()
     readings = gather(picks, inventory, model, options)
     stage = Stage(readings, model, options)
     if options.epicentre:
@@ -112,7 +112,7 @@ def evaluate(
 ) -> Origin:
     """The picks' phases and residuals at a given hypocentre. Without a time, the best one is found."""
     options = replace(options, depth_km=depth_km, epicentre=(latitude, longitude))
-    model = load_model(options.model)
+    model = options.earth()
     readings = gather(picks, inventory, model, options)
     vector, depth_km = to_vector(latitude, longitude), float(depth_km)
     if time is not None:

@@ -23,6 +23,7 @@ MAX_NAME_LENGTH = 80
 MAX_AGENCY_LENGTH = 64  # as in QuakeML
 MAX_PROFILES = 1000
 _MAX_FILE_NAME_LENGTH = 255  # a model is named after its file
+_MAX_PATH_LENGTH = 4096
 _PICKER_CODE = re.compile(r"[^.\s]+|[^.\s]*\.[^.\s]+")
 
 Json = dict[str, Any]
@@ -71,6 +72,8 @@ def profile_to_json(profile: Profile) -> Json:
         "region": profile.region and [list(corner) for corner in profile.region.corners],
         "model": layers_to_json(model) if isinstance(model, LayeredModel) else str(model),
     }
+    if profile.mantle:
+        data["mantle"] = str(profile.mantle)
     groups = {name: getattr(profile, name).chosen() for name in GROUPS}
     groups["picker_overrides"] = {code: dict(values) for code, values in profile.picker_overrides}
     return data | {name: _listed(values) for name, values in groups.items() if values}
@@ -79,13 +82,16 @@ def profile_to_json(profile: Profile) -> Json:
 def profile_from_json(data: Any, *, model_files: bool = True) -> Profile:
     if not isinstance(data, dict):
         raise InputError("a profile is an object with a name, a region, a model and settings")
-    _known(data, ("name", "region", "model", "picker_overrides", *GROUPS))
+    _known(data, ("name", "region", "model", "mantle", "picker_overrides", *GROUPS))
     with _within("name"):
         parts: Json = {"name": _text(data.get("name", DEFAULT_NAME), MAX_NAME_LENGTH)}
         if not parts["name"]:
             raise InputError("a profile needs one")
     with _within("model"):
         parts["model"] = _model(data.get("model", "ak135"), model_files)
+    if data.get("mantle") is not None:
+        with _within("mantle"):
+            parts["mantle"] = _text(data["mantle"], _MAX_PATH_LENGTH) or None
     if data.get("region") is not None:
         with _within("region"):
             parts["region"] = Region(tuple(_corner(corner) for corner in _list(data["region"])))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from locator.errors import InputError
 from locator.model import LayeredModel, Station
@@ -32,12 +33,14 @@ GROUPS: dict[str, type[Group]] = {
 class Profile:
     """``model`` is a standard model's name, a model's file, or layers. Without a region it serves anywhere.
 
+    ``mantle`` is the file of a 3-D model; on a site, the name of one that was uploaded.
     ``picker_overrides`` gives, for ``NET``, ``NET.STA`` or ``.STA``, the picker's settings that differ there.
     """
 
     name: str = DEFAULT_NAME
     region: Region | None = None
     model: str | Path | LayeredModel = "ak135"
+    mantle: str | Path | None = None
     search: SearchSettings = field(default_factory=SearchSettings)
     errors: ErrorScales = field(default_factory=ErrorScales)
     magnitudes: MagnitudeSettings = field(default_factory=MagnitudeSettings)
@@ -105,5 +108,11 @@ class Profiles:
 
     def with_model(self, model: str | Path | LayeredModel) -> "Profiles":
         """The same, with one model everywhere."""
-        regional = tuple(replace(profile, model=model) for profile in self.regional)
-        return replace(self, default=replace(self.default, model=model), regional=regional)
+        return self._everywhere(model=model)
+
+    def with_mantle(self, mantle: str | Path | None) -> "Profiles":
+        return self._everywhere(mantle=mantle)
+
+    def _everywhere(self, **parts: Any) -> "Profiles":
+        regional = tuple(replace(profile, **parts) for profile in self.regional)
+        return replace(self, default=replace(self.default, **parts), regional=regional)

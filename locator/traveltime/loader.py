@@ -13,8 +13,10 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from locator.errors import InputError
+from locator.mantle import MantleModel
 from locator.model import MODEL_NAMES, LayeredModel
 from locator.traveltime.layered import build_from_layers
+from locator.traveltime.mantle_paths import in_shells
 from locator.traveltime.tables import EarthModel
 
 TAUP_SUFFIXES = (".npz", ".nd", ".tvel")
@@ -25,10 +27,16 @@ logger = logging.getLogger(__name__)
 
 
 ModelChoice = str | Path | LayeredModel | EarthModel
+MantleChoice = str | Path | MantleModel
 
 
-def load_model(model: ModelChoice = "ak135") -> EarthModel:
-    """A model from a name in :data:`MODEL_NAMES`, a TauP file, a file of flat layers, or the layers."""
+def load_model(model: ModelChoice = "ak135", mantle: MantleChoice | None = None) -> EarthModel:
+    """A model from a name in :data:`MODEL_NAMES`, a TauP file, a file of flat layers, or the layers.
+
+    ``mantle`` adds a 3-D model of P speed, or its NetCDF file.
+    """
+    if mantle is not None:
+        return _with_mantle(load_model(model), load_mantle(mantle))
     if isinstance(model, EarthModel):
         return model
     found = _find(model)
@@ -37,6 +45,15 @@ def load_model(model: ModelChoice = "ak135") -> EarthModel:
     if isinstance(found, Path):
         return _taup(found.stem, found.resolve(), _key(found))
     return _taup(found, found, found)
+
+
+def load_mantle(mantle: MantleChoice) -> MantleModel:
+    if isinstance(mantle, MantleModel):
+        return mantle
+    if not os.path.isfile(mantle):
+        raise InputError(f"the mantle model {str(mantle)!r} is no file")
+    state = os.stat(mantle)
+    return _mantle_file(Path(mantle), (state.st_ino, state.st_size, state.st_mtime_ns))
 
 
 def model_key(model: ModelChoice = "ak135") -> str:
@@ -75,6 +92,18 @@ def _key(model: str | Path | LayeredModel) -> str:
     return hashlib.sha256(content).hexdigest()[:24]
 
 
+@lru_cache(maxsize=2)
+def _mantle_file(path: Path, version: tuple[int, ...]) -> MantleModel:
+    from locator.formats import read_mantle_model
+
+    return read_mantle_model(path)
+
+
+@lru_cache(maxsize=8)
+def _with_mantle(model: EarthModel, mantle: MantleModel) -> EarthModel:
+    return replace(model, mantle=in_shells(mantle, (load_model("ak135") if model.local else model).speeds))
+
+
 @lru_cache(maxsize=8)
 def _layered(layers: LayeredModel) -> EarthModel:
     return replace(build_from_layers(layers, load_model("ak135")), key=_key(layers))
@@ -106,7 +135,7 @@ def _store(model: EarthModel, path: Path) -> None:
     """Write under another name first, so that a second process never reads half a file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     parts = {field.name: getattr(model, field.name) for field in fields(model)}
-    del parts["name"], parts["local"], parts["key"]
+    del parts["name"], parts["local"], parts["key"], parts["mantle"]
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         np.savez(Path(folder) / path.name, **parts)
         os.replace(Path(folder) / path.name, path)

@@ -18,6 +18,7 @@ from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, to_vector
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
 from locator.traveltime.corrections import ellipticity_s
 from locator.traveltime.loader import ModelChoice, load_model
+from locator.traveltime.mantle_paths import mantle_s
 from locator.traveltime.phases import BRANCHES, CONSTANT_SPEED, LEAVES_AS_S, PHASE_INDEX, PHASES, phase_index
 from locator.traveltime.rays import Rays, paths_from, trace, trace_pairs
 from locator.traveltime.tables import EarthModel, Ints
@@ -66,17 +67,18 @@ class Delays(NamedTuple):
     elevation_s: Floats
     calibration_s: Floats
     model_share: Floats
+    mantle_s: Floats
 
     @property
     def total_s(self) -> Floats:
-        return self.ellipticity_s + self.elevation_s + self.calibration_s
+        return self.ellipticity_s + self.elevation_s + self.calibration_s + self.mantle_s
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Prediction:
     """Arrays by station, and then by phase if several were asked for.
 
-    ``travel_time_s`` is the sum of ``model_s`` and the three corrections. It, ``slowness_s_deg`` and
+    ``travel_time_s`` is the sum of ``model_s`` and the four corrections. It, ``slowness_s_deg`` and
     ``takeoff_angle`` (degrees from straight down) are NaN unless the phase ``exists``. ``phase`` names a
     first arrival by its branch. ``warnings`` says why a calibration's time terms were left out.
     """
@@ -91,6 +93,7 @@ class Prediction:
     model_s: Floats
     ellipticity_s: Floats
     elevation_s: Floats
+    mantle_s: Floats
     calibration_s: Floats
     slowness_s_deg: Floats
     takeoff_angle: Floats
@@ -183,6 +186,7 @@ def predict_pairs(
         model_s=np.where(exists, model_s, np.nan),
         ellipticity_s=delays.ellipticity_s,
         elevation_s=delays.elevation_s,
+        mantle_s=delays.mantle_s,
         calibration_s=delays.calibration_s,
         slowness_s_deg=np.where(exists, slowness, np.nan),
         takeoff_angle=np.where(exists, takeoff_angles(model, table, rays, depth_km), np.nan),
@@ -221,11 +225,11 @@ def correct(
             (exact.time_s - trace(*rays).time_s)[:, 0, 0],
             exact.slowness_s_deg[:, 0, 0],
         )
-    return Delays(
-        ellipticity_s(model, table, distance_deg, azimuth, slowness_s_deg, latitude, depth_km),
-        elevation_s,
-        *applied.time_terms(stations, [PHASES[index] for index in branch.tolist()], *place),
-    )
+    calibration_s, model_share = applied.time_terms(stations, [PHASES[at] for at in branch.tolist()], *place)
+    ray = table, distance_deg, azimuth, slowness_s_deg
+    # A calibration is learnt against the 1-D model, so it already holds the mantle's delay as far as it reaches.
+    lateral_s = model_share * mantle_s(model.mantle, place, *ray) if model.mantle else np.zeros(len(table))
+    return Delays(ellipticity_s(model, *ray, latitude, depth_km), elevation_s, calibration_s, model_share, lateral_s)
 
 
 def name_branches(

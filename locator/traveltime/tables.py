@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +12,9 @@ from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.traveltime.flat import flat_layers
 from locator.traveltime.medium import FLAT_REACH, KINDS, SPHERICAL_REACH, Medium, flattened
 from locator.traveltime.phases import PHASES, phase_index
+
+if TYPE_CHECKING:
+    from locator.traveltime.mantle_paths import Mantle
 
 Ints = NDArray[np.int64]
 
@@ -40,6 +44,7 @@ class EarthModel:
     not exist, so that a search never falls off an edge; ``exists`` tells the two apart. ``local`` marks a
     network's own flat layers, and ``key`` is that of :func:`~locator.traveltime.model_key`.
     ``speeds`` has rows of depth, P speed and S speed: the tops of flat layers, or the knots of a sphere.
+    A 3-D ``mantle`` is no part of the tables or the key; :func:`~locator.traveltime.predict` adds its delays.
     """
 
     name: str
@@ -52,6 +57,7 @@ class EarthModel:
     moho_km: float
     local: bool = False
     key: str = ""
+    mantle: "Mantle | None" = None
 
     @cached_property
     def medium(self) -> Medium:

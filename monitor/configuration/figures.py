@@ -66,6 +66,7 @@ def differences(before: Profile, after: Profile) -> list[str]:
 def _described(profile: Profile) -> Iterator[tuple[str, str]]:
     yield "Name", profile.name
     yield "Model", model_name(profile.model)
+    yield "3-D mantle", str(profile.mantle or "none")
     for key, group in GROUPS.items():
         for name, declared in group.settings().items():
             yield declared.label, _shown(getattr(getattr(profile, key), name))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
@@ -85,11 +85,21 @@ class VelocityModelForm(forms.Form):
         return {"layers": replace(layers, name=values["name"] or layers.name)}
 
 
+class MantleModelForm(forms.Form):
+    file = forms.FileField(
+        help_text="A model of P speed over depth, latitude and longitude, in NetCDF as IRIS's Earth Model"
+        " Collaboration publishes it. Once a profile chooses it, it corrects teleseismic times."
+    )
+
+
 class ProfileForm(forms.Form):
     """Once it is valid, ``cleaned_data["profile"]`` is the profile."""
 
     name = forms.CharField(max_length=MAX_NAME_LENGTH)
     model = forms.ChoiceField(label="Velocity model")
+    mantle = forms.ChoiceField(
+        label="3-D mantle", required=False, help_text="Corrects the times of P waves from beyond 15°."
+    )
     region = Typed(
         typed.read_region,
         rows=5,
@@ -112,6 +122,7 @@ class ProfileForm(forms.Form):
         initial = {
             "name": profile.name,
             "model": queries.model_name(profile.model),
+            "mantle": profile.mantle,
             "region": typed.region_text(profile.region),
             "picker_overrides": typed.overrides_text(profile),
             "after": after,
@@ -121,6 +132,8 @@ class ProfileForm(forms.Form):
         self.fields["model"] = forms.ChoiceField(
             label="Velocity model", choices=[(name, name) for name in self.models]
         )
+        mantles = cast(forms.ChoiceField, self.fields["mantle"])
+        mantles.choices = [("", "none"), *((name, name) for name in queries.mantle_names())]
         if not regional:
             del self.fields["region"]
         for key, group in GROUPS.items():
@@ -150,6 +163,7 @@ class ProfileForm(forms.Form):
                 name=values["name"],
                 region=values.get("region"),
                 model=self.models[values["model"]],
+                mantle=values["mantle"] or None,
                 picker_overrides=values["picker_overrides"] or (),
                 **groups,
             )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from locator.formats import read_layered_model, read_profiles
+from locator.formats import read_layered_model, read_mantle_model, read_profiles
 from locator.profile import Profiles
 from monitor.accounts.roles import Role
 from monitor.imports.registry import Importer, ImportFile, register
@@ -21,6 +21,16 @@ def store_model(source: ImportFile, run: Run) -> dict[str, Any]:
     return {"summary": queries.use_of(row.value), "added": int(added), "unchanged": int(not added)}
 
 
+def check_mantle(source: ImportFile) -> str:
+    return read_mantle_model(source.path, **source.read_options).describe()
+
+
+def store_mantle(source: ImportFile, run: Run) -> dict[str, Any]:
+    row, added = services.add_mantle(source.path.read_bytes(), source.name, source.author)
+    summary = f"the mantle model {row} is kept; choose it in a profile to use it"
+    return {"summary": summary, "added": int(added), "unchanged": int(not added)}
+
+
 def check_profiles(source: ImportFile) -> str:
     return f"the profiles {', '.join(profile.name for profile in _read(source).all)}"
 
@@ -36,6 +46,7 @@ def _read(source: ImportFile) -> Profiles:
 
 
 register(
+    Importer(kind="mantle_model", order=10, role=Role.ADMIN, check=check_mantle, store=store_mantle),
     Importer(kind="profiles", order=11, role=Role.ADMIN, check=check_profiles, store=store_profiles),
     Importer(kind="layered_model", order=12, role=Role.ADMIN, check=check_model, store=store_model),
 )

@@ -43,7 +43,7 @@ def adopt_first_model(event_ids: Iterable[int] | None = None) -> models.ProfileV
 
 def moves_events(before: Profile | None, after: Profile | None) -> bool:
     """Whether a change of profile can change a location."""
-    parts = ("region", "model", "search", "errors")
+    parts = ("region", "model", "mantle", "search", "errors")
     return any(getattr(before, part, None) != getattr(after, part, None) for part in parts)
 
 

@@ -10,11 +10,12 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from locator.errors import InputError, SeislociError
 from locator.features import collection
 from locator.formats import write_profiles
+from locator.formats.limits import MAX_MANTLE_BYTES
 from locator.profile import Profile
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
 from monitor.configuration import figures, queries, services, typed
-from monitor.configuration.forms import ProfileForm, SiteForm, VelocityModelForm
+from monitor.configuration.forms import MantleModelForm, ProfileForm, SiteForm, VelocityModelForm
 from monitor.profiles import models
 from monitor.profiles import queries as profile_queries
 from monitor.profiles import services as profiles
@@ -37,6 +38,10 @@ def overview(request: HttpRequest) -> HttpResponse:
             for row, value in zip(rows, values, strict=True)
         ],
         "models": models.VelocityModel.objects.all(),
+        "mantles": [
+            (row, [value.name for value in profile_queries.current_profiles().all if value.mantle == row.name])
+            for row in models.MantleModel.objects.defer("content")
+        ],
         "waiting": waiting and profile_queries.use_of(waiting.value),
         "features": figures.regions(rows),
         "proposal": queries.proposal(),
@@ -82,6 +87,31 @@ def model(request: HttpRequest, pk: int) -> HttpResponse:
         ],
     }
     return render(request, "configuration/model.html", context)
+
+
+@requires(Role.ADMIN)
+@form_page
+def new_mantle(request: HttpRequest) -> HttpResponse:
+    form = MantleModelForm(request.POST, request.FILES) if request.method == "POST" else MantleModelForm()
+    if form.is_valid():
+        upload = form.cleaned_data["file"]
+        try:
+            row, added = profiles.add_mantle(upload.read(MAX_MANTLE_BYTES + 1), upload.name, author_name(request.user))
+        except InputError as error:
+            form.add_error("file", str(error))
+        else:
+            said = f"{row} is added." if added else f"The site has this model already, as {row}."
+            messages.success(request, f"{said} Choose it in a profile to use it.")
+            return redirect("settings:overview")
+    return render(request, "configuration/new_mantle.html", {"form": form})
+
+
+@settings_page
+@require_safe
+def mantle(request: HttpRequest, pk: int) -> HttpResponse:
+    row = get_object_or_404(models.MantleModel, pk=pk)
+    headers = {"Content-Disposition": content_disposition_header(True, row.name) or ""}
+    return HttpResponse(bytes(row.content), content_type="application/x-netcdf", headers=headers)
 
 
 @requires(Role.ADMIN)

@@ -9,6 +9,7 @@ from django.db.models import Count, Max
 
 from locator.errors import StationLookupError
 from locator.inventory import Inventory
+from locator.mantle import MantleModel
 from locator.model import Pick
 from locator.profile import Profile
 from locator.profile.declaration import Group
@@ -16,7 +17,7 @@ from locator.traveltime import model_key
 from monitor.events import fingerprints
 from monitor.events.calibrations import ActiveCalibration
 from monitor.events.choices import as_options
-from monitor.profiles.queries import model_name
+from monitor.profiles.queries import mantle_named, model_name
 from monitor.stations import queries as station_queries
 from monitor.stations.models import Epoch, Revision, Station
 
@@ -46,7 +47,8 @@ def options_for(
     """The one rule for a location's options: the profile's, then the analyst's choices."""
     from locator.location import Options
 
-    return Options.of(profile, event_type, corrections=calibration.corrections, **as_options(choices))
+    given = {"corrections": calibration.corrections, "mantle": mantle_named(profile.mantle)}
+    return Options.of(profile, event_type, **given, **as_options(choices))
 
 
 def shown_options(options: "Options") -> dict[str, Any]:
@@ -118,4 +120,4 @@ def _hashed_options(options: "Options") -> dict[str, Any]:
     for name in (field.name for field in fields(options)):
         if name not in (*hashed, "corrections") and (value := getattr(options, name)) != getattr(usual, name):
             hashed[name] = value.chosen() if isinstance(value, Group) else value
-    return hashed
+    return hashed | ({"mantle": options.mantle.key} if isinstance(options.mantle, MantleModel) else {})

@@ -56,6 +56,23 @@ class VelocityModel(Immutable):
         return layers_from_json(self.layers)
 
 
+class MantleModel(Immutable):
+    """A 3-D model's file. Profiles know it by its name, so it never changes and is never removed."""
+
+    name = models.CharField(max_length=MAX_NAME_LENGTH, unique=True)
+    key = models.CharField(max_length=64, unique=True, help_text="A hash of the grid.")
+    description = models.TextField()
+    content = models.BinaryField()
+    author = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Profile(models.Model):
     """A line of versions. Without a current one, a regional profile is retired, and the default follows
     the environment."""

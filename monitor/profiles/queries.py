@@ -8,7 +8,8 @@ from pathlib import Path
 from django.conf import settings
 
 from locator.errors import InputError
-from locator.formats import read_layered_model
+from locator.formats import read_layered_model, read_mantle_model
+from locator.mantle import MantleModel
 from locator.model import MODEL_NAMES, LayeredModel
 from locator.profile import PickerSettings, Profile, Profiles, SearchSettings
 from locator.profile.plain import profile_from_json, profile_to_json
@@ -106,6 +107,20 @@ def model_named(name: str) -> Model:
     return choices[name]
 
 
+def mantle_names() -> list[str]:
+    return list(models.MantleModel.objects.values_list("name", flat=True))
+
+
+def mantle_named(name: str | Path | None) -> MantleModel | None:
+    """One of the site's 3-D models. A name is never taken for a path."""
+    if name is None:
+        return None
+    key = models.MantleModel.objects.filter(name=str(name)).values_list("key", flat=True).first()
+    if key is None:
+        raise InputError(f"this site has no mantle model {str(name)!r:.80}; add it on the settings page first")
+    return _mantle(key)
+
+
 def digest_of(profile: Profile) -> str:
     content = json.dumps([profile_to_json(profile), model_key(profile.model)], sort_keys=True)
     return hashlib.sha256(content.encode()).hexdigest()
@@ -123,6 +138,12 @@ def _environment_model() -> Model:
 @lru_cache(maxsize=1)
 def _layers(path: Path, content: bytes) -> LayeredModel:
     return read_layered_model(path)
+
+
+@lru_cache(maxsize=2)
+def _mantle(key: str) -> MantleModel:
+    row = models.MantleModel.objects.get(key=key)
+    return read_mantle_model(bytes(row.content), name=row.name)
 
 
 @lru_cache(maxsize=256)

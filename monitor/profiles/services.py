@@ -1,5 +1,6 @@
 """Every change to the settings. None of them relocates anything."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from locator.errors import InputError
+from locator.formats import read_mantle_model
 from locator.model import MODEL_NAMES, LayeredModel
 from locator.profile import Profile, Profiles
 from locator.profile.plain import MAX_NAME_LENGTH, layers_to_json, profile_from_json, profile_to_json
@@ -58,6 +60,27 @@ def add_model(layers: LayeredModel, author: str) -> tuple[models.VelocityModel, 
     name = next(name for name in names if name not in taken and name.lower() not in MODEL_NAMES)
     content = layers_to_json(replace(layers, name=name))
     return models.VelocityModel.objects.create(name=name, key=key, layers=content, author=author), True
+
+
+def add_mantle(content: bytes, name: str, author: str) -> tuple[models.MantleModel, bool]:
+    """Keep a 3-D model's file, unless the site has its grid; says which. A name that is taken gets a number."""
+    mantle = read_mantle_model(content, name=name)
+    # An exported profile names the model as a file beside it.
+    stem = re.sub(r"[^\w.+-]+", "_", mantle.name.split(".nc")[0]).strip("._")[: MAX_NAME_LENGTH - 10] or "mantle"
+    with transaction.atomic():
+        bulk.lock(LOCK)
+        if known := models.MantleModel.objects.defer("content").filter(key=mantle.key).first():
+            return known, False
+        taken = set(queries.mantle_names())
+        names = (f"{stem}.nc" if number == 1 else f"{stem}-{number}.nc" for number in range(1, len(taken) + 2))
+        row = models.MantleModel.objects.create(
+            name=next(each for each in names if each not in taken),
+            key=mantle.key,
+            description=mantle.describe(),
+            content=content,
+            author=author,
+        )
+    return row, True
 
 
 @transaction.atomic
@@ -138,6 +161,7 @@ def _checked(row: models.Profile, profile: Profile, author: str) -> Profile:
     others = models.Profile.objects.exclude(pk=row.pk).filter(current__content__name=profile.name)
     if others.exists():
         raise InputError(f"another profile is named {profile.name!r}")
+    queries.mantle_named(profile.mantle)
     if isinstance(profile.model, LayeredModel):
         profile = replace(profile, model=add_model(profile.model, author)[0].value)
     elif profile.model not in (*MODEL_NAMES, queries.environment_profile().model):

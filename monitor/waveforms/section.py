@@ -22,6 +22,7 @@ from locator.waveforms.section import settling_s, usual_alignment, usual_span_s
 from monitor.events.calibrations import active_calibration
 from monitor.events.models import Event
 from monitor.events.services.locate import options_of
+from monitor.events.setup import options_for
 from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
 from monitor.waveforms import queries
@@ -81,7 +82,7 @@ def section(view: View, *, samples: bool = True) -> Json:
         options = _options(view)
         # Those that have no station come last.
         stations = [place.station for place in shown if place.station]
-        phases[: len(stations)] = predicted_times(origin, stations, options.model, options.corrections)
+        phases[: len(stations)] = predicted_times(origin, stations, options.earth(), options.corrections)
     view = _with_defaults(view, shown, phases)
     entries = []
     for place, times in zip(shown, phases, strict=True):
@@ -136,7 +137,7 @@ def _options(view: View) -> Options:
         options = options_of(view.event)
     else:
         profile = current_profiles().at(view.latitude, view.longitude)
-        options = Options.of(profile, corrections=active_calibration().corrections)
+        options = options_for(profile, "", {}, active_calibration())
     # The event's own model may be an earlier version of the one that now has its name.
     if view.model and view.model != load_model(options.model).name:
         return replace(options, model=queries.models_by_name()[view.model])

@@ -97,7 +97,7 @@ def _measure_site(
     station = station_queries.inventory([site.station]).get(site.station, origin.time, site.network)
     if station is None:
         return None
-    path = path_to(origin, station, options.model, options.corrections, first_p(picks))
+    path = path_to(origin, station, options.earth(), options.corrections, first_p(picks))
     if path is None:
         return None
     ends = window_ends(path)
