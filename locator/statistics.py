@@ -37,6 +37,11 @@ def at_confidence(half_width: float, stated: float | None, wanted: float = CONFI
     )
 
 
+def decimals_for(error: float, least: int = 0, most: int = 6) -> int:
+    """How many decimals show two figures of an error, and so all that is known of its value."""
+    return min(max(1 - math.floor(math.log10(error)), least), most) if 0 < error < math.inf else least
+
+
 def robust_sigma(values: ArrayLike) -> float:
     """The standard deviation that the values' median absolute deviation stands for."""
     values = np.asarray(values, dtype=float)

@@ -28,6 +28,8 @@ class EventLocator:
 
             self.calibration = load_corrections(arguments.calibration)
         self.models = {name: load_model(name) for name in dict.fromkeys(each.model for each in profiles.all)}
+        for profile in profiles.all:
+            load_model(self.models[profile.model], profile.mantle)
         self._choices = choices | {"corrections": self.calibration}
 
     def locate(self, event: Event) -> Placed:

@@ -19,19 +19,24 @@ from locator.cli.event_locator import EventLocator
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.located import FORMATS, Located, print_events, render
 from locator.cli.output import add_format_argument, warn
-from locator.cli.profile_options import add_profile_arguments, chosen_profiles
+from locator.cli.profile_options import add_mantle_argument, add_profile_arguments, chosen_profiles
 from locator.errors import InputError
 from locator.formats import read_events, read_stations
 from locator.formats.decisions import onset_names
 from locator.formats.drafts import with_distinct_ids
 from locator.inventory import Inventory
+from locator.location import Options
+from locator.location.cautions import LEFT_OUT
+from locator.location.station_residuals import Residual, regions_too_small, residuals_of
 from locator.magnitude import event_magnitudes
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Event
 from locator.profile import Profiles
 from locator.traveltime.phases import unknown_phases
 
+# An event as it will be printed, its warnings, and its residuals.
+_Outcome = tuple[Any, list[str], list[Residual]]
 # What a worker process does with an event's index, set when the worker starts.
-_work: Callable[[int], tuple[Any, tuple[str, ...]]]
+_work: Callable[[int], _Outcome]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_locator_arguments(parser)
     parser.add_argument(
         "--free-depth", action="store_true", help="solve for the depths that the bulletin holds fixed"
+    )
+    parser.add_argument(
+        "--epicentre",
+        nargs=2,
+        type=number(-360, 360),
+        metavar=("LATITUDE", "LONGITUDE"),
+        help="hold the epicentre and solve for depth and time; with --depth, for the time alone",
     )
 
 
@@ -49,6 +61,7 @@ def add_locator_arguments(parser: argparse.ArgumentParser) -> None:
         "--depth", type=number(MIN_DEPTH_KM, MAX_DEPTH_KM), metavar="KM", help="fix the depth"
     )
     add_profile_arguments(parser)
+    add_mantle_argument(parser)
     parser.add_argument(
         "--no-seismicity-prior",
         dest="seismicity_prior",
@@ -79,6 +92,8 @@ def render_located(
     choices: dict[str, Any] = {}
     if arguments.depth is not None or vars(arguments).get("free_depth"):
         choices["depth_km"] = arguments.depth
+    if epicentre := vars(arguments).get("epicentre"):
+        choices["epicentre"] = Options(epicentre=epicentre).epicentre
     if not arguments.seismicity_prior:
         choices["seismicity_prior"] = False
     work = partial(
@@ -86,8 +101,10 @@ def render_located(
     )
     parts: list[Any] = []
     warned: set[str] = set()
-    for part, warnings in _each(work, len(events), arguments.jobs):
+    residuals: list[Residual] = []
+    for part, warnings, own_residuals in _each(work, len(events), arguments.jobs):
         parts.append(part)
+        residuals += own_residuals
         for message in warnings:
             if message not in warned:
                 warned.add(message)
@@ -95,12 +112,12 @@ def render_located(
         if sys.stderr.isatty() and len(events) > 1:
             end = "\r" if len(parts) < len(events) else "\n"
             print(f"{len(parts)}/{len(events)} events", end=end, file=sys.stderr)
+    if too_small := regions_too_small(residuals):
+        warn(too_small)
     return parts
 
 
-def _locate_one(
-    events: Sequence[Event], locator: EventLocator, output: str, index: int
-) -> tuple[Any, tuple[str, ...]]:
+def _locate_one(events: Sequence[Event], locator: EventLocator, output: str, index: int) -> _Outcome:
     event = events[index]
     location, profile, _ = locator.locate(event)
     located = Located(event, location, agency=locator.profiles.agency)
@@ -115,7 +132,11 @@ def _locate_one(
             located, settings={"profile": profile.name, "model": locator.models[profile.model].name}
         )
     doubts = (f"event {event.id}: {sentence}" for sentence in located.disagreements)
-    return render(located, output), (*location.warnings, *doubts)
+    # Other warnings are of stations or files, and are given once however many events have them.
+    warnings = [f"event {event.id}: {each}" if LEFT_OUT in each else each for each in location.warnings]
+    found = location.status == "located" and not location.solutions[0].epicentre_fixed
+    residuals = list(residuals_of(event.picks, location.arrivals)) if found else []
+    return render(located, output), [*warnings, *doubts], residuals
 
 
 def _each(work: Callable[[int], Any], total: int, jobs: int) -> Iterator[Any]:

@@ -13,7 +13,9 @@ from locator.cli.output import cell, json_text, print_table
 from locator.features import feature, point
 from locator.formats import write_events, write_table
 from locator.location import Location, Solution
+from locator.location.cautions import ONE_SIDED_GAP
 from locator.model import Arrival, Event, Magnitude, Pick
+from locator.statistics import decimals_for
 from locator.times import format_time
 
 FORMATS = ("csv", "quakeml", "geojson")
@@ -24,7 +26,7 @@ _TABLE_HEADER = (
     "time",
     "latitude",
     "longitude",
-    "depth km",
+    "depth km (90%)",
     "90% ellipse km",
     "rms s",
     "prob.",
@@ -54,6 +56,8 @@ _CSV_HEADER = (
     "magnitude",
     "magnitude_type",
     "message",
+    "depth_from_km",
+    "depth_to_km",
 )
 _MAX_SUSPECTS_SHOWN = 5
 
@@ -130,20 +134,25 @@ def event_json(located: Located) -> dict[str, Any]:
 
 def _solution_json(solution: Solution) -> dict[str, Any]:
     ellipse = solution.ellipse
+    # Metres, or what a sharper solution deserves.
+    places = decimals_for(min(ellipse.minor_km or 1, 1) / 10, least=3)
     return {
-        "latitude": round(solution.latitude, 5),
-        "longitude": round(solution.longitude, 5),
-        "depth_km": round(solution.depth_km, 3),
+        "latitude": round(solution.latitude, places + 2),
+        "longitude": round(solution.longitude, places + 2),
+        "depth_km": round(solution.depth_km, places),
         "depth_resolved": solution.depth_resolved,
         "depth_fixed": solution.depth_fixed,
-        "depth_interval_km": [round(depth_km, 3) for depth_km in solution.depth_interval_km],
+        "epicentre_fixed": solution.epicentre_fixed,
+        "depth_interval_km": [round(depth_km, places) for depth_km in solution.depth_interval_km],
         "time": solution.time,
-        "time_uncertainty_s": round(solution.time_uncertainty_s, 3),
+        "time_uncertainty_s": round(solution.time_uncertainty_s, places),
         "probability": solution.probability,
-        "rms_s": round(solution.rms_s, 3),
+        "rms_s": round(solution.rms_s, places),
         "region": solution.region,
-        "area_km2": round(solution.area_km2, 3),
-        "ellipse": {name: round(getattr(ellipse, name), 3) for name in ("major_km", "minor_km", "azimuth")},
+        "area_km2": round(solution.area_km2, decimals_for(solution.area_km2 / 100, least=3, most=12)),
+        "ellipse": {
+            name: round(getattr(ellipse, name), places) for name in ("major_km", "minor_km", "azimuth")
+        },
         "gap": round(solution.gap, 1),
         "secondary_gap": round(solution.secondary_gap, 1),
         "station_count": solution.station_count,
@@ -153,11 +162,10 @@ def _solution_json(solution: Solution) -> dict[str, Any]:
 
 def _arrival_json(pick: Pick, arrival: Arrival) -> dict[str, Any]:
     numbers = {
-        "residual_s": arrival.residual_s,
-        "distance_deg": arrival.distance_deg,
         "azimuth": arrival.azimuth,
         "backazimuth_residual": arrival.backazimuth_residual,
         "slowness_residual_s_deg": arrival.slowness_residual_s_deg,
+        "takeoff_angle": arrival.takeoff_angle,
     }
     return {
         "station": pick.station,
@@ -165,11 +173,37 @@ def _arrival_json(pick: Pick, arrival: Arrival) -> dict[str, Any]:
         "time": pick.time,
         "phase": arrival.phase,
         "reported_phase": pick.phase,
-        **{name: None if value is None else round(value, 4) for name, value in numbers.items()},
+        "residual_s": _rounded(arrival.residual_s, 6),
+        "distance_deg": _rounded(arrival.distance_deg, 6),
+        **{name: _rounded(value, 4) for name, value in numbers.items()},
         "used": arrival.used,
         "suspect": arrival.suspect,
         "note": arrival.note,
     }
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)
+
+
+def _place_cells(solution: Solution) -> list[str]:
+    """Latitude, longitude, depth, ellipse and RMS, each to the figures that its error leaves."""
+    ellipse, (low_km, high_km) = solution.ellipse, solution.depth_interval_km
+    across, down = (
+        decimals_for(size_km, least=1, most=4) for size_km in (ellipse.minor_km, high_km - low_km)
+    )
+    depth = f"{solution.depth_km:g} fixed"
+    if not solution.depth_fixed:
+        depth = f"{cell(solution.depth_km, down)} ({cell(low_km, down)} to {cell(high_km, down)})"
+        depth += "" if solution.depth_resolved else " unresolved"
+    return [
+        *(cell(angle, max(across + 2, 4)) for angle in (solution.latitude, solution.longitude)),
+        depth,
+        "held"
+        if solution.epicentre_fixed
+        else f"{ellipse.major_km:.{across}f} x {ellipse.minor_km:.{across}f}",
+        cell(solution.rms_s, max(across + 1, 2)),
+    ]
 
 
 def _table_part(located: Located) -> tuple[list[list[str]], list[str]]:
@@ -179,18 +213,14 @@ def _table_part(located: Located) -> tuple[list[list[str]], list[str]]:
         [
             *((event.id, location.status) if rank == 0 else ("", "or")),
             format_time(solution.time),
-            cell(solution.latitude, 4),
-            cell(solution.longitude, 4),
-            cell(solution.depth_km, 1)
-            + (" fixed" if solution.depth_fixed else "" if solution.depth_resolved else " unresolved"),
-            f"{solution.ellipse.major_km:.1f} x {solution.ellipse.minor_km:.1f}",
-            cell(solution.rms_s, 2),
+            *_place_cells(solution),
             cell(solution.probability, 2),
             size if rank == 0 else "-",
         ]
         for rank, solution in enumerate(location.solutions)
     ]
-    remarks = [] if location.status == "located" else [f"{event.id}: {location.message}"]
+    plain = location.status == "located" and len(rows) == 1 and location.solutions[0].gap <= ONE_SIDED_GAP
+    remarks = [] if plain else [f"{event.id}: {location.message}"]
     for decider in location.deciders[:1]:
         times = " or ".join(format_time(time) for time in decider.times)
         remarks.append(f"{event.id}: P should reach {decider.station.label} at {times}")
@@ -216,9 +246,17 @@ def _csv_rows(located: Located) -> list[list[Any]]:
     )
     for rank, solution in enumerate(map(_solution_json, location.solutions), 1):
         values = [*(solution[name] for name in _CSV_FIELDS), *solution["ellipse"].values()]
-        rows.append([rank, *values, *(size if rank == 1 else [None] * 2)])
-    blank = [None] * (len(_CSV_HEADER) - 3)
-    return [[located.event.id, location.status, *row, location.message] for row in rows or [blank]]
+        rows.append(
+            [
+                rank,
+                *values,
+                *(size if rank == 1 else [None] * 2),
+                location.message,
+                *solution["depth_interval_km"],
+            ]
+        )
+    blank = [location.message if name == "message" else None for name in _CSV_HEADER[2:]]
+    return [[located.event.id, location.status, *row] for row in rows or [blank]]
 
 
 def _features(located: Located) -> list[str]:

@@ -10,7 +10,7 @@ from locator.cli.arguments import add_calibration_argument, add_stations_argumen
 from locator.cli.event_origins import EventOrigins, add_origins_argument
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
-from locator.cli.profile_options import add_profile_arguments
+from locator.cli.profile_options import add_mantle_argument, add_profile_arguments
 from locator.formats import read_events, read_stations
 from locator.inventory import Inventory
 from locator.magnitude import event_magnitudes, unused_amplitudes, with_distances
@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_origins_argument(parser)
     add_calibration_argument(parser)
     add_profile_arguments(parser)
+    add_mantle_argument(parser)
     add_format_argument(parser)
     add_reading_arguments(parser)
 

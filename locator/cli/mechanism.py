@@ -10,7 +10,7 @@ from locator.cli.arguments import add_calibration_argument
 from locator.cli.event_origins import EventOrigins, add_origins_argument
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
-from locator.cli.profile_options import add_profile_arguments
+from locator.cli.profile_options import add_mantle_argument, add_profile_arguments
 from locator.errors import InputError
 from locator.formats import read_events, read_stations, write_events
 from locator.inventory import Inventory
@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_origins_argument(parser)
     add_calibration_argument(parser)
     add_profile_arguments(parser)
+    add_mantle_argument(parser)
     add_format_argument(parser, "quakeml", "nordic")
     add_reading_arguments(parser)
 

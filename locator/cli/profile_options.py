@@ -23,10 +23,21 @@ def add_profile_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_mantle_argument(parser: argparse.ArgumentParser) -> None:
+    """For the commands that locate."""
+    parser.add_argument(
+        "--mantle",
+        metavar="F",
+        help="a 3-D model of P speed in IRIS EMC's NetCDF, to correct teleseismic times",
+    )
+
+
 def chosen_profiles(arguments: argparse.Namespace) -> Profiles:
     profiles = (
         read_profiles(arguments.profile, **read_options(arguments)) if arguments.profile else Profiles()
     )
+    if mantle := vars(arguments).get("mantle"):
+        profiles = profiles.with_mantle(mantle)
     return profiles if arguments.model is None else profiles.with_model(arguments.model)
 
 

@@ -42,7 +42,9 @@ class _Variable(NamedTuple):
 
     def text(self, *names: str) -> str:
         found = (self.attributes.get(name, "") for name in names)
-        return " ".join(each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in found)
+        return " ".join(
+            each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in found
+        )
 
     def values(self) -> Floats:
         """Unpacked, with NaN where one is missing."""
@@ -51,7 +53,9 @@ class _Variable(NamedTuple):
             for mark in np.ravel(self.attributes.get(name, ())):
                 values[np.isclose(values, float(mark), rtol=1e-6, atol=0)] = np.nan
         values[np.abs(values) > 1e30] = np.nan  # NetCDF's own fill
-        scale, offset = (np.ravel(self.attributes.get(*each))[0] for each in (("scale_factor", 1), ("add_offset", 0)))
+        scale, offset = (
+            np.ravel(self.attributes.get(*each))[0] for each in (("scale_factor", 1), ("add_offset", 0))
+        )
         return values * float(scale) + float(offset)
 
 
@@ -67,7 +71,9 @@ def read(document: Document) -> MantleModel:
         speed = _p_variable(document, variables)
         names = [_axis_of(document, speed, kind, variables) for kind in _AXES]
         if math.prod(speed.shape) > limits.MAX_MANTLE_CELLS:
-            raise document.error(f"a mantle model has at most {limits.MAX_MANTLE_CELLS:,} cells; thin its grid")
+            raise document.error(
+                f"a mantle model has at most {limits.MAX_MANTLE_CELLS:,} cells; thin its grid"
+            )
         values = speed.values().transpose([speed.dimensions.index(name) for name in names])
         axes = [variables[name].values() for name in names]
     except (OSError, ValueError, TypeError, LookupError, OverflowError, MemoryError, RuntimeError) as error:
@@ -87,7 +93,10 @@ def read(document: Document) -> MantleModel:
     depths_km, latitudes, longitudes = axes
     percent = _in_percent(document, values, latitudes, speed)
     if 0 < longitudes[0] + 360 - longitudes[-1] < 1.5 * np.diff(longitudes).max():
-        longitudes, percent = np.append(longitudes, longitudes[0] + 360), np.dstack([percent, percent[..., :1]])
+        longitudes, percent = (
+            np.append(longitudes, longitudes[0] + 360),
+            np.dstack([percent, percent[..., :1]]),
+        )
     grid = np.ascontiguousarray(percent, np.float32)
     key = hashlib.sha256(b"".join(part.tobytes() for part in (depths_km, latitudes, longitudes, grid)))
     return MantleModel(

@@ -8,6 +8,7 @@ import numpy as np
 from locator.location.fit import Fit
 from locator.location.readings import PickArrays
 
+LEFT_OUT = "picks were left out"
 # Leaving out so many of an event's onsets, and more than this share of them, deserves a warning.
 _MIN_IGNORED = 2
 _IGNORED_SHARE = 0.25
@@ -15,7 +16,7 @@ _MAX_NAMES = 4
 # Readings of amplitudes, surface waves and codas, which nobody expects to locate.
 _NO_ONSET = re.compile(r"I?[AV]|[eEiI]?(L|M|R|Q|G|F|X)|.*max|[PS]M[ZNEH]?$|coda|end|dur|noise", re.IGNORECASE)
 # With a wider gap between stations, the epicentre rests on the model more than on the picks.
-_ONE_SIDED_GAP = 300.0
+ONE_SIDED_GAP = 300.0
 
 
 def ignored_picks(readings: PickArrays, fit: Fit | None) -> tuple[str, ...]:
@@ -36,12 +37,12 @@ def ignored_picks(readings: PickArrays, fit: Fit | None) -> tuple[str, ...]:
         causes.append(f"{names.total()} with a name that is no phase that locates ({listed})")
     if misfits:
         causes.append(f"{misfits} that do{'es' * (misfits == 1)} not fit")
-    return (f"{ignored} of {total} picks were left out: {' and '.join(causes)}",)
+    return (f"{ignored} of {total} {LEFT_OUT}: {' and '.join(causes)}",)
 
 
 def one_sided(gap: float, major_km: float) -> str:
     """A sentence for a source that all its stations see from one side, or nothing."""
-    if gap <= _ONE_SIDED_GAP:
+    if gap <= ONE_SIDED_GAP:
         return ""
     size = f"{major_km:,.0f}" if major_km >= 10 else f"{major_km:.2g}"
     return f" All lie on one side (gap {gap:.0f}°), so the epicentre may be {size} km off."

@@ -29,7 +29,8 @@ _STEPS = 10
 # A step under this share of the standard error ends the descent: in the first round, and in the others.
 _ROUGHLY_SETTLED = 1.0
 _SETTLED = 0.06
-_PROFILE_STEPS = np.array([-3.5, -2.5, -1.75, -1.1, -0.5, 0, 0.5, 1.1, 1.75, 2.5, 3.5])
+# In standard errors. The outermost keep a sharp peak from leaking across the gap to the next depth.
+_PROFILE_STEPS = np.array([-8, -3.8, -2.4, -1.4, -0.6, 0, 0.6, 1.4, 2.4, 3.8, 8])
 _MIN_DEPTH_SIGMA_KM = 1e-5
 _MAX_REACH_KM = 1500.0
 # A step of the source changes its times by no more than its length over this speed.
@@ -203,7 +204,7 @@ class _Descent:
             sharpened = found_km < sigma_km / 3
             sigma_km = max(found_km, sigma_km / 5, _MIN_DEPTH_SIGMA_KM)
             if prior:
-                profile_km = prior.depths_km[(from_km <= prior.depths_km) & (prior.depths_km <= to_km)]
+                profile_km = prior.depths_km.clip(from_km, to_km)
             scaled = (
                 east_km / math.sqrt(abs(covariance[0, 0]) + 1e-12),
                 north_km / math.sqrt(abs(covariance[1, 1]) + 1e-12),

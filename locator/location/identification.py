@@ -22,6 +22,8 @@ from locator.traveltime.tables import NODES_PER_ROOT_DEG, Ints
 _OTHER_WAVE_ODDS = 0.45
 _FAR_FETCHED_ODDS = 0.1
 _SWAP_ODDS = 0.005
+# Soft ground or a wrong depth can delay a wave by this much, so a smaller misfit never makes P an S.
+_MIN_SWAP_S = 1.5
 _LG = PHASE_INDEX["Lg"]
 # The origin time is only as good as the usual reading, so this share of that one's error is in every gate.
 _COMMON_SHARE = 0.4
@@ -250,6 +252,7 @@ def _choose(
                 (odds[i, j] < _OTHER_WAVE_ODDS * odds[i, first] and miss < EXPLAINED)
                 or (odds[i, j] < _FAR_FETCHED_ODDS and slipped)
                 or (odds[i, j] < _SWAP_ODDS and (miss < BLUNDER or scaled > EXPLAINED))
+                or (odds[i, j] < _SWAP_ODDS and abs(residual_s[i]) < _MIN_SWAP_S)
                 or (phases[i, j] == _LG and not (has_lg and distance_deg[i] >= MIN_LG_DEG))
             ):
                 continue

@@ -23,6 +23,8 @@ _MANY_SPARE = 10
 _LINEAR_KM = 80.0
 # Student's t leaves heavier tails with few readings: the variance grows by this over the spare lines.
 _TAIL_LINES = 2.2
+# A reading whose error follows that distribution tells 3/4 of what a normal one of its scale does.
+_STATED_SCALE = 4 / 3
 # A depth is resolved when its 90% interval is narrower than a share of the depth under the ground, plus the
 # distance to the nearer stations up to a limit. It must rest on times: slowness alone gives a depth that is
 # only as good as the model's top layer.
@@ -53,6 +55,15 @@ def is_normal(fit: Fit) -> bool:
     )
 
 
+def _least_scale(readings: PickArrays, fit: Fit) -> float:
+    """Small residuals may show that the model is better than usual, but not that a pick is."""
+    used = fit.residuals.time_used
+    return (
+        _STATED_SCALE
+        * float(np.fmax(readings.time_error_s[used] / fit.identity.sigma_s[used], 0.0).mean()) ** 2
+    )
+
+
 def assess(readings: PickArrays, options: Options, fit: Fit, basin: Basin | None) -> Uncertainty:
     """The fit's own spread and the hidden shift, which a known medium or a calibration shrinks."""
     used, identity, spread, source = fit.residuals.time_used, fit.identity, fit.spread, fit.source
@@ -67,6 +78,7 @@ def assess(readings: PickArrays, options: Options, fit: Fit, basin: Basin | None
         region = no_region()
     elif basin is None or is_normal(fit):
         tails = 1 + _TAIL_LINES / spare_lines(fit)
+        tails *= max(_least_scale(readings, fit) / spread.scale, 1.0)
         region = normal_region(source.vector, tails * spread.covariance[:2, :2] + across_km**2 * np.eye(2))
     else:
         region = basin_region(basin.widened(across_km), source.vector)

@@ -94,7 +94,11 @@ def _cell(axis: Floats, value: float) -> tuple[int, float]:
 @inner
 def _departure(mantle: Mantle, frame: Floats, bearing: float, angle: float, radius_km: float) -> float:
     """δv / v at an angle from the source along a bearing."""
-    up, east, north = math.cos(angle), math.sin(angle) * math.sin(bearing), math.sin(angle) * math.cos(bearing)
+    up, east, north = (
+        math.cos(angle),
+        math.sin(angle) * math.sin(bearing),
+        math.sin(angle) * math.cos(bearing),
+    )
     x = up * frame[0, 0] + east * frame[1, 0] + north * frame[2, 0]
     y = up * frame[0, 1] + east * frame[1, 1] + north * frame[2, 1]
     z = up * frame[0, 2] + east * frame[1, 2] + north * frame[2, 2]
@@ -112,7 +116,14 @@ def _departure(mantle: Mantle, frame: Floats, bearing: float, angle: float, radi
 
 @inner
 def _descend(
-    mantle: Mantle, frame: Floats, bearing: float, p: float, top_km: float, floor_km: float, start: float, way: float
+    mantle: Mantle,
+    frame: Floats,
+    bearing: float,
+    p: float,
+    top_km: float,
+    floor_km: float,
+    start: float,
+    way: float,
 ) -> tuple[float, float, bool]:
     """Follow a ray down between two radii: the angle that it covers, its delay, and whether it turned.
 
@@ -128,7 +139,10 @@ def _descend(
         if passing_km >= upper_km:
             return angle, delay_s, True
         # Distances along the straight ray from where it passes the centre.
-        far_km, near_km = math.sqrt(upper_km**2 - passing_km**2), math.sqrt(max(lower_km**2 - passing_km**2, 0.0))
+        far_km, near_km = (
+            math.sqrt(upper_km**2 - passing_km**2),
+            math.sqrt(max(lower_km**2 - passing_km**2, 0.0)),
+        )
         entry = math.atan2(far_km, passing_km)
         steps = int((far_km - near_km) / _STRIDE_KM) + 1
         for step in range(steps if way else 0):
@@ -162,14 +176,17 @@ def _delays_s(
             continue
         start, top_km = 0.0, source_km
         if legs[i, _START] != _AT_SOURCE:
-            start, top_km = _descend(mantle, frame, bearing[i], p[i], moho_km, source_km, 0.0, 0.0)[0], moho_km
+            start, top_km = (
+                _descend(mantle, frame, bearing[i], p[i], moho_km, source_km, 0.0, 0.0)[0],
+                moho_km,
+            )
             if legs[i, _START] == _UP_AS_P:
                 delays_s[i] += _descend(mantle, frame, bearing[i], p[i], moho_km, source_km, start, -1.0)[1]
             else:
                 start /= 2  # S rises more steeply
         whole, _, turns = _descend(mantle, frame, bearing[i], p[i], moho_km, core_km, 0.0, 0.0)
         first = _descend(mantle, frame, bearing[i], p[i], top_km, core_km, 0.0, 0.0)[0]
-        # The shells' ray covers nearly the true distance, and is stretched to fit it, unless it grazes the core.
+        # The shells' ray is stretched to fit the true distance, unless it grazes the core.
         spare = distance[i] - start - first - (2 * legs[i, _ARCS] - 1) * whole
         grazes = diffracts[i] and p[i] * mantle.speeds_km_s[-1] < core_km + 2 * _SHELL_KM and spare > 0
         stretch = 1 + spare / max(distance[i] - start - spare, 1e-9) if turns and not grazes else 1.0
@@ -177,9 +194,13 @@ def _delays_s(
         for arc in range(legs[i, _ARCS]):
             end = distance[i] - (legs[i, _ARCS] - 1 - arc) * 2 * whole * stretch
             if legs[i, _DOWN]:
-                delays_s[i] += stretch * _descend(mantle, frame, bearing[i], p[i], top_km, core_km, start, stretch)[1]
+                delays_s[i] += (
+                    stretch * _descend(mantle, frame, bearing[i], p[i], top_km, core_km, start, stretch)[1]
+                )
             if legs[i, _UP]:
-                delays_s[i] += stretch * _descend(mantle, frame, bearing[i], p[i], moho_km, core_km, end, -stretch)[1]
+                delays_s[i] += (
+                    stretch * _descend(mantle, frame, bearing[i], p[i], moho_km, core_km, end, -stretch)[1]
+                )
             steps = int(spare * core_km / _STRIDE_KM) + 1
             for step in range(steps if grazes else 0):
                 there = start + first + (step + 0.5) * spare / steps

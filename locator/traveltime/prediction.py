@@ -227,9 +227,11 @@ def correct(
         )
     calibration_s, model_share = applied.time_terms(stations, [PHASES[at] for at in branch.tolist()], *place)
     ray = table, distance_deg, azimuth, slowness_s_deg
-    # A calibration is learnt against the 1-D model, so it already holds the mantle's delay as far as it reaches.
+    # A calibration is learnt against the 1-D model, so as far as it reaches it holds the mantle's delay.
     lateral_s = model_share * mantle_s(model.mantle, place, *ray) if model.mantle else np.zeros(len(table))
-    return Delays(ellipticity_s(model, *ray, latitude, depth_km), elevation_s, calibration_s, model_share, lateral_s)
+    return Delays(
+        ellipticity_s(model, *ray, latitude, depth_km), elevation_s, calibration_s, model_share, lateral_s
+    )
 
 
 def name_branches(

@@ -39,7 +39,10 @@ def overview(request: HttpRequest) -> HttpResponse:
         ],
         "models": models.VelocityModel.objects.all(),
         "mantles": [
-            (row, [value.name for value in profile_queries.current_profiles().all if value.mantle == row.name])
+            (
+                row,
+                [value.name for value in profile_queries.current_profiles().all if value.mantle == row.name],
+            )
             for row in models.MantleModel.objects.defer("content")
         ],
         "waiting": waiting and profile_queries.use_of(waiting.value),
@@ -96,7 +99,9 @@ def new_mantle(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         upload = form.cleaned_data["file"]
         try:
-            row, added = profiles.add_mantle(upload.read(MAX_MANTLE_BYTES + 1), upload.name, author_name(request.user))
+            row, added = profiles.add_mantle(
+                upload.read(MAX_MANTLE_BYTES + 1), upload.name, author_name(request.user)
+            )
         except InputError as error:
             form.add_error("file", str(error))
         else:

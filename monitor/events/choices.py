@@ -1,7 +1,7 @@
 """What an analyst has chosen for an event's location. Every later location keeps it, whoever asks for one.
 
-A choice is a departure from the event's profile: a ``model`` by name, a fixed ``depth_km``, or
-``seismicity_prior``. Choosing the profile's own value again ends it.
+A choice is a departure from the event's profile: a ``model`` by name, a fixed ``depth_km``, a held
+``epicentre``, or ``seismicity_prior``. Choosing the profile's own value again ends it.
 """
 
 from collections.abc import Mapping

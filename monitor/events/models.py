@@ -281,6 +281,16 @@ class Origin(Profiled):
     def __str__(self) -> str:
         return f"origin {self.pk} by {self.author or 'an unnamed author'}"
 
+    @property
+    def depth_interval_km(self) -> list[float] | None:
+        """For 90%, if the locator found this origin's depth. It need not be even about the depth."""
+        if self.location is None or self.solution_index is None or self.depth_fixed:
+            return None
+        interval_km: list[float] | None = self.location.solutions[self.solution_index].get(
+            "depth_interval_km"
+        )
+        return interval_km
+
 
 class Arrival(Immutable):
     origin = models.ForeignKey(Origin, models.CASCADE, related_name="arrivals")

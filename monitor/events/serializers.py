@@ -17,6 +17,7 @@ from monitor.events.models import (
     Pick,
     StationMagnitude,
 )
+from monitor.events.residual_check import warnings_for
 
 MAX_PICKS_PER_REQUEST = 20_000
 
@@ -122,10 +123,14 @@ class EventDetailSerializer(EventSerializer):
     mechanisms = FocalMechanismSerializer(many=True, read_only=True)
     picks = PickSerializer(many=True, read_only=True)
     arrivals = serializers.SerializerMethodField(help_text="Those of the preferred origin.")
+    warnings = serializers.SerializerMethodField(help_text="Those of its location, and of the events around.")
 
     class Meta:
         model = Event
         fields = "__all__"
+
+    def get_warnings(self, event: Event) -> list[str]:
+        return [*(event.location.warnings if event.location else ()), *warnings_for(event.preferred_origin)]
 
     @extend_schema_field(ArrivalSerializer(many=True))
     def get_arrivals(self, event: Event) -> Any:

@@ -17,12 +17,17 @@ from locator.traveltime import model_key
 from monitor.events import fingerprints
 from monitor.events.calibrations import ActiveCalibration
 from monitor.events.choices import as_options
+from monitor.events.models import Pick as PickRow
 from monitor.profiles.queries import mantle_named, model_name
 from monitor.stations import queries as station_queries
 from monitor.stations.models import Epoch, Revision, Station
 
 if TYPE_CHECKING:
     from locator.location import Options
+
+# A site with more stations than this has a registry among them.
+MAX_OWN_STATIONS = 500
+LATEST_PICKS = 20_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,10 +58,12 @@ def options_for(
 
 def shown_options(options: "Options") -> dict[str, Any]:
     """The options that an analyst can set, as plain values."""
+    held = {"epicentre": list(options.epicentre)} if options.epicentre else {}
     return {
         "model": model_name(options.model),  # type: ignore[arg-type]
         "depth_km": options.depth_km,
         "seismicity_prior": options.seismicity_prior,
+        **held,
     }
 
 
@@ -90,6 +97,23 @@ def network_inventory(picks: Sequence[Pick]) -> Inventory:
     )
     real, everything, examples = _inventories(repr(edition))
     return everything if any((pick.network, pick.station) in examples for pick in picks) else real
+
+
+def own_inventory(picks: Sequence[Pick], inventory: Inventory) -> Inventory:
+    """Where a registry has been imported, only the stations that an analyst could get a reading from.
+
+    Those are in a network of these picks, have channels, or have lately given a pick.
+    """
+    if len(inventory) <= MAX_OWN_STATIONS:
+        return inventory
+    networks = {station.network for pick in picks if (station := inventory.of(pick))} - {""}
+    codes = {
+        *(pick.station for pick in picks),
+        *PickRow.objects.order_by("-pk").values_list("station", flat=True)[:LATEST_PICKS],
+        *Station.objects.filter(epochs__channels__isnull=False).values_list("code", flat=True).distinct(),
+    }
+    codes = {code.upper() for code in codes}
+    return Inventory(each for each in inventory if each.network in networks or each.code.upper() in codes)
 
 
 def station_warnings(picks: Sequence[Pick]) -> list[str]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -14,7 +14,8 @@ from django.views.decorators.http import require_safe
 from monitor.accounts.roles import Role, requires
 from monitor.bulk import MAX_ID
 from monitor.events.filters import EventFilter
-from monitor.events.models import Event, ReviewStatus
+from monitor.events.models import Event, Origin, ReviewStatus
+from monitor.events.residual_check import too_small_near
 from monitor.jobs.models import OPEN_STATES, Job
 from monitor.jobs.queries import unfinished, with_followers
 from monitor.jobs.upkeep import live_workers
@@ -54,6 +55,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     if days := request.GET.get("last_days"):
         periods.setdefault(days, f"Last {days} days")
     context |= {
+        "regions_too_small": too_small_near(),
         "periods": periods.items(),
         "more_fields": [form[name] for name in MORE_FILTERS],
         "other_filters": [
@@ -136,9 +138,10 @@ def _listing(request: HttpRequest) -> dict[str, Any]:
     query = request.GET.copy()
     query.pop("page", None)
     ordering = request.GET.get("ordering") or "-time"
+    origins = Origin.objects.select_related("location").defer("location__curves", "location__notes")
     return {
         "form": form,
-        "page": Paginator(events.prefetch_related("preferred_origin"), PAGE_SIZE).get_page(
+        "page": Paginator(events.prefetch_related(Prefetch("preferred_origin", origins)), PAGE_SIZE).get_page(
             request.GET.get("page")
         ),
         "export_query": query.urlencode(),

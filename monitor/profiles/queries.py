@@ -117,7 +117,9 @@ def mantle_named(name: str | Path | None) -> MantleModel | None:
         return None
     key = models.MantleModel.objects.filter(name=str(name)).values_list("key", flat=True).first()
     if key is None:
-        raise InputError(f"this site has no mantle model {str(name)!r:.80}; add it on the settings page first")
+        raise InputError(
+            f"this site has no mantle model {str(name)!r:.80}; add it on the settings page first"
+        )
     return _mantle(key)
 
 

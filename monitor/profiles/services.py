@@ -63,16 +63,20 @@ def add_model(layers: LayeredModel, author: str) -> tuple[models.VelocityModel, 
 
 
 def add_mantle(content: bytes, name: str, author: str) -> tuple[models.MantleModel, bool]:
-    """Keep a 3-D model's file, unless the site has its grid; says which. A name that is taken gets a number."""
+    """Keep a 3-D model's file, unless the site has its grid; says which. A taken name gets a number."""
     mantle = read_mantle_model(content, name=name)
     # An exported profile names the model as a file beside it.
-    stem = re.sub(r"[^\w.+-]+", "_", mantle.name.split(".nc")[0]).strip("._")[: MAX_NAME_LENGTH - 10] or "mantle"
+    stem = (
+        re.sub(r"[^\w.+-]+", "_", mantle.name.split(".nc")[0]).strip("._")[: MAX_NAME_LENGTH - 10] or "mantle"
+    )
     with transaction.atomic():
         bulk.lock(LOCK)
         if known := models.MantleModel.objects.defer("content").filter(key=mantle.key).first():
             return known, False
         taken = set(queries.mantle_names())
-        names = (f"{stem}.nc" if number == 1 else f"{stem}-{number}.nc" for number in range(1, len(taken) + 2))
+        names = (
+            f"{stem}.nc" if number == 1 else f"{stem}-{number}.nc" for number in range(1, len(taken) + 2)
+        )
         row = models.MantleModel.objects.create(
             name=next(each for each in names if each not in taken),
             key=mantle.key,

@@ -42,7 +42,8 @@ def event_record(event: Event) -> Json:
         "event": convert.columns(event, _EVENT_FIELDS),
         "sheet": stored_sheet(event),
         "origins": [
-            _origin(event, row) for row in event.origins.select_related("profile_version").order_by("-pk")
+            _origin(event, row)
+            for row in event.origins.select_related("profile_version", "location").order_by("-pk")
         ],
         "magnitudes": [convert.columns(row, _MAGNITUDE_FIELDS) for row in magnitudes],
         "changes": changes,
@@ -54,6 +55,7 @@ def _origin(event: Event, row: Origin) -> Json:
     own = convert.columns(
         row, ("id", "reported", "prime", "depth_resolved", "probability", "calibration", "created_at")
     )
+    own["depth_interval_km"] = row.depth_interval_km
     own["profile"] = row.profile_version and str(row.profile_version)
     return origin_json(convert.to_origin(row)) | own | {"offset_km": _offset_km(event, row)}
 

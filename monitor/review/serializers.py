@@ -129,6 +129,14 @@ class PlaceSerializer(StrictSerializer):
         return Place(**values)
 
 
+class EpicentreSerializer(StrictSerializer):
+    latitude = serializers.FloatField(min_value=-90, max_value=90)
+    longitude = serializers.FloatField(min_value=-180, max_value=180)
+
+    def validate(self, values: dict[str, Any]) -> list[float]:
+        return [values["latitude"], values["longitude"]]
+
+
 class TrialSerializer(StrictSerializer):
     """Changes to an event. With none, it is located again as it is."""
 
@@ -145,7 +153,14 @@ class TrialSerializer(StrictSerializer):
         required=False, help_text="Let known earthquake belts rank the solutions."
     )
     near = PlaceSerializer(required=False, allow_null=True, help_text="Take the solution nearest to this.")
-    epicentre = PlaceSerializer(required=False, allow_null=True, help_text="Hold the source here.")
+    epicentre = PlaceSerializer(
+        required=False, allow_null=True, help_text="Hold the whole hypocentre here, for this trial alone."
+    )
+    hold_epicentre = EpicentreSerializer(
+        required=False,
+        allow_null=True,
+        help_text="Hold the epicentre, and solve for a free depth. Null frees it. By default, as stored.",
+    )
 
     def validate_edit(self, edits: dict[str, Any]) -> dict[int, Any]:
         if wrong := [key for key in edits if not (key.isascii() and key.isdigit() and len(key) < 20)]:
@@ -161,6 +176,8 @@ class TrialSerializer(StrictSerializer):
 
     def validate(self, values: dict[str, Any]) -> Trial:
         options = {name: values.pop(name) for name in choices.NAMES if name in values}
+        if "hold_epicentre" in values:
+            options["epicentre"] = values.pop("hold_epicentre")
         return Trial(**values, options=options)
 
 
@@ -209,7 +226,9 @@ class SheetSerializer(Serializer[Any]):
     message = serializers.CharField()
     warnings = serializers.ListField(child=serializers.CharField())
     disagreements = serializers.ListField(child=serializers.CharField(), required=False)
-    options = serializers.DictField(help_text="The model, the depth if it is fixed, and the prior.")
+    options = serializers.DictField(
+        help_text="The model, the depth and epicentre if they are held, and the prior."
+    )
     origin = serializers.DictField(allow_null=True)
     solutions = _objects("Every place that fits, with its probability and 90% region.")
     chosen = serializers.IntegerField(allow_null=True, help_text="Which of the solutions the origin is.")

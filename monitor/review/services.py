@@ -118,5 +118,7 @@ def _store(edit: events.Edit, outcome: Outcome) -> None:
             **events.provenance(outcome.setup),
         )
         event.location, event.status, event.message = None, LocationStatus.LOCATED, HELD_MESSAGE
+    if held := outcome.setup.options.epicentre:
+        edit.notes.append(f"Epicentre held at {held[0]:.4f}, {held[1]:.4f}.")
     if (depth_km := outcome.setup.options.depth_km) is not None:
         edit.notes.append(f"Depth fixed at {depth_km:g} km.")

@@ -23,7 +23,7 @@ class Place:
 class Trial:
     """``edit`` holds new values by pick id. ``options`` not given stay as an analyst last chose them.
 
-    ``near`` takes the solution nearest to it; ``epicentre`` holds the source there instead of locating it.
+    ``near`` takes the solution nearest to it; ``epicentre`` holds the whole hypocentre.
     """
 
     add: Sequence[model.Pick] = ()
@@ -65,7 +65,12 @@ def solve(event: Event, trial: Trial, author: str) -> Outcome:
     if held := trial.epicentre:
         time = None if any(pick.time and pick.use_time for pick in draft.picks) else event.time
         prepared, origin = locate.hold(
-            event, draft.picks, held, (held.depth_km, event.depth_km), time, asked=trial.options
+            event,
+            draft.picks,
+            held,
+            (held.depth_km, event.depth_km),
+            time,
+            asked={**trial.options, "epicentre": None},
         )
         origin = replace(origin, author=author, method=origin_methods.HELD, depth_fixed=True)
         return Outcome(draft=draft, setup=prepared, location=None, chosen=0, origin=origin)

@@ -91,13 +91,15 @@ def _depth(analysis: Analysis) -> dict[str, Any]:
     from locator.source.figures import depth_figures
 
     figures, depth_km = depth_figures(analysis.curves), services.echo_depth_km(analysis)
+    held = services.epicentre_to_hold(analysis.event)
+    hold = {"hold_epicentre": {"latitude": held[0], "longitude": held[1]}} if held else {}
     return {
         "stack": figures[:1],
         "sections": figures[1:],
         "labels": list(_drawable(analysis)),
         "figures": _station_figures(analysis),
         "echo_depth_km": depth_km,
-        "trial": json.dumps({"add": services.echo_picks(analysis), "depth_km": depth_km}),
+        "trial": json.dumps({"add": services.echo_picks(analysis), "depth_km": depth_km} | hold),
     }
 
 

@@ -93,6 +93,12 @@ def echo_depth_km(analysis: Analysis) -> float | None:
     return round(result["candidates"][0]["depth_km"], 1) if named and result["candidates"] else None
 
 
+def epicentre_to_hold(event: Event) -> list[float] | None:
+    """An agency's epicentre rests on readings that the site lacks, so depth phases alone must not move it."""
+    origin = event.preferred_origin
+    return [origin.latitude, origin.longitude] if origin and origin.reported else None
+
+
 def accept_echoes(analysis: Analysis, revision: int, user: Any) -> Event:
     """Commit the echoes as picks, with an origin at their depth. The panel does the same through a trial."""
     from locator.formats import parse_time
@@ -103,12 +109,13 @@ def accept_echoes(analysis: Analysis, revision: int, user: Any) -> Event:
     if depth_km is None:
         raise InputError("this analysis found no echoes to accept")
     picks = [model.Pick(time=parse_time(pick.pop("time")), **pick) for pick in echo_picks(analysis)]
+    held = epicentre_to_hold(event)
     return review.commit(
         event,
         author_name(user),
         revision=revision,
         status=event.review_status if event.is_reviewed else ReviewStatus.CONFIRMED,
-        trial=Trial(add=picks, options={"depth_km": depth_km}),
+        trial=Trial(add=picks, options={"depth_km": depth_km} | ({"epicentre": held} if held else {})),
     )
 
 

@@ -11,7 +11,7 @@ export function takeSolution(workbench, index) {
   const solution = workbench.view.solutions[index];
   if (!solution) return;
   const near = { latitude: solution.latitude, longitude: solution.longitude };
-  workbench.change({ near, epicentre: null }, `Took solution ${index + 1}`);
+  workbench.change({ near, hold_epicentre: null }, `Took solution ${index + 1}`);
 }
 
 function reading({ workbench, table, chart, plots, panels, goToNext, goToQueue }) {
@@ -72,11 +72,12 @@ function editing({ workbench, chart, goToNext }) {
     solve("switchBy", ["f"], "switch by distance and residual", () => switches.open()),
     solve("take", [..."123456789"], "take that solution", ({ key }) => takeSolution(workbench, key - 1)),
     solve("depth", ["d"], "fix the depth; blank frees it", focus("depth")),
+    solve("epicentre", ["h"], "hold the epicentre; blank frees it", focus("epicentre")),
     solve("model", ["m"], "choose the model", focus("model")),
     solve("prior", ["b"], "heed or ignore earthquake belts", () => document.getElementById("prior").click()),
     solve("grab", ["g"], "move the epicentre with the arrows", () => chart.grab()),
     solve("relocate", ["l"], "relocate, the epicentre free", () =>
-      workbench.change({ epicentre: null }, "Relocated"),
+      workbench.change({ hold_epicentre: null }, "Relocated"),
     ),
     solve(
       "undo",

@@ -75,7 +75,7 @@ export function showOrigins(element, workbench, chart) {
     ],
     utc(origin.time, 1),
     position(origin.latitude, origin.longitude, 3),
-    depthText(origin, origin.depth_resolved),
+    depthText(origin, origin),
     ellipseText(origin),
     number(origin.rms_s, 2),
     number(origin.station_count, 0),

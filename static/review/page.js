@@ -1,6 +1,6 @@
 // The event page: makes the workbench, and ties each part of the page to it.
 import { h, readData, replace } from "../pages/dom.js";
-import { number, utc } from "../pages/format.js";
+import { number, position, utc } from "../pages/format.js";
 import { mapIn } from "../pages/map/map.js";
 import { isUsed, particulars } from "./arrival.js";
 import { EventChart } from "./chart.js";
@@ -71,9 +71,43 @@ function sizeSolution(card) {
   );
 }
 
-/** The fields for depth, model and prior. Enter or Escape gives the keyboard back to the page. */
+/** "50.1, -7.2" or "50.1N 7.2W" as a place; null if it is none. */
+function readPlace(text) {
+  const angle = (sides) => `([-+−]?\\d+(?:\\.\\d*)?)°?\\s*([${sides}]?)`;
+  const parts = new RegExp(`^${angle("NS")}[\\s,;]+${angle("EW")}$`, "i").exec(text.trim());
+  if (!parts) return null;
+  const value = (digits, side) => Number(digits.replace("−", "-")) * (/[SW]/i.test(side) ? -1 : 1);
+  const [latitude, east] = [value(parts[1], parts[2]), value(parts[3], parts[4])];
+  if (Math.abs(latitude) > 90 || east < -180 || east > 360) return null;
+  return { latitude, longitude: east > 180 ? east - 360 : east };
+}
+
+function bindEpicentre(field, workbench) {
+  field.addEventListener("input", () => field.setCustomValidity(""));
+  field.addEventListener("change", () => {
+    const place = readPlace(field.value);
+    if (!place && field.value.trim()) {
+      field.setCustomValidity("Type a latitude and a longitude in degrees, such as 50.12, -7.3");
+      field.reportValidity();
+      return;
+    }
+    const label = place ? `Held the epicentre at ${position(place.latitude, place.longitude)}` : "Freed the epicentre";
+    workbench.change({ hold_epicentre: place }, label);
+  });
+  workbench.onState(() => {
+    if (document.activeElement === field) return;
+    const asked = workbench.trial?.hold_epicentre;
+    const held = asked === undefined ? workbench.view.options.epicentre : asked && [asked.latitude, asked.longitude];
+    field.value = held?.map((angle) => Number(angle.toFixed(6))).join(", ") ?? "";
+    field.setCustomValidity("");
+  });
+}
+
+/** The fields for epicentre, depth, model and prior. Enter or Escape gives the keyboard back to the page. */
 function bindOptions(element, workbench) {
   const [depth, model, prior] = ["#depth", "#model", "#prior"].map((id) => element.querySelector(id));
+  const epicentre = element.querySelector("#epicentre");
+  bindEpicentre(epicentre, workbench);
   depth.addEventListener("change", () => {
     if (depth.validity.badInput) return;
     const depth_km = depth.value === "" ? null : depth.valueAsNumber;
@@ -91,7 +125,7 @@ function bindOptions(element, workbench) {
       `${prior.checked ? "Heeded" : "Ignored"} the earthquake belts`,
     ),
   );
-  for (const field of [depth, model]) {
+  for (const field of [epicentre, depth, model]) {
     field.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" && event.key !== "Escape") return;
       event.preventDefault();

@@ -4,6 +4,7 @@ import { count, MISSING, number, position, rounded, utc } from "../pages/format.
 import { nameOf } from "./arrival.js";
 
 const MOST_LISTED = 5;
+const ONE_SIDED_GAP = 300;
 
 export const STATUS_TONES = {
   located: "ok",
@@ -22,20 +23,22 @@ export function percent(probability) {
   return probability > 0.99 && probability < 1 ? ">99%" : `${Math.round(100 * probability)}%`;
 }
 
-export function depthText(origin, resolved) {
+/** The depth with its range. `found` is the locator's solution, or a stored origin that came from one. */
+export function depthText(origin, found) {
   if (origin.depth_km == null) return MISSING;
-  const value = `${number(origin.depth_km, origin.depth_km < 100 ? 1 : 0)} `;
-  if (origin.depth_fixed) return [value, h("small", null, "fixed")];
-  if (resolved === false)
-    return h(
-      "span",
-      { title: `The picks do not tell the depth; ${value}km is only the likeliest.` },
-      "unresolved",
-    );
-  return [
-    value,
-    origin.depth_uncertainty_km != null && h("small", null, `±${rounded(origin.depth_uncertainty_km)}`),
-  ];
+  const interval = found?.depth_interval_km;
+  const width = interval ? interval[1] - interval[0] : 2 * (origin.depth_uncertainty_km || 1);
+  const decimals = origin.depth_fixed ? 3 : width >= 30 ? 0 : width >= 1 ? 1 : width >= 0.1 ? 2 : 3;
+  const km = (value) => number(value, decimals);
+  if (origin.depth_fixed) return [`${km(origin.depth_km).replace(/0{1,2}$/, "")} `, h("small", null, "fixed")];
+  const value = `${km(origin.depth_km)} `;
+  if (interval) {
+    const title = `90% interval${found.depth_resolved ? "" : "; the picks do not resolve the depth"}`;
+    return [value, h("small", { title }, `${km(interval[0])} to ${km(interval[1])} (90%)`)];
+  }
+  if (origin.depth_uncertainty_km == null) return value;
+  const confidence = origin.depth_confidence ? percent(origin.depth_confidence) : "confidence not stated";
+  return [value, h("small", null, `±${rounded(origin.depth_uncertainty_km)} (${confidence})`)];
 }
 
 export const ellipseText = ({ ellipse }) =>
@@ -70,6 +73,11 @@ export function changeList(changes) {
   );
 }
 
+function placeDecimals({ ellipse }) {
+  const size = ellipse?.major_km ?? 1;
+  return size < 0.05 ? 5 : size < 0.5 ? 4 : size < 10 ? 3 : 2;
+}
+
 function figuresRow(name, { origin, solutions, chosen, magnitudes, status }) {
   const head = h("th", { scope: "row" }, name);
   const row = (...cells) => h("tr", { class: name.toLowerCase() }, head, cells);
@@ -78,13 +86,13 @@ function figuresRow(name, { origin, solutions, chosen, magnitudes, status }) {
   const cell = (content, title) => h("td", { title }, content);
   return row(
     cell(utc(origin.time, 1).slice(11), `${utc(origin.time, 2)} by ${origin.author || "an unnamed author"}`),
-    cell(position(origin.latitude, origin.longitude, origin.ellipse?.major_km < 10 ? 3 : 2)),
-    cell(depthText(origin, solutions[chosen]?.depth_resolved)),
+    cell(position(origin.latitude, origin.longitude, placeDecimals(origin))),
+    cell(depthText(origin, solutions[chosen])),
     cell(
-      ellipseText(origin),
+      solutions[chosen]?.epicentre_fixed ? "held" : ellipseText(origin),
       origin.ellipse && `Semi-axes; the major one points to ${number(origin.ellipse.azimuth, 0)}°`,
     ),
-    cell(number(origin.rms_s, 2)),
+    cell(number(origin.rms_s, origin.rms_s < 0.02 ? 4 : 2)),
     cell(
       [
         number(origin.gap, 0),
@@ -250,14 +258,15 @@ function alerts(workbench) {
 }
 
 function verdict({ view, selection }) {
-  const { status, message, conflicts } = view;
+  const { status, message, conflicts, origin } = view;
+  const doubtful = status === "located" && origin?.ellipse && origin.gap > ONE_SIDED_GAP;
   const keys = conflicts
     .filter((conflict) => message.includes(conflict.message))
     .flatMap((conflict) => conflict.keys);
   return h(
     "p",
     null,
-    h("span", { class: `badge ${STATUS_TONES[status] ?? ""}` }, status),
+    h("span", { class: `badge ${doubtful ? "warn" : (STATUS_TONES[status] ?? "")}` }, status),
     ` ${message || (SILENT_STATUS[status] ?? "")} `,
     keys.length > 0 &&
       h("button", { type: "button", class: "small quiet", onclick: () => selection.set(keys) }, "Select"),

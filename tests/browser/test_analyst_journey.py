@@ -100,6 +100,26 @@ def test_a_bad_pick_is_switched_off_and_an_ambiguous_event_settled_by_keyboard(o
     expect(page.locator("#arrival-count")).to_have_text("12 used of 12")
 
 
+def test_an_epicentre_is_typed_held_and_freed(open_page, event):
+    page = open_event(open_page(Role.ANALYST), event)
+    expect(page.locator("#solution tr.stored")).to_contain_text(re.compile(r"\d to [\d.]+ \(90%\)"))
+    page.keyboard.press("h")
+    page.keyboard.type("46.02N 8.01E\n")
+    trial = page.locator("#solution tr.trial")
+    expect(trial).to_contain_text(re.compile(r"46.020°N 8.010°E.*\(90%\)held"))
+    expect(page.locator("#epicentre")).to_have_value("46.02, 8.01")
+    settle(page)
+    assert_accessible(page)
+    page.screenshot(path="/tmp/loc/held.png")
+    page.keyboard.press("c")
+    commit(page)
+    expect(page.locator("#solution tr.stored")).to_contain_text("held")
+    page.keyboard.press("l")
+    expect(trial).to_contain_text("×")
+    expect(page.locator("#epicentre")).to_have_value("")
+    page.goto("/"); settle(page); page.screenshot(path="/tmp/loc/list.png")
+
+
 def test_picks_depth_and_epicentre_are_changed_by_mouse(open_page, event, console_errors):
     page = open_event(open_page(Role.ANALYST), event)
     dialog, trial = page.get_by_role("dialog"), page.locator("#solution tr.trial")

@@ -50,11 +50,14 @@ def search(
     calibration: ActiveCalibration | None = None,
 ) -> tuple[setup.Setup, "Location"]:
     """Locate picks as this event's. ``asked`` changes the analyst's standing choices."""
+    from locator.location import locate
     from locator.location.by_profile import locate_by_profile
 
     profiles, inventory = current_profiles(), setup.network_inventory(picks)
     rules = (event.type, _choices(event, asked, profiles), calibration or active_calibration())
     placed = locate_by_profile(picks, inventory, profiles, lambda each: setup.options_for(each, *rules))
+    if placed.location.deciders and (own := setup.own_inventory(picks, inventory)) is not inventory:
+        placed = placed._replace(location=locate(picks, own, placed.options))
     return setup.prepare(picks, inventory, placed.profile, *rules), placed.location
 
 

@@ -10,6 +10,7 @@ from django.utils.html import format_html, json_script
 from django.utils.safestring import SafeString
 from leaflet import app_settings as leaflet_settings
 
+from locator.statistics import decimals_for
 from monitor.pages.registry import MapLayer, NavEntry, entries
 
 register = template.Library()
@@ -99,6 +100,12 @@ def utc(time: datetime | None, decimals: int = 0) -> str:
 def number(value: float | None, decimals: int = 1) -> str:
     """A number with a true minus sign, or a dash where there is none."""
     return MISSING if value is None or value == "" else f"{value:z.{decimals}f}".replace("-", "−")
+
+
+@register.filter
+def interval_decimals(interval: list[float] | None) -> int:
+    """The decimals that a value deserves which lies in this interval."""
+    return decimals_for(3 * (interval[1] - interval[0]), most=3) if interval else 0
 
 
 @register.filter

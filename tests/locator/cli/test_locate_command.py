@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 
@@ -80,6 +81,19 @@ def test_json_has_every_event_and_warnings_go_to_standard_error(run):
     assert "mb" in [magnitude["type"] for magnitude in alaska["magnitudes"]]
     assert pair["curves"][0]["properties"]["kind"] == "delta_t"
     assert err == "warning: station XXX is unknown; add it to the stations\n"
+
+
+def test_an_epicentre_is_held_and_every_free_depth_has_its_range(command, capsys):
+    assert main([*command[:-2], "--epicentre", "61", "-147.5"]) == 0
+    assert re.search(
+        r"61.0000 +-147.5000 +[\d.]+ \([\d.]+ to [\d.]+\) unresolved +held", capsys.readouterr().out
+    )
+    assert main([*command, "--epicentre", "61", "-147.5", "--format", "json"]) == 0
+    (solution,) = json.loads(capsys.readouterr().out)["events"][0]["solutions"]
+    assert (solution["latitude"], solution["depth_km"], solution["epicentre_fixed"]) == (61, 25, True)
+    assert main([*command, "--epicentre", "-147.5", "61"]) == 2
+    assert main([*command, "--mantle", "absent.nc"]) == 2
+    assert "the mantle model 'absent.nc' is no file" in capsys.readouterr().err
 
 
 def test_the_table_says_why_an_event_has_no_place(run):

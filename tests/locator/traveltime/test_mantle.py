@@ -73,7 +73,9 @@ def test_a_source_in_a_lumpy_mantle_is_found_only_with_it(earth, tmp_path):
     (tmp_path / "lumps.nc").write_bytes(netcdf())
     options = Options(mantle=tmp_path / "lumps.nc", depth_km=15)
     assert evaluate(picks, Inventory(stations), -10, 100, 15, TIME, options).rms_s < 1e-3
-    found, plain = (locate(picks, Inventory(stations), each).solutions[0] for each in (options, Options(depth_km=15)))
+    found, plain = (
+        locate(picks, Inventory(stations), each).solutions[0] for each in (options, Options(depth_km=15))
+    )
     assert np.hypot(found.latitude + 10, found.longitude - 100) < 0.005
     assert np.hypot(plain.latitude + 10, plain.longitude - 100) > 0.05
 
@@ -94,7 +96,9 @@ def test_where_a_calibration_has_learnt_the_delay_it_is_not_added_twice(earth):
 def netcdf4():
     stream = io.BytesIO()
     with h5py.File(stream, "w") as file:
-        speed = file.create_dataset("dvp", data=lumps(*np.meshgrid(*AXES.values(), indexing="ij")), compression="gzip")
+        speed = file.create_dataset(
+            "dvp", data=lumps(*np.meshgrid(*AXES.values(), indexing="ij")), compression="gzip"
+        )
         for at, (name, values) in enumerate(AXES.items()):
             file.create_dataset(name, data=values).make_scale(name)
             speed.dims[at].attach_scale(file[name])
@@ -130,7 +134,10 @@ def test_missing_cells_and_all_outside_a_regional_model_delay_nothing():
     regional = predict(load_model("ak135", read_mantle_model(netcdf(longitude=east))), None, source, stations)
     assert (regional.mantle_s != 0).tolist() == [True, False]
     holed = netcdf(values=lambda percent: np.where(np.isin(AXES["longitude"], [-30, 30]), percent, 99999.0))
-    assert np.abs(predict(load_model("ak135", read_mantle_model(holed)), None, source, stations).mantle_s).max() < 1
+    assert (
+        np.abs(predict(load_model("ak135", read_mantle_model(holed)), None, source, stations).mantle_s).max()
+        < 1
+    )
 
 
 def without_a_grid():
