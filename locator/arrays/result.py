@@ -126,7 +126,7 @@ class Direction(Window):
         )
         return (
             f"Back-azimuth {self.backazimuth:.1f} ± {self.backazimuth_error:.1f}°, "
-            f"slowness {self.slowness_s_deg:.2f} ± {self.slowness_error_s_deg:.2f} s/deg{speed}"
+            f"slowness {self.slowness_s_deg:.2f} ± {self.slowness_error_s_deg:.2f} s/deg at 90%{speed}"
         )
 
     @property

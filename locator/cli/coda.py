@@ -103,14 +103,14 @@ def _learn_terms(paths: Sequence[Path]) -> tuple[Terms, Terms]:
 def _summary(report: Report) -> list[str]:
     sizes = [
         f"{name} {report[f'{key}_magnitude']:.2f} ± {report[f'{key}_uncertainty']:.2f} "
-        f"(stations: {report[f'{key}_count']})"
+        f"(1σ; stations: {report[f'{key}_count']})"
         for key, name in (("p", "P magnitude"), ("coda", "Coda magnitude"))
         if report[f"{key}_count"]
     ]
     lines = ["; ".join(sizes) or "No magnitude"]
     if report["slope_count"]:
         lines.append(
-            f"P/coda slope {report['slope']:+.2f} ± {report['slope_uncertainty']:.2f} per Hz. "
+            f"P/coda slope {report['slope']:+.2f} ± {report['slope_uncertainty']:.2f} per Hz (1σ). "
             f"{report['medium']}"
         )
     if report["yield_kt"] is not None:

@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> None:
         write_table((*_FIELDS[:-1], "pick_method", "automatic"), ([*row, True] for row in rows), sys.stdout)
     else:
         output.print_table(
-            ("station", "channel", "phase", "time", "± s", "probability", "polarity", "picker"),
+            ("station", "channel", "phase", "time", "±1σ s", "probability", "polarity", "picker"),
             (
                 (
                     pick.label,

@@ -54,7 +54,11 @@ class ErrorScales(Group):
         1.0, "Reading error", "Times the usual error of a pick that states none.", low=0.001, high=100
     )
     model: float = setting(
-        1.0, "Model error", "Times the usual error of a predicted travel time.", low=0.001, high=100
+        1.0,
+        "Model error",
+        "Times the usual error of a predicted travel time; 0.01 where the medium is known.",
+        low=0.001,
+        high=100,
     )
 
 

@@ -301,12 +301,12 @@ def _estimate(
         if terms.reference_count
         else "not calibrated"
     )
-    notes = [f"The {name} magnitude stands for mb; the network's level is {tie} (±{bias:.2f})."]
+    notes = [f"The {name} magnitude stands for mb; the network's level is {tie} (±{bias:.2f}, 1σ)."]
     if regional:
         bias = math.hypot(bias, _STATION_ERROR)
         notes.append(
             f"The distance correction of {TELESEISMIC_DEG:g}° holds for nearer stations "
-            f"(±{_STATION_ERROR:.2f})."
+            f"(±{_STATION_ERROR:.2f}, 1σ)."
         )
     relation = settings.relation
     if settings.t_star_s is not None:

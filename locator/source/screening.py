@@ -143,7 +143,8 @@ def _ms_mb(ms: Magnitude | None, mb: Magnitude | None, origin: Origin) -> Eviden
     excess = ms.value - mb.value + MS_MB_OFFSET
     error = math.hypot(ms.uncertainty or _MAGNITUDE_ERROR, mb.uncertainty or _MAGNITUDE_ERROR)
     side = "above" if excess >= 0 else "below"
-    text = f"Ms {ms.value:.1f} lies {abs(excess):.2f} ± {error:.2f} {side} the line Ms = mb − {MS_MB_OFFSET}."
+    text = f"Ms {ms.value:.1f} lies {abs(excess):.2f} ± {error:.2f} (1σ) {side} the line"
+    text += f" Ms = mb − {MS_MB_OFFSET}."
     leaning: Leaning = "neither"
     if excess > _TWO_SIDED_95 * error:
         leaning = "earthquake"

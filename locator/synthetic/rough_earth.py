@@ -22,8 +22,9 @@ _FLATTER = np.array([0.0, 0.0, 1.5])
 class Roughness:
     """Slowness departs from the model's by ``share`` (RMS) at wavelengths within ``wavelengths_km``.
 
-    The layers themselves are as far off. Both fade with depth over ``fading_km``. That of S is P's and a third as much again of its own.
-    Each station is late by ``station_s`` (RMS), and each P is read to ``pick_s``.
+    The layers themselves are as far off. Both fade with depth over ``fading_km``. That of S is P's and a
+    third as much again of its own. Each station is late by ``station_s`` (RMS),
+    and each P is read to ``pick_s``.
     """
 
     share: float

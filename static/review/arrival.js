@@ -40,7 +40,7 @@ export function particulars({ pick, correction_s, calibration_s, note, amplitude
   const known = (value, text) => value != null && value !== "" && text;
   const parts = [
     pick.phase,
-    known(pick.uncertainty_s, `±${rounded(pick.uncertainty_s)} s`),
+    known(pick.uncertainty_s, `±${rounded(pick.uncertainty_s)} s (1σ)`),
     known(
       correction_s,
       `corrected by ${signed(correction_s, 2)} s${calibration_s ? ` (calibration ${signed(calibration_s, 2)})` : ""}`,

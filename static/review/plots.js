@@ -177,7 +177,7 @@ const PLOTS = {
             title: `${nameOf(arrival)}: ${type} ${number(y, 2)}\n${reason}`,
           };
         });
-      const label = `${type} ${number(value, 2)}${uncertainty == null ? "" : ` ±${number(uncertainty, 2)}`}`;
+      const label = `${type} ${number(value, 2)}${uncertainty == null ? "" : ` ±${number(uncertainty, 2)} (1σ)`}`;
       return [
         { type: "rule", y: value, tone },
         { type: "points", data, tone, label, symbol: ["circle", "square", "triangle", "diamond"][index % 4] },

@@ -117,7 +117,9 @@ def test_an_epicentre_is_typed_held_and_freed(open_page, event):
     page.keyboard.press("l")
     expect(trial).to_contain_text("×")
     expect(page.locator("#epicentre")).to_have_value("")
-    page.goto("/"); settle(page); page.screenshot(path="/tmp/loc/list.png")
+    page.goto("/")
+    settle(page)
+    page.screenshot(path="/tmp/loc/list.png")
 
 
 def test_picks_depth_and_epicentre_are_changed_by_mouse(open_page, event, console_errors):

@@ -12,6 +12,9 @@ from locator.inventory import Inventory
 from locator.location import Options, locate
 from locator.traveltime import load_model
 
+# The factor on the model's errors that the manual gives for a medium which is known.
+KNOWN_MEDIUM = 0.01
+
 
 class Scores(NamedTuple):
     """By event. One without a solution has infinite errors, and lies outside an infinite region."""

@@ -6,7 +6,7 @@ import pytest
 from locator.cli import main
 from locator.location import Options, locate
 from locator.profile import ErrorScales
-from tests.locator.location.known_sources import read_set, regions_of, score
+from tests.locator.location.known_sources import KNOWN_MEDIUM, read_set, regions_of, score
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_a_local_network_s_events_are_near_and_in_small_regions(
 
 @pytest.mark.parametrize(("name", "nonlinloc_km2"), [("mine", 0.0002), ("summit", 0.025)])
 def test_in_a_known_medium_regions_are_as_small_as_nonlinloc_s(data_dir, name, nonlinloc_km2):
-    found = score(*read_set(data_dir / "local" / name), errors=ErrorScales(model=0.01))
+    found = score(*read_set(data_dir / "local" / name), errors=ErrorScales(model=KNOWN_MEDIUM))
     assert np.median(found.area_km2) <= 3 * nonlinloc_km2
     assert min(found.inside.mean(), found.depth_inside.mean()) >= 0.8
 

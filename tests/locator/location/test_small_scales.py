@@ -152,7 +152,8 @@ def test_leaving_out_many_picks_is_said_but_amplitudes_and_one_stray_are_not():
     assert locate(picks + extras, scene.inventory).warnings == ()
     strays = [scene.pick(at, label="Pfoo") for at in range(3)] + [scene.pick(5, "S", late_s=200)]
     assert locate(picks + strays, scene.inventory).warnings == (
-        "4 of 12 picks were left out: 3 with a name that is no phase that locates ('Pfoo') and 1 that does not fit",
+        "4 of 12 picks were left out: 3 with a name that is no phase that locates ('Pfoo')"
+        " and 1 that does not fit",
     )
 
 
