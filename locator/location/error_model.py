@@ -171,7 +171,8 @@ def time_errors(
 
 
 def own_share(slant_deg: Floats) -> Floats:
-    return np.interp(slant_deg, *zip(*_OWN_SHARE, strict=True))
+    distances_deg, shares = np.transpose(_OWN_SHARE)
+    return np.asarray(np.interp(slant_deg, distances_deg, shares))
 
 
 def shared_errors(

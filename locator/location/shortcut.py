@@ -61,10 +61,10 @@ def _guesses(stage: Stage) -> Iterator[tuple[Floats, float, float]]:
 
 def _convinces(readings: PickArrays, fit: Fit) -> bool:
     used = fit.residuals.time_used
-    rejected = np.count_nonzero(readings.claimed & ~used)
+    rejected = int(np.count_nonzero(readings.claimed & ~used))
     plain = np.count_nonzero(used & (fit.identity.table == readings.phases[:, 0]))
     unanimous = plain >= max(_MANY_TIMES, _MIN_PLAIN_SHARE * np.count_nonzero(readings.claimed))
-    return (
+    return bool(
         rejected <= (1 - _MIN_USED_SHARE) * np.count_nonzero(readings.claimed)
         and spare_lines(fit) >= MIN_SPARE + min(rejected, MIN_SPARE)
         and fit.spread.scale < _MAX_SCALES[bool(unanimous)]

@@ -83,7 +83,8 @@ def _along_rays(source: Origin, stations: list[Station], distance_km: Floats) ->
 def _field(random: np.random.Generator, roughness: Roughness, points_km: Floats) -> Floats:
     """A sum of plane waves whose RMS is 1, with equal power in each octave."""
     ways = random.normal(size=(3, _WAVES))
-    wavelengths_km = np.exp(random.uniform(*np.log(roughness.wavelengths_km), _WAVES))
+    shortest, longest = np.log(roughness.wavelengths_km).tolist()
+    wavelengths_km = np.exp(random.uniform(shortest, longest, _WAVES))
     numbers = 2 * np.pi * ways / np.linalg.norm(ways, axis=0) / wavelengths_km
     return np.sqrt(2 / _WAVES) * np.cos(points_km @ numbers + random.uniform(0, 2 * np.pi, _WAVES)).sum(
         axis=-1

@@ -71,7 +71,8 @@ function solutionsOf({ solutions, chosen, origin }) {
   const entries = solutions.flatMap((solution, index) => {
     const style = index === chosen ? TAKEN : OTHER_MODE;
     const title = `Solution ${index + 1}, ${percent(solution.probability)}\n${position(solution.latitude, solution.longitude)}\n90% region: ${rounded(solution.area_km2)} km²`;
-    if (solution.epicentre_fixed) return [[style, solution, { title: originTitle(origin), size: 7, gap: PIN_CLEARANCE_PX }]];
+    if (solution.epicentre_fixed)
+      return [[style, solution, { title: originTitle(origin), size: 7, gap: PIN_CLEARANCE_PX }]];
     const label = solutions.length > 1 && `${index + 1} · ${percent(solution.probability)}`;
     return [
       [style, solution.region, { opacity: 0.22 }],

@@ -91,13 +91,16 @@ function bindEpicentre(field, workbench) {
       field.reportValidity();
       return;
     }
-    const label = place ? `Held the epicentre at ${position(place.latitude, place.longitude)}` : "Freed the epicentre";
+    const label = place
+      ? `Held the epicentre at ${position(place.latitude, place.longitude)}`
+      : "Freed the epicentre";
     workbench.change({ hold_epicentre: place }, label);
   });
   workbench.onState(() => {
     if (document.activeElement === field) return;
     const asked = workbench.trial?.hold_epicentre;
-    const held = asked === undefined ? workbench.view.options.epicentre : asked && [asked.latitude, asked.longitude];
+    const held =
+      asked === undefined ? workbench.view.options.epicentre : asked && [asked.latitude, asked.longitude];
     field.value = held?.map((angle) => Number(angle.toFixed(6))).join(", ") ?? "";
     field.setCustomValidity("");
   });

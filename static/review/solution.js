@@ -30,7 +30,8 @@ export function depthText(origin, found) {
   const width = interval ? interval[1] - interval[0] : 2 * (origin.depth_uncertainty_km || 1);
   const decimals = origin.depth_fixed ? 3 : width >= 30 ? 0 : width >= 1 ? 1 : width >= 0.1 ? 2 : 3;
   const km = (value) => number(value, decimals);
-  if (origin.depth_fixed) return [`${km(origin.depth_km).replace(/0{1,2}$/, "")} `, h("small", null, "fixed")];
+  if (origin.depth_fixed)
+    return [`${km(origin.depth_km).replace(/0{1,2}$/, "")} `, h("small", null, "fixed")];
   const value = `${km(origin.depth_km)} `;
   if (interval) {
     const title = `90% interval${found.depth_resolved ? "" : "; the picks do not resolve the depth"}`;
