@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from locator import model, origin_methods
+from locator import origin_methods
 from locator.geodesy import Place
 from locator.model import station_label
 from monitor.events.calibrations import active_calibration
@@ -22,7 +22,7 @@ def too_small_near(place: Place | None = None) -> str:
     return _warning(cell, active_calibration().version, stamp) if stamp else ""
 
 
-def warnings_for(origin: Origin | model.Origin | None) -> list[str]:
+def warnings_for(origin: Origin | None) -> list[str]:
     """That warning, for an origin whose region it concerns."""
     warning = too_small_near(origin) if origin and origin.method == origin_methods.SEARCH else ""
     return [f"Around here {warning}."] if warning else []

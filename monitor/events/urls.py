@@ -7,4 +7,5 @@ urlpatterns = [
     path("events/list/", views.event_list, name="event-list"),
     path("events/points/", views.points, name="event-points"),
     path("events/pulse/", views.pulse, name="event-pulse"),
+    path("events/<int:pk>/warnings/", views.event_warnings, name="event-warnings"),
 ]

@@ -6,7 +6,7 @@ from django import forms
 from django.core.paginator import Paginator
 from django.db.models import Max, Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
@@ -15,7 +15,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.bulk import MAX_ID
 from monitor.events.filters import EventFilter
 from monitor.events.models import Event, Origin, ReviewStatus
-from monitor.events.residual_check import too_small_near
+from monitor.events.residual_check import too_small_near, warnings_for
 from monitor.jobs.models import OPEN_STATES, Job
 from monitor.jobs.queries import unfinished, with_followers
 from monitor.jobs.upkeep import live_workers
@@ -54,8 +54,9 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     periods = dict(PERIODS)
     if days := request.GET.get("last_days"):
         periods.setdefault(days, f"Last {days} days")
+    located = any(event.preferred_origin_id for event in context["page"])
     context |= {
-        "regions_too_small": too_small_near(),
+        "regions_too_small": located and too_small_near(),
         "periods": periods.items(),
         "more_fields": [form[name] for name in MORE_FILTERS],
         "other_filters": [
@@ -63,6 +64,14 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         ],
     }
     return render(request, "events/dashboard.html", context)
+
+
+@requires(Role.VIEWER)
+@require_safe
+def event_warnings(request: HttpRequest, pk: int) -> HttpResponse:
+    """What the events around this one show. Its page does not wait for that."""
+    origin = get_object_or_404(Event, pk=pk).preferred_origin
+    return render(request, "events/warnings.html", {"warnings": warnings_for(origin)})
 
 
 @requires(Role.VIEWER)

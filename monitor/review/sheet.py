@@ -20,7 +20,6 @@ from locator.magnitude import unused_amplitudes
 from locator.traveltime import load_model
 from monitor.events import convert, setup
 from monitor.events.models import Event, LocationStatus, StationMagnitude
-from monitor.events.residual_check import warnings_for
 from monitor.events.services import locate
 from monitor.events.services.locate import working_depth_km
 from monitor.events.services.magnitudes import magnitude_settings, magnitudes_of
@@ -124,7 +123,6 @@ def _sheet(solved: _Solved, answer: Json) -> Json:
             solved.picks, replace(origin, arrivals=tuple(arrivals)), magnitude_settings(origin)
         )
     return answer | {
-        "warnings": [*answer["warnings"], *warnings_for(origin)],
         "options": setup.shown_options(solved.options),
         "origin": origin and origin_json(origin) | {"region": region_name(origin.latitude, origin.longitude)},
         "conflicts": [

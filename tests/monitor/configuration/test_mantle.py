@@ -24,7 +24,8 @@ pytestmark = pytest.mark.django_db
 
 
 def upload(client, content, name="my model.nc"):
-    return client.post("/settings/mantles/new/", {"file": SimpleUploadedFile(name, content)}, follow=True)
+    fields = {"file": SimpleUploadedFile(name, content)}
+    return client.post("/settings/mantles/new/", fields, "multipart", follow=True)
 
 
 def test_an_uploaded_mantle_locates_on_the_site_and_through_the_exported_profile(

@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
-from django.test import Client
 
 from locator.model import Origin, Station
 from monitor.accounts.roles import Role
@@ -21,10 +20,10 @@ HERE = {"latitude": LATITUDE + 0.01, "longitude": LONGITUDE}
 
 @pytest.fixture
 def post(client_as):
-    client: Client = client_as(Role.ANALYST)
+    client = client_as(Role.ANALYST)
 
     def post(event, route, expect=200, **body):
-        response = client.post(f"/api/v1/review/{event.pk}/{route}/", body, "application/json")
+        response = client.post(f"/api/v1/review/{event.pk}/{route}/", body)
         assert response.status_code == expect, response.content
         return response.json()
 
@@ -74,7 +73,7 @@ def test_the_list_gives_an_unresolved_depth_as_a_number_with_its_range(client_as
     page = client_as(Role.VIEWER).get("/").content.decode()
     assert event.preferred_origin.depth_resolved is False
     assert f"{event.depth_km:.0f} <small" in page
-    assert f'do not resolve the depth">{low_km:.0f} to {high_km:.0f}<' in page
+    assert f'do not resolve the depth">{low_km:z.0f} to {high_km:.0f}<' in page
 
 
 @pytest.mark.parametrize("late_s", [0.0, 1.2])
@@ -100,7 +99,7 @@ def test_steady_station_residuals_are_announced_on_the_dashboard_the_event_and_t
         event = make_event(picks=picks, name=f"e{day}")
     run_jobs()
     client = client_as(Role.VIEWER)
-    for url in ("/", f"/api/v1/review/{event.pk}/", f"/api/v1/events/{event.pk}/"):
+    for url in ("/", f"/events/{event.pk}/warnings/", f"/api/v1/events/{event.pk}/"):
         assert (b"too small until the network is calibrated" in client.get(url).content) == bool(late_s)
 
 
