@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from locator import pick_methods
 from locator.arrays import gather as gathering
 from locator.arrays.analysis import analyse, beam
 from locator.arrays.gather import Gather
@@ -25,7 +26,6 @@ from locator.waveforms.record import Record
 
 LEAD = timedelta(seconds=360)
 TAIL = timedelta(seconds=120)
-METHOD = "array coherence"
 
 # A detection needs no fine lags; the analysis that follows it measures them.
 _SAMPLES_PER_PERIOD = 8
@@ -64,8 +64,8 @@ def detect_waves(
         station=station,
         network=network,
         channel=elements[0].channel,
-        author=METHOD,
-        method=METHOD,
+        author=pick_methods.ARRAY,
+        method=pick_methods.ARRAY,
         automatic=True,
     )
     passes = [(window_s, False)]

@@ -11,13 +11,13 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from locator.geodesy import KM_PER_DEG
+from locator.geodesy import KM_PER_DEG, distance_km
 from locator.location import Options
 from locator.location.error_model import time_errors
 from locator.model import Origin, Pick, Station
+from locator.pick_methods import SECOND_PASS
 from locator.picking.classic import ClassicPicker
 from locator.picking.classic.onsets import WINDOWS_S, evidence_peaks, sharpened
-from locator.picking.methods import SECOND_PASS
 from locator.picking.motion import Motion
 from locator.picking.power import HORIZONTAL, VERTICAL, Power
 from locator.picking.rise import rise_at
@@ -32,7 +32,10 @@ from locator.waveforms.record import Record
 # before, so that a live event need not wait long.
 LEAD, TAIL = timedelta(seconds=120), timedelta(seconds=20)
 MAX_CHANCE = 0.06
+MAX_STATIONS = 60
 
+# Stations are searched out to this many times the distance of the farthest that has a pick.
+_REACH = 1.5
 _SCALES_IN_WINDOW = 2.0
 _MAX_WITHIN_S = 4.0
 # At greater distances S has periods longer than the lowest band.
@@ -53,6 +56,16 @@ class Expected:
     time: datetime
     within_s: float
     earliest: datetime | None = None
+
+
+def within_reach(origin: Origin, picks: Sequence[Pick], stations: Iterable[Station]) -> list[Station]:
+    """Those that might have recorded the event, nearest first. Every other window is a chance to be wrong."""
+    ordered = sorted(
+        stations, key=lambda station: (distance_km(origin, station), station.network, station.code)
+    )
+    picked = [station for station in ordered if any(pick.time and _is_at(pick, station) for pick in picks)]
+    reach_km = _REACH * distance_km(origin, picked[-1]) if picked else -1.0
+    return [station for station in ordered if distance_km(origin, station) <= reach_km][:MAX_STATIONS]
 
 
 def missing_phases(

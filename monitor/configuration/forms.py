@@ -19,6 +19,8 @@ from monitor.profiles.models import Site
 MAX_TYPED_CHARACTERS = 50_000
 # A STATION0.HYP may list the world's stations before its layers.
 MAX_MODEL_BYTES = 10_000_000
+# A zip archive of PhaseNet's whole repository.
+MAX_WEIGHTS_BYTES = 200_000_000
 
 
 class Typed(forms.CharField):
@@ -90,6 +92,32 @@ class MantleModelForm(forms.Form):
         help_text="A model of P speed over depth, latitude and longitude, in NetCDF as IRIS's Earth Model"
         " Collaboration publishes it. Once a profile chooses it, it corrects teleseismic times."
     )
+
+
+class _Files(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _Files
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        return [forms.FileField.clean(self, one) for one in data or ()]
+
+
+class WeightsForm(forms.Form):
+    uploads = _FilesField(label="Files", required=False, help_text="Both, or a zip archive that holds them.")
+    folder = forms.CharField(
+        label="Or a folder on the server", required=False, max_length=1000, help_text="Its full path."
+    )
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if not self.errors and bool(values["uploads"]) == bool(values["folder"]):
+            raise forms.ValidationError("Choose the files or name a folder, but not both.")
+        if sum(upload.size for upload in values.get("uploads", ())) > MAX_WEIGHTS_BYTES:
+            raise forms.ValidationError("These files are too large. The weights take 3 MB.")
+        return values
 
 
 class ProfileForm(forms.Form):

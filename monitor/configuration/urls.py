@@ -6,6 +6,7 @@ app_name = "settings"
 urlpatterns = [
     path("", views.overview, name="overview"),
     path("site/", views.site, name="site"),
+    path("phasenet/", views.phasenet, name="phasenet"),
     path("models/new/", views.new_model, name="new-model"),
     path("models/<int:pk>/", views.model, name="model"),
     path("mantles/new/", views.new_mantle, name="new-mantle"),

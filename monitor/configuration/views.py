@@ -14,8 +14,8 @@ from locator.formats.limits import MAX_MANTLE_BYTES
 from locator.profile import Profile
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.configuration import figures, queries, services, typed
-from monitor.configuration.forms import MantleModelForm, ProfileForm, SiteForm, VelocityModelForm
+from monitor.configuration import figures, queries, services, typed, weights
+from monitor.configuration.forms import MantleModelForm, ProfileForm, SiteForm, VelocityModelForm, WeightsForm
 from monitor.profiles import models
 from monitor.profiles import queries as profile_queries
 from monitor.profiles import services as profiles
@@ -61,6 +61,30 @@ def site(request: HttpRequest) -> HttpResponse:
         messages.success(request, "The site's settings are saved.")
         return redirect("settings:overview")
     return render(request, "configuration/site.html", {"form": form})
+
+
+@settings_page
+@form_page
+def phasenet(request: HttpRequest) -> HttpResponse:
+    action = request.POST.get("action")
+    form = WeightsForm(request.POST, request.FILES) if action == "files" else WeightsForm()
+    try:
+        if action == "remove":
+            weights.remove(request.user)
+        elif action == "download":
+            weights.install(request.user)
+        elif form.is_valid():
+            files, folder = form.cleaned_data["uploads"], form.cleaned_data["folder"]
+            weights.install(request.user, folder=folder, uploads=[each.read() for each in files] or None)
+        else:
+            action = None
+    except InputError as error:
+        messages.error(request, f"Nothing was installed: {error}.")
+    else:
+        if action:
+            messages.success(request, f"The weights are {'removed' if action == 'remove' else 'installed'}.")
+            return redirect("settings:phasenet")
+    return render(request, "configuration/phasenet.html", {"form": form, "weights": weights.status()})
 
 
 @requires(Role.ADMIN)

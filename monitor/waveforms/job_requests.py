@@ -1,16 +1,20 @@
-"""Queueing the job that measures an event's waveforms."""
+"""Queueing the jobs that measure an event's waveforms, and that look in them for its missing phases."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from locator.pick_methods import METHODS
 from monitor.events.models import Event, ReviewStatus
 from monitor.jobs.models import Job, Priority
 from monitor.jobs.runner import current_job
 from monitor.jobs.services import enqueue
-from monitor.waveforms.models import Measurement, Segment
+from monitor.waveforms import backlog
+from monitor.waveforms.models import Measurement, SecondPass, Segment
 
 # Rayleigh waves from the far side of the Earth have passed by then.
 EVENT_DURATION = timedelta(hours=2)
+# A live event's picks and records keep coming, and one pass serves all that come within this time.
+LIVE_PASS_DELAY_S = 30.0
 
 
 def leading_job() -> Job | None:
@@ -32,6 +36,19 @@ def queue_measurement(
         author=author,
         parent=parent,
     )
+
+
+def queue_second_pass(event: Event, parent: Job | None = None) -> None:
+    """For an event that has, or had, picks of our pickers. Another agency's readings are left as they are."""
+    if event.time and not event.is_reviewed and event.picks.filter(author__in=METHODS).exists():
+        enqueue(
+            "second_pass",
+            {"event_id": event.pk},
+            title=f"Look for the missing phases of event {event.pk}",
+            key=f"second_pass:{event.pk}",
+            delay_s=LIVE_PASS_DELAY_S if backlog.is_live(event.time) else 0,
+            parent=parent,
+        )
 
 
 def queue_for_events(rows: Iterable[Event]) -> None:
@@ -58,3 +75,7 @@ def queue_for_new_data(
     ).exclude(pk__in=done.values("event"))
     for event_id in waiting.values_list("pk", flat=True):
         queue_measurement(event_id, parent=parent)
+    searched = SecondPass.objects.filter(end__gt=start, start__lt=end, stale=False)
+    for row in searched.select_related("event"):
+        SecondPass.objects.filter(pk=row.pk).update(stale=True)
+        queue_second_pass(row.event, parent)

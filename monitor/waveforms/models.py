@@ -111,6 +111,19 @@ class Withdrawal(models.Model):
         return f"pick {self.pk}"
 
 
+class SecondPass(models.Model):
+    """The records from ``start`` to ``end`` have been searched for the phases that an event lacks."""
+
+    event = models.OneToOneField(Event, models.CASCADE, primary_key=True, related_name="second_pass")
+    basis = models.TextField(blank=True, help_text="A hash of the picks that the search started from.")
+    start = models.DateTimeField()
+    end = models.DateTimeField(db_index=True)
+    stale = models.BooleanField(default=False, help_text="More data have come since.")
+
+    def __str__(self) -> str:
+        return f"second pass of event {self.pk}"
+
+
 class Measurement(models.Model):
     """What a job made of one station's records of an event. The readings themselves are picks."""
 

@@ -51,6 +51,17 @@ def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | No
     return {"summary": f"{count:,} picks added or changed", "picks": count}
 
 
+@job_kind("second_pass", "Look for an event's missing phases")
+def second_pass(run: Run, event_id: int) -> dict[str, Any] | None:
+    from monitor.waveforms.services.second_pass import search_event
+
+    event = Event.objects.filter(pk=event_id).first()
+    if event is None:
+        return None
+    count = search_event(event)
+    return {"summary": f"{count:,} picks added or withdrawn", "picks": count}
+
+
 @job_kind(
     "index",
     "Follow the indexed archives",
@@ -85,6 +96,7 @@ def scan_again(added: set[str], **_: Any) -> None:
 @receiver(signals.origin_preferred)
 def measure_located(event: Event, **_: Any) -> None:
     job_requests.queue_for_events([event])
+    job_requests.queue_second_pass(event, job_requests.leading_job())
 
 
 @receiver(signals.events_imported)

@@ -8,9 +8,9 @@ import numpy as np
 
 from locator.geodesy import Floats
 from locator.model import Pick
+from locator.pick_methods import CLASSIC
 from locator.picking.classic.onsets import WINDOWS_S, find_candidates
 from locator.picking.classic.phases import name_phases
-from locator.picking.methods import CLASSIC
 from locator.picking.motion import Motion, components
 from locator.picking.power import Power, band_edges
 from locator.picking.protocol import within

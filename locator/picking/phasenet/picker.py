@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from locator.geodesy import Floats
 from locator.model import Pick
-from locator.picking.methods import PHASENET
+from locator.pick_methods import PHASENET
 from locator.picking.motion import Motion, Reading, components
 from locator.picking.phasenet.checkpoint import Tensor
 from locator.picking.phasenet.network import RATE_HZ, TRAINED_SAMPLES, Network

@@ -11,11 +11,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from locator import folders
 from locator.errors import InputError
 from locator.picking.phasenet.checkpoint import read_tensors
 from locator.picking.phasenet.network import Network
+
+if TYPE_CHECKING:
+    import requests
 
 FOLDER_VARIABLE = "SEISLOCI_PHASENET"
 URL_VARIABLE = "SEISLOCI_PHASENET_URL"
@@ -130,16 +134,20 @@ def read_local(path: Path) -> Iterator[bytes]:
     yield from (one.read_bytes() for one in path.rglob("*") if one.is_file() and one.stat().st_size in sizes)
 
 
-def download(url: str | None = None) -> Iterator[bytes]:
+def source_url() -> str:
+    return os.environ.get(URL_VARIABLE) or URL
+
+
+def download(url: str | None = None, session: "requests.Session | None" = None) -> Iterator[bytes]:
     """The published files, from their makers or from a mirror of their folder."""
     import requests
 
-    base = (url or os.environ.get(URL_VARIABLE) or URL).rstrip("/")
+    base = (url or source_url()).rstrip("/")
     advice = "Without a network, fetch the two files elsewhere and install them from a folder or an upload"
     for file in FILES:
         address = f"{base}/{file.name}"
         try:
-            with requests.get(address, stream=True, timeout=_TIMEOUT_S) as response:
+            with (session or requests).get(address, stream=True, timeout=_TIMEOUT_S) as response:
                 if not response.ok:
                     raise InputError(f"the server answered {response.status_code}. {advice}", address)
                 content = b""

@@ -15,8 +15,8 @@ from django.db.models import Max, Min, Q, QuerySet
 from django.utils import timezone
 
 from locator.errors import SeislociError
+from locator.pick_methods import METHODS
 from locator.picking import Picker
-from locator.picking.methods import METHODS
 from locator.picking.site import Span, tiles
 from locator.waveforms import Record
 from monitor import bulk

@@ -13,7 +13,7 @@ from datetime import datetime, timedelta
 from django.db.models import Q, QuerySet
 
 from locator import model
-from locator.picking.methods import METHODS, SECOND_PASS
+from locator.pick_methods import METHODS, SECOND_PASS
 from locator.traveltime.phases import onset_type
 from monitor.events import services as events
 from monitor.events import signals
@@ -101,12 +101,16 @@ def withdraw(rows: Sequence[Pick], replaced: Sequence[tuple[Pick, model.Pick]] =
         assert event_id
         with events.changing(event_id, AUTOMATIC_AUTHOR, "picks") as edit:
             if not edit.event.is_reviewed:
-                events.remove_picks(edit, by_event[event_id])
-                Withdrawal.objects.bulk_create(Withdrawal(pick=row) for row in by_event[event_id])
+                take_back(edit, by_event[event_id])
                 events.revise_picks(edit, [pair for pair in replaced if pair[0].event_id == event_id])
                 queue_location([event_id], parent=leading_job())
     if times := [row.time for row in (*rows, *(row for row, _ in replaced)) if row.method in METHODS]:
         signals.picks_withdrawn.send(Pick, times=times)
+
+
+def take_back(edit: events.Edit, rows: Sequence[Pick]) -> None:
+    events.remove_picks(edit, rows)
+    Withdrawal.objects.bulk_create((Withdrawal(pick=row) for row in rows), ignore_conflicts=True)
 
 
 def _says(row: Pick, pick: model.Pick, slack: timedelta | None) -> bool:

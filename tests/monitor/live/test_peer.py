@@ -48,6 +48,6 @@ def test_stations_events_and_waveforms_come_from_a_peer(tmp_path, site_dir, sett
     event = Event.objects.get()
     assert (event.status, event.pick_count) == ("located", 16)
     assert event.latitude == pytest.approx(LATITUDE, abs=0.02)
-    assert event.origins.get(reported=True).latitude == pytest.approx(LATITUDE + 0.2)
+    assert event.origins.get(reported=True).latitude == pytest.approx(origin.latitude)
     (fetched,) = archive.fetch([trace.id], time - timedelta(hours=1), time).merge()
     assert fetched.data == pytest.approx(trace.data)

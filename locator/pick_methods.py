@@ -1,7 +1,6 @@
 """The names by which a pick tells which of our pickers made it."""
 
-from locator.arrays.detector import METHOD as ARRAY
-
+ARRAY = "array coherence"
 CLASSIC = "classic"
 PHASENET = "phasenet"
 SECOND_PASS = "second pass"
