@@ -49,7 +49,7 @@ _SHAPES = {
     for table, shape in {
         "arrival": "wfiiiiwww" + "w" * 10 + "wwwww",
         "origin": "ffffiiiiiiiiwnwnininiww",
-        "assoc": "iiwwwfffwwwwww",
+        "assoc": "iiwwwfffwtwtwt",
         "netmag": "iwiiwiffw",
         "origerr": "i" + "f" * 16,
         "site": "wddfff",

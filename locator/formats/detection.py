@@ -103,7 +103,8 @@ def format_of(document: Document) -> str:
         if name := _XML_FORMATS.get(root_name(document)):
             return _refined(name, head)
     rows = [line for line in head.split("\n") if line.strip() and not line.lstrip().startswith("#")] or [""]
-    if table := css.table_of(rows[0]):
+    # A table of CSS is known only by the shape of its rows, which a full line of Nordic can have too.
+    if (table := css.table_of(rows[0])) and not _SIGNATURES["nordic"].search(head):
         return "css_site" if table in css.STATION_TABLES else "css"
     # No format of fixed columns has separators in all of its rows.
     delimited = len(rows) > 2 and all(_DELIMITED.match(row) for row in rows[1:-1][-20:])
