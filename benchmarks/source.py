@@ -1,11 +1,10 @@
-"""Accuracy and speed of depth from echoes, coda magnitudes and screening: ``python benchmarks/source.py``.
+"""Accuracy and speed of depth from depth phases, and coda magnitudes: ``python benchmarks/source.py``.
 
 The real records are found through ``SEISLOCI_DATA``; without them only the synthetic figures are printed.
 """
 
 import csv
 import time
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -23,7 +22,6 @@ from locator.source import (
     fit_relation,
     fit_terms,
     measure_coda,
-    screen,
     search_ghost,
 )
 from locator.source.reports import coda_report, uncorrected_magnitudes
@@ -75,26 +73,6 @@ def synthetic_depths(rng: np.random.Generator) -> None:
                 resolved += 1
                 wrong += abs(result.depth_km - depth_km) > result.uncertainty_km
         print(f"  {name}: {resolved} of 25, {wrong}")
-
-
-def synthetic_screening(rng: np.random.Generator) -> None:
-    print("Synthetic regional events, 3 stations, 20 of each: how often the evidence leans to an explosion")
-    for name, blast in (("ripple-fired blast with sound", True), ("earthquake", False)):
-        leanings: Counter[str] = Counter()
-        for _ in range(20):
-            records = source_records.regional(
-                rng,
-                ORIGIN,
-                band_hz=(2.0, 4.0) if blast else (4.0, 14.0),
-                firing_delay_s=rng.uniform(0.12, 0.4) if blast else None,
-                sound_km_s=rng.uniform(0.29, 0.35) if blast else None,
-            )
-            leanings.update(
-                item.key for item in screen(records, ORIGIN).evidence if item.leaning == "explosion"
-            )
-        print(
-            f"  {name}: " + ", ".join(f"{key} {leanings[key]}" for key in ("lg_poles", "ripple", "acoustic"))
-        )
 
 
 def speed(rng: np.random.Generator) -> None:
@@ -212,7 +190,7 @@ def _cpu_seconds(work: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    for section in (ghosts, synthetic_depths, synthetic_screening, speed):
+    for section in (ghosts, synthetic_depths, speed):
         section(np.random.default_rng(1966))
     if not data_folder():
         print("No real records; set SEISLOCI_DATA.")

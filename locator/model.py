@@ -16,6 +16,8 @@ MAX_DEPTH_KM = 700.0
 # The Earth models that ObsPy ships.
 MODEL_NAMES = ("ak135", "iasp91", "prem", "sp6", "jb", "herrin", "pwdk", "1066a", "1066b", "ak135f_no_mud")
 MAX_LAYERS = 200
+# The fewest first motions that give a focal mechanism (Hardebeck and Shearer 2002).
+MIN_POLARITIES = 8
 _MAX_SPEED_KM_S = 15
 
 

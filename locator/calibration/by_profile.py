@@ -52,5 +52,6 @@ def observe_by_profile(
         arrays=[reading for part in seen.values() for reading in part.arrays],
         times=seen[main].times,
         magnitudes=[reading for part in seen.values() for reading in part.magnitudes],
+        polarities=[event for part in seen.values() for event in part.polarities],
     )
     return readings, by_key[main]

@@ -15,6 +15,8 @@ from locator.calibration.terms import MagnitudeTerm, TimeTerm, best_delays
 from locator.corrections import ModelId, SlownessBias
 from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
+from locator.magnitude.curve import MagnitudeCurve
+from locator.mechanism.reversals import Reversal
 from locator.model import Station
 
 Kind = Literal["array", "time", "magnitude"]
@@ -73,7 +75,8 @@ class Calibration:
     """Corrections for the locator and for the magnitudes. Stations are named ``NET.STA`` or ``STA``.
 
     ``model`` and ``model_key`` are the name and the content key of the travel-time model that the time terms
-    belong to, and ``events`` names the training events. An empty calibration corrects nothing.
+    belong to, and ``events`` names the training events. An empty calibration corrects nothing. A scale's
+    station terms belong to its curves, if it has any. ``reversals`` name the stations of reversed polarity.
     """
 
     arrays: tuple[ArrayBias, ...] = ()
@@ -86,6 +89,8 @@ class Calibration:
     source: str = ""
     created: datetime | None = None
     model_key: str = ""
+    curves: tuple[MagnitudeCurve, ...] = ()
+    reversals: tuple[Reversal, ...] = ()
 
     @property
     def learnt_in(self) -> ModelId:
@@ -146,7 +151,8 @@ class Calibration:
     def updated(self, newer: "Calibration") -> "Calibration":
         """Both together. Where both know a station's corrections of one kind, the newer one holds.
 
-        Time terms of two models cannot be mixed, so the newer one's then replace them all.
+        Time terms of two models cannot be mixed, so the newer one's then replace them all. Nor can the
+        magnitude terms of two curves.
         """
         kept = self._without(lambda kind, station: bool(newer._index(kind).find(station)))
         if not kept.learnt_in.admits(newer.learnt_in):
@@ -155,10 +161,24 @@ class Calibration:
                 self.model or self.model_key,
             )
             kept = kept._without(lambda kind, _: kind == "time")
+        curved = {curve.scale for curve in self.curves + newer.curves}
+        renewed = curved & (
+            {term.scale for term in newer.magnitudes} | {curve.scale for curve in newer.curves}
+        )
+        scales = {term.scale for term in newer.magnitudes}
+        older_terms = tuple(
+            term
+            for term in self.magnitudes
+            if term.scale not in renewed
+            and not (term.scale in scales and newer._magnitudes.find(term.station))
+        )
+        rewired = {reversal.station for reversal in newer.reversals}
         return Calibration(
             arrays=kept.arrays + newer.arrays,
             times=kept.times + newer.times,
-            magnitudes=kept.magnitudes + newer.magnitudes,
+            magnitudes=older_terms + newer.magnitudes,
+            curves=tuple(curve for curve in self.curves if curve.scale not in renewed) + newer.curves,
+            reversals=tuple(each for each in self.reversals if each.station not in rewired) + newer.reversals,
             steps=kept.steps + newer.steps,
             scores=kept.scores + newer.scores,
             events=tuple(dict.fromkeys(self.events + newer.events)),
@@ -171,7 +191,8 @@ class Calibration:
     def only_array(self, station: str) -> "Calibration":
         if (array := self.array(station)) is None:
             raise InputError(f"array {station} is not in this calibration")
-        return self._without(lambda kind, name: (kind, name) != ("array", array.station))
+        alone = self._without(lambda kind, name: (kind, name) != ("array", array.station))
+        return replace(alone, curves=(), reversals=())
 
     def _without(self, drop: Callable[[Kind, str], bool]) -> "Calibration":
         return replace(

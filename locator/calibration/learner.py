@@ -19,6 +19,8 @@ from locator.calibration.validation import FOLDS, Mask, Residual, folds, score
 from locator.corrections import ModelId
 from locator.errors import InputError
 from locator.geodesy import Floats
+from locator.mechanism import FirstMotion
+from locator.mechanism.reversals import find_reversals
 from locator.model import ArrayReading
 
 # An array is fitted by itself, which is quick enough to leave out each of this many events in turn.
@@ -32,6 +34,7 @@ class Readings:
     arrays: Sequence[ArrayReading] = ()
     times: Sequence[TimeReading] = ()
     magnitudes: Sequence[MagnitudeReading] = ()
+    polarities: Sequence[tuple[datetime, Sequence[FirstMotion]]] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +79,7 @@ def learn(
     return replace(
         calibration,
         scores=score(residuals),
+        reversals=find_reversals(readings.polarities),
         events=tuple(dict.fromkeys(each.event for each in residuals if each.event)),
         model=(model or learnt_in.name) if calibration.times else "",
         model_key=learnt_in.key,
@@ -122,7 +126,11 @@ def _steps(batch: _Batch, values: Floats) -> tuple[Step, ...]:
         # The phases of one event share its errors, so the first stands for them all.
         events = group_indices(batch.blanks[row].event or row for _, row in dated).values()
         firsts = [dated[indices[0]] for indices in events]
-        steps += find_steps(kind, station, [time for time, _ in firsts], values[[row for _, row in firsts]])
+        chosen = [row for _, row in firsts]
+        sources = np.array(
+            [(batch.blanks[row].distance_deg, batch.blanks[row].backazimuth) for row in chosen], dtype=float
+        )
+        steps += find_steps(kind, station, [time for time, _ in firsts], values[chosen], sources)
     return tuple(steps)
 
 

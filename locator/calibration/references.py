@@ -13,9 +13,20 @@ from locator.errors import InputError, StationLookupError
 from locator.geodesy import KM_PER_DEG, distance_azimuth, distance_km
 from locator.inventory import Inventory
 from locator.magnitude import compute_magnitudes, with_distances
-from locator.magnitude.network import read_amplitudes
+from locator.magnitude.network import station_readings
 from locator.magnitude.preference import WELL_MEASURED_STATIONS
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, ArrayReading, Event, Magnitude, Origin, Pick, Station
+from locator.mechanism.motions import first_motions, has_first_motion
+from locator.model import (
+    MAX_DEPTH_KM,
+    MIN_DEPTH_KM,
+    MIN_POLARITIES,
+    ArrayReading,
+    Event,
+    Magnitude,
+    Origin,
+    Pick,
+    Station,
+)
 from locator.profile import MagnitudeSettings
 from locator.traveltime import EarthModel, canonical_phase, load_model
 from locator.traveltime.loader import ModelChoice
@@ -65,13 +76,20 @@ def observe(
     arrays: list[ArrayReading] = []
     times: list[TimeReading] = []
     magnitudes: list[MagnitudeReading] = []
+    polarities = []
     loaded = load_model(model)
     for reference in references:
         event = _Event(reference, inventory, loaded, warn)
         arrays += event.array_readings()
         times += event.time_readings()
         magnitudes += event.magnitude_readings()
-    return Readings(arrays=arrays, times=_at_latest_sites(times), magnitudes=magnitudes)
+        if sum(map(has_first_motion, reference.picks)) > MIN_POLARITIES:
+            polarities.append(
+                (reference.origin.time, first_motions(reference.picks, inventory, reference.origin, loaded))
+            )
+    return Readings(
+        arrays=arrays, times=_at_latest_sites(times), magnitudes=magnitudes, polarities=polarities
+    )
 
 
 def is_constrained(origin: Origin, min_stations: float = MIN_STATIONS, max_gap: float = MAX_GAP) -> bool:
@@ -170,7 +188,7 @@ class _Event:
                 )
 
     def magnitude_readings(self) -> Iterator[MagnitudeReading]:
-        """mb_DTV is tied to mb where there is one.
+        """mb_DTV is tied to mb where there is one, and Md to the catalogue's magnitude or else to our ML.
 
         Otherwise stations are levelled with each other, or with the catalogue where they are too few.
         """
@@ -184,9 +202,11 @@ class _Event:
         outside = {
             _SCALE_NAMES.get(each.type, each.type): each.value for each in reversed(self.reference.magnitudes)
         }
-        for reading in read_amplitudes(picks, origin, self.reference.magnitude_settings):
+        for reading in station_readings(picks, origin, self.reference.magnitude_settings):
             if reading.scale == "mb_DTV":
                 target = outside.get("mb", own.get("mb", outside.get("mb_DTV", outside.get("M"))))
+            elif reading.scale == "Md":
+                target = next((each.value for each in self.reference.magnitudes), own.get("ML"))
             else:
                 target = None if reading.scale in own else outside.get(reading.scale)
             station = self.stations.get(reading.pick_index)
@@ -202,6 +222,11 @@ class _Event:
                     backazimuth=backazimuth,
                     value=reading.value,
                     reference=target,
+                    published=reading.published,
+                    range_km=reading.range_km,
+                    log_period=reading.log_period,
+                    latitude=origin.latitude,
+                    longitude=origin.longitude,
                 )
 
     def _time(self, pick: Pick) -> datetime:

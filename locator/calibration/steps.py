@@ -18,12 +18,17 @@ MIN_READINGS = 4
 _CLIP = 3.0
 _STEP_COST = 10.0
 _LEVELS = 41
+# Sources this close, as a share of their distance, send their waves along one path.
+_SAME_PLACE, _SWARM_SHARE = 0.2, 0.75
 
 
-def find_steps(kind: Kind, station: str, times: Sequence[datetime], residuals: Floats) -> list[Step]:
+def find_steps(
+    kind: Kind, station: str, times: Sequence[datetime], residuals: Floats, sources: Floats | None = None
+) -> list[Step]:
     """The steps in residuals that are in order of time, one per event.
 
-    This is the piecewise constant level that costs least, with a price on each step.
+    This is the piecewise constant level that costs least, with a price on each step. ``sources`` holds each
+    event's distance and back-azimuth, by which a swarm is told from a change at the station.
     """
     if len(residuals) < 2 * MIN_READINGS:
         return []
@@ -44,10 +49,25 @@ def find_steps(kind: Kind, station: str, times: Sequence[datetime], residuals: F
     candidates = np.append(np.quantile(residuals, np.linspace(0, 1, _LEVELS), method="nearest"), latest)
     costs = np.minimum((difference(residuals[:, None], candidates) / sigma) ** 2, _CLIP**2) / 2
 
+    def is_swarm(span: slice, before: int, after: int) -> bool:
+        """Its events share one place, and none from there read otherwise just before or after it."""
+        if sources is None or not np.isfinite(sources).all():
+            return False
+        places = sources[:, 0] * np.exp(1j * np.radians(sources[:, 1]))
+        centre = np.median(places[span].real) + 1j * np.median(places[span].imag)
+        there = np.abs(places - centre) <= _SAME_PLACE * abs(centre)
+        others = [row for row in (*range(before, span.start), *range(span.stop, after)) if there[row]]
+        if there[span].mean() < _SWARM_SHARE:
+            return False
+        if len(others) < MIN_READINGS:
+            return True
+        return bool(abs(np.median(difference(residuals[others], level(span)))) < MIN_STEP[kind])
+
     spans: list[slice] = []
-    for first, end in pairwise(_cheapest_bounds(costs, _STEP_COST + np.log(len(residuals)))):
+    bounds = _cheapest_bounds(costs, _STEP_COST + np.log(len(residuals)))
+    for index, (first, end) in enumerate(pairwise(bounds)):
         span = slice(first, end)
-        if end - first < MIN_READINGS:
+        if end - first < MIN_READINGS or is_swarm(span, bounds[max(index - 1, 0)], bounds[: index + 3][-1]):
             continue
         if spans and abs(difference(level(span), level(spans[-1]))) < smallest:
             span = slice(spans.pop().start, end)

@@ -19,6 +19,7 @@ from locator.calibration import (
     read_calibration,
 )
 from locator.calibration.files import EXPORT_FORMATS
+from locator.calibration.magnitude_curves import describe_curve
 from locator.calibration.references import MAX_GAP, MIN_STATIONS, is_constrained, reference_magnitudes
 from locator.cli.arguments import add_stations_argument, number
 from locator.cli.input_options import add_reading_arguments, read_options
@@ -27,6 +28,7 @@ from locator.cli.profile_options import add_profile_arguments, chosen_profiles, 
 from locator.errors import InputError
 from locator.formats import read_array_readings, read_events, read_stations
 from locator.inventory import Inventory
+from locator.model import MIN_POLARITIES
 from locator.traveltime import load_model
 
 
@@ -43,8 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arrays = action("arrays", _arrays, "learn arrays' back-azimuth and slowness biases")
     arrays.add_argument("readings", metavar="READINGS", help="a table of array readings")
     times = action("times", _times, "learn stations' travel-time terms")
-    magnitudes = action("magnitudes", _magnitudes, "learn stations' magnitude terms and mb_DTV constants")
-    for subparser in (times, magnitudes):
+    magnitudes = action(
+        "magnitudes", _magnitudes, "learn magnitudes' curves and station terms, and the scale of Md"
+    )
+    polarities = action("polarities", _polarities, "find stations whose first motions are reversed")
+    for subparser in (times, magnitudes, polarities):
         subparser.add_argument("arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin")
         add_stations_argument(subparser)
         subparser.add_argument("--origins", metavar="F", help="reference origins (default: the bulletin's)")
@@ -67,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     times.add_argument(
         "--unknown-times", action="store_true", help="trust the origins' places, not their times"
     )
-    for subparser in (arrays, times, magnitudes):
+    for subparser in (arrays, times, magnitudes, polarities):
         subparser.add_argument("--output", required=True, metavar="F", help="the calibration file to write")
 
     predict = action("predict", _predict, "say what each array should read for a predicted direction")
@@ -122,7 +127,9 @@ def _times(arguments: argparse.Namespace) -> None:
     readings, source, model = _observe(arguments)
     if not readings.times:
         raise InputError("no arrival of a reference event has a known station and phase", arguments.arrivals)
-    calibration, summary = _learn(arguments, Readings(times=readings.times), source, model)
+    calibration, summary = _learn(
+        arguments, Readings(times=readings.times, polarities=readings.polarities), source, model
+    )
     scores = {score.station: score for score in calibration.scores}
     rows = []
     for term in sorted(calibration.times, key=lambda term: (term.station, term.phase)):
@@ -145,12 +152,28 @@ def _magnitudes(arguments: argparse.Namespace) -> None:
     readings, source, _ = _observe(arguments)
     if not readings.magnitudes:
         raise InputError(
-            "no usable amplitude has a reference magnitude or two other stations to be compared with",
+            "no usable amplitude or duration has a reference magnitude, or two other stations beside it",
             arguments.arrivals,
         )
     calibration, summary = _learn(arguments, Readings(magnitudes=readings.magnitudes), source)
     terms = sorted(calibration.magnitudes, key=lambda term: (term.station, term.scale, term.phase))
+    summary["curves"] = [asdict(curve) for curve in calibration.curves]
     _report(arguments, "stations", [asdict(term) for term in terms], summary)
+    for curve in calibration.curves if arguments.format == "table" else ():
+        print(describe_curve(curve))
+
+
+def _polarities(arguments: argparse.Namespace) -> None:
+    readings, source, _ = _observe(arguments)
+    if not readings.polarities:
+        raise InputError(
+            f"no reference event has more than {MIN_POLARITIES} first motions", arguments.arrivals
+        )
+    calibration, _ = learn(Readings(polarities=readings.polarities), source=source)
+    _write_calibration(arguments, calibration)
+    _report(arguments, "stations", [asdict(each) for each in calibration.reversals], {})
+    if not calibration.reversals and arguments.format == "table":
+        print(f"No station is reversed in these {len(readings.polarities)} events.")
 
 
 def _predict(arguments: argparse.Namespace) -> None:
@@ -231,7 +254,7 @@ def _observe(arguments: argparse.Namespace) -> tuple[Readings, str, str]:
     profiles = chosen_profiles(arguments)
     profile = commonest_profile(profiles, (each.origin for each in references))
     # Corrections belong to one model, and magnitude terms to one curve.
-    shared = attrgetter("model" if arguments.action is _times else "magnitudes")
+    shared = attrgetter("magnitudes" if arguments.action is _magnitudes else "model")
     alike = [
         replace(each, magnitude_settings=profile.magnitudes)
         for each in references
@@ -253,14 +276,18 @@ def _learn(
     arguments: argparse.Namespace, readings: Readings, source: str, model: str = ""
 ) -> tuple[Calibration, dict[str, Any]]:
     calibration, residuals = learn(readings, model=model, source=source)
-    [text] = export_calibration(calibration, "json").values()
-    _write(Path(arguments.output), text)
-    for step in calibration.steps:
-        warn(str(step))
+    _write_calibration(arguments, calibration)
+    for fault in (*calibration.steps, *calibration.reversals):
+        warn(str(fault))
     share = error_left(residuals)
     if share >= 1:
         warn("on events that it did not see, this calibration is no better than none")
     return calibration, {"error_left": share, "steps": [asdict(step) for step in calibration.steps]}
+
+
+def _write_calibration(arguments: argparse.Namespace, calibration: Calibration) -> None:
+    [text] = export_calibration(calibration, "json").values()
+    _write(Path(arguments.output), text)
 
 
 def _write(path: Path, text: str) -> None:

@@ -1,4 +1,4 @@
-"""``seisloci magnitude``: events' magnitudes from their amplitudes."""
+"""``seisloci magnitude``: events' magnitudes from their amplitudes and durations."""
 
 import argparse
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from locator.profile import MagnitudeSettings
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin, with amplitudes"
+        "arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin, with amplitudes or durations"
     )
     add_stations_argument(parser)
     add_origins_argument(parser)
@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
     for event in events:
         result: dict[str, Any] = {"event": event.id, "message": "", "magnitudes": [], "left_out": []}
         results.append(result)
-        if all(pick.amplitude is None for pick in event.picks):
+        if not any(pick.amplitude or pick.duration_s for pick in event.picks):
             result["message"] = "no amplitudes"
             continue
         origin, profile, result["message"] = origins.of(event)

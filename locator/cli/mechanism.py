@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from locator.calibration import load_corrections
 from locator.cli.arguments import add_calibration_argument
 from locator.cli.event_origins import EventOrigins, add_origins_argument
 from locator.cli.input_options import add_reading_arguments, read_options
@@ -18,6 +19,7 @@ from locator.mechanism import FirstMotion, MechanismSolution, first_motions, sol
 from locator.mechanism.motions import has_first_motion
 from locator.mechanism.polarity_table import read_polarities
 from locator.mechanism.report import mechanism_report
+from locator.mechanism.reversals import without_reversed
 from locator.model import Event, Origin
 
 
@@ -74,6 +76,7 @@ def _from_arrivals(arguments: argparse.Namespace) -> Iterator[_Case]:
     options = read_options(arguments)
     inventory = Inventory(read_stations(arguments.stations, **options))
     origins, unknown = EventOrigins(arguments, inventory), set()
+    reversals = load_corrections(arguments.calibration).reversals
     for event in read_events(arguments.readings, **options):
         read = [pick for pick in event.picks if has_first_motion(pick)]
         unknown |= {pick.label for pick in read if inventory.of(pick) is None}
@@ -81,7 +84,10 @@ def _from_arrivals(arguments: argparse.Namespace) -> Iterator[_Case]:
             yield _Case(event, [])
             continue
         origin, profile, note = origins.of(event)
-        motions = first_motions(event.picks, inventory, origin, profile.model) if origin else []
+        motions = []
+        if origin:
+            motions = first_motions(event.picks, inventory, origin, profile.model)
+            motions = without_reversed(motions, reversals, origin.time)
         yield _Case(event, motions, origin, note)
     if unknown:
         warn(f"polarities are left out at stations that are not listed: {', '.join(sorted(unknown))}")

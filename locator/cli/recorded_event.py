@@ -16,7 +16,7 @@ from locator.waveforms import Record, Sensor, read_records, read_sensors
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 # From the noise before the nearest station's P to the farthest station's last echo, or the slowest sound.
-_BEFORE, _AFTER = timedelta(minutes=2), timedelta(minutes=25)
+_BEFORE, AFTER = timedelta(minutes=2), timedelta(minutes=25)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def load(arguments: argparse.Namespace) -> tuple[list[Record], Origin]:
         latitude=arguments.latitude,
         longitude=arguments.longitude,
     )
-    records = read_records(arguments.waveforms, origin.time - _BEFORE, origin.time + _AFTER, warn=output.warn)
+    records = read_records(arguments.waveforms, origin.time - _BEFORE, origin.time + AFTER, warn=output.warn)
     placed, _ = read_sensors(arguments.stations, **read_options(arguments)).attach(records)
     streams = {record.stream for record in placed}
     if others := [record for record in records if record.stream not in streams]:

@@ -1,4 +1,4 @@
-"""Magnitudes from amplitudes: mb_DTV, ML, mb and Ms.
+"""Magnitudes from amplitudes (mb_DTV, ML, mb and Ms) and from durations (Md).
 
 ``event_magnitudes`` does the whole job for an origin. Each scale has a module, ``network`` combines the
 stations' values, and ``preference`` says which magnitude stands for the event.

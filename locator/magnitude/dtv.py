@@ -5,18 +5,27 @@ branch, so it comes from a calibration and is zero without one.
 """
 
 import math
+from functools import partial
+
+import numpy as np
 
 from locator.geodesy import KM_PER_DEG
 from locator.magnitude.body import P_AMPLITUDES
-from locator.magnitude.scale import AmplitudeAtDistance, Scale
+from locator.magnitude.scale import AmplitudeAtDistance, Scale, table_reach_deg
+from locator.profile import MagnitudeSettings
+from locator.profile.tables import read_table
 
 MAX_PN_VELOCITY_KM_S = 8.6
 # Where the paper finds the upper-mantle refraction arriving first.
 PM_FROM_KM = 1600.0
 
 
-def _formula(amplitude: AmplitudeAtDistance) -> float:
-    return math.log10(amplitude.amplitude_nm) + 2.4 * math.log10(amplitude.distance_km) - 3.95
+def _formula(curve: MagnitudeSettings, amplitude: AmplitudeAtDistance) -> float:
+    if curve.dtv_table:
+        decay = float(np.interp(amplitude.distance_km, *read_table(curve.dtv_table)))
+    else:
+        decay = curve.dtv_spreading * math.log10(amplitude.distance_km) + curve.dtv_constant
+    return math.log10(amplitude.amplitude_nm) + decay
 
 
 def _branch(amplitude: AmplitudeAtDistance) -> str:
@@ -30,13 +39,17 @@ def _branch(amplitude: AmplitudeAtDistance) -> str:
     return "Pn" if amplitude.distance_km <= PM_FROM_KM else "Pm"
 
 
-# From where Pn arrives first to the farthest and deepest of the paper's events.
-DTV = Scale(
-    type="mb_DTV",
-    phases=P_AMPLITUDES | {"AMPN", "IAPN"},
-    formula=_formula,
-    distance_deg=(150 / KM_PER_DEG, 4250 / KM_PER_DEG),
-    max_depth_km=70.0,
-    period_s=(0.0, 3.0),
-    branch=_branch,
-)
+def dtv_scale(curve: MagnitudeSettings) -> Scale:
+    return Scale(
+        type="mb_DTV",
+        phases=P_AMPLITUDES | {"AMPN", "IAPN"},
+        formula=partial(_formula, curve),
+        # From where Pn arrives first to the farthest and deepest of the paper's events.
+        distance_deg=table_reach_deg(curve.dtv_table, (150 / KM_PER_DEG, 4250 / KM_PER_DEG)),
+        max_depth_km=70.0,
+        period_s=(0.0, 3.0),
+        branch=_branch,
+    )
+
+
+DTV = dtv_scale(MagnitudeSettings())

@@ -7,13 +7,18 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 from statistics import median
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
+import numpy as np
+
+from locator.geodesy import KM_PER_DEG, Floats
 from locator.inventory import Inventory
+from locator.magnitude import duration
 from locator.magnitude.body import MB
-from locator.magnitude.dtv import DTV
+from locator.magnitude.curve import MagnitudeCurve, curve_for
+from locator.magnitude.dtv import dtv_scale
 from locator.magnitude.local import local_scale
-from locator.magnitude.preference import DEFAULTS, ranked
+from locator.magnitude.preference import BORROWED_ERROR, DEFAULTS, ranked
 from locator.magnitude.scale import AmplitudeAtDistance, Scale, amplitude_phase, with_distances
 from locator.magnitude.surface import MS
 from locator.model import Magnitude, Origin, Pick, StationMagnitude
@@ -25,20 +30,31 @@ from locator.statistics import MEDIAN_TO_MEAN_ERROR, robust_sigma
 STATION_SCATTER = 0.3
 _SCATTER_WEIGHT = 2
 _SWITCHED_OFF = "the amplitude is switched off"
+# The names of the settings that give a scale a network's own formula start so.
+_OWN_FORMULA = {"ML": "ml_", "mb_DTV": "dtv_", "Md": "md_"}
 
 
 @lru_cache(maxsize=16)
 def _scales(settings: MagnitudeSettings) -> Mapping[str, Scale]:
-    return {scale.type: scale for scale in (MB, local_scale(settings), DTV, MS)}
+    return {scale.type: scale for scale in (MB, local_scale(settings), dtv_scale(settings), MS)}
 
 
-# Every scale, with its published curve.
+# Every scale of amplitudes, with its published curve.
 SCALES = _scales(DEFAULTS)
+# The types of magnitude that picks give.
+PICKED_SCALES = (*SCALES, "Md")
 
 
 class MagnitudeTerms(Protocol):
     def magnitude_term(self, station: str, scale: str, phase: str) -> float:
         """What to add to a magnitude of this station (``NET.STA`` or ``STA``); zero where unknown."""
+
+
+@runtime_checkable
+class LearntCurves(Protocol):
+    @property
+    def curves(self) -> Sequence[MagnitudeCurve]:
+        """Those that the station terms were learnt with."""
 
 
 class DatedTerms(Protocol):
@@ -48,9 +64,11 @@ class DatedTerms(Protocol):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reading:
-    """One amplitude on one scale, uncorrected: a ``value``, or the ``reason`` why there is none.
+    """One amplitude or duration on one scale, uncorrected: a ``value``, or the ``reason`` why there is none.
 
-    ``withheld`` is the value that an amplitude would give if it were not switched off.
+    ``withheld`` is the value that it would give if it were not switched off. ``published`` is the value by
+    the published formula, which a learnt curve starts from, and ``range_km`` the hypocentral distance.
+    ``log_period`` is zero where the period is not given.
     """
 
     pick_index: int
@@ -60,6 +78,9 @@ class Reading:
     value: float | None = None
     reason: str = ""
     withheld: float | None = None
+    published: float | None = None
+    range_km: float | None = None
+    log_period: float = 0.0
 
 
 def event_magnitudes(
@@ -80,16 +101,16 @@ def compute_magnitudes(
     terms: MagnitudeTerms | None = None,
     settings: MagnitudeSettings = DEFAULTS,
 ) -> tuple[Magnitude, ...]:
-    """Each of the settings' scales that the amplitudes allow, the preferred one first.
+    """Each of the settings' scales that the picks allow, the preferred one first.
 
     Distances come from ``origin.arrivals``. The network value is the median over stations, each of which
     counts once.
     """
     by_scale = defaultdict(list)
-    for reading in read_amplitudes(picks, origin, settings):
+    for reading in station_readings(picks, origin, settings):
         by_scale[reading.scale].append(reading)
     magnitudes = [
-        _network_magnitude(scale, readings, terms)
+        _network_magnitude(scale, readings, origin, terms, settings)
         for scale, readings in by_scale.items()
         if any(reading.value is not None for reading in readings)
     ]
@@ -107,17 +128,42 @@ def unused_amplitudes(
     return {index: "; ".join(dict.fromkeys(texts)) for index, texts in reasons.items()}
 
 
+def station_readings(
+    picks: Sequence[Pick], origin: Origin, settings: MagnitudeSettings = DEFAULTS
+) -> list[Reading]:
+    return [*read_amplitudes(picks, origin, settings), *read_durations(picks, origin, settings)]
+
+
+def read_durations(
+    picks: Sequence[Pick], origin: Origin, settings: MagnitudeSettings = DEFAULTS
+) -> Iterator[Reading]:
+    distances_deg = _distances_deg(picks, origin) if "Md" in settings.scales else {}
+    for index, pick in enumerate(picks):
+        if not (pick.duration_s and 0 < pick.duration_s < math.inf and pick.label in distances_deg):
+            continue
+        distance_km = distances_deg[pick.label] * KM_PER_DEG
+        reading = Reading(pick_index=index, station=pick.label, scale="Md")
+        if objection := duration.objection(pick.duration_s, distance_km):
+            yield replace(reading, reason=objection)
+            continue
+        value, published = (
+            duration.duration_magnitude(pick.duration_s, distance_km, each) for each in (settings, DEFAULTS)
+        )
+        reading = replace(
+            reading, published=published, range_km=math.hypot(distance_km, origin.depth_km or 0.0)
+        )
+        if pick.use_duration:
+            yield replace(reading, value=value)
+        else:
+            yield replace(reading, withheld=value, reason="the duration is switched off")
+
+
 def read_amplitudes(
     picks: Sequence[Pick], origin: Origin, settings: MagnitudeSettings = DEFAULTS
 ) -> Iterator[Reading]:
     """Each amplitude on the scales that use it or, where none does, on those that turned it down."""
     arrivals = {arrival.pick_index: arrival for arrival in origin.arrivals}
-    # Amplitude lines often have no time, and so no arrival, of their own.
-    distances_deg = {
-        picks[index].label: arrival.distance_deg
-        for index, arrival in arrivals.items()
-        if arrival.distance_deg is not None
-    }
+    distances_deg = _distances_deg(picks, origin)
     for index, pick in enumerate(picks):
         if pick.amplitude_nm is None:
             if pick.amplitude:
@@ -144,6 +190,21 @@ def read_amplitudes(
                     yield reading
 
 
+def published_curve(scale: str, ranges_km: Floats) -> tuple[str, Floats]:
+    """A standard reading, in words, and its magnitude at each distance by the published formula."""
+    if scale == "Md":
+        return "a duration of 30 s", np.array(
+            [duration.duration_magnitude(30, km, DEFAULTS) for km in ranges_km]
+        )
+    amplitudes = (
+        AmplitudeAtDistance(
+            pick=Pick(station="X"), phase="", amplitude_nm=100.0, distance_deg=km / KM_PER_DEG, depth_km=0.0
+        )
+        for km in ranges_km.tolist()
+    )
+    return "100 nm at 1 s", np.array([SCALES[scale].formula(each) for each in amplitudes])
+
+
 def _why_no_displacement(pick: Pick) -> str:
     if not pick.amplitude_unit:
         return "the amplitude's unit is not known; give it with --amplitude-unit, or on the Import page"
@@ -167,6 +228,15 @@ def median_error(values: Sequence[float]) -> float:
     return efficiency * robust_scatter(values) / math.sqrt(len(values))
 
 
+def _distances_deg(picks: Sequence[Pick], origin: Origin) -> dict[str, float]:
+    """By station, since amplitude lines often have no time, and so no arrival, of their own."""
+    return {
+        picks[arrival.pick_index].label: arrival.distance_deg
+        for arrival in origin.arrivals
+        if arrival.distance_deg is not None
+    }
+
+
 def _read(index: int, amplitude: AmplitudeAtDistance, settings: MagnitudeSettings) -> list[Reading]:
     station, fitting = amplitude.pick.label, _scales_for(amplitude, _scales(settings))
     objections = [(scale, scale.objection(amplitude)) for scale in fitting if scale.type in settings.scales]
@@ -183,6 +253,9 @@ def _read(index: int, amplitude: AmplitudeAtDistance, settings: MagnitudeSetting
             scale=scale.type,
             phase=scale.branch(amplitude),
             value=scale.formula(amplitude),
+            published=SCALES[scale.type].formula(amplitude),
+            range_km=math.hypot(amplitude.distance_km, amplitude.depth_km),
+            log_period=math.log10(period_s) if (period_s := amplitude.pick.period_s or 0) > 0 else 0.0,
         )
         for scale, objection in objections
         if not objection
@@ -195,20 +268,35 @@ def _read(index: int, amplitude: AmplitudeAtDistance, settings: MagnitudeSetting
 def _scales_for(amplitude: AmplitudeAtDistance, scales: Mapping[str, Scale]) -> list[Scale]:
     named = scales.get(amplitude.pick.amplitude_scale)
     if named is MB and amplitude.distance_deg < MB.distance_deg[0]:
-        return [MB, DTV]  # agencies label their regional P amplitudes mb too
+        return [MB, scales["mb_DTV"]]  # agencies label their regional P amplitudes mb too
     if amplitude.pick.amplitude_scale:
         return [named] if named else []
     return [scale for scale in scales.values() if amplitude.phase in scale.phases]
 
 
-def _network_magnitude(scale: str, readings: list[Reading], terms: MagnitudeTerms | None) -> Magnitude:
-    by_station = defaultdict(list)
+def _network_magnitude(
+    scale: str,
+    readings: list[Reading],
+    origin: Origin,
+    terms: MagnitudeTerms | None,
+    settings: MagnitudeSettings,
+) -> Magnitude:
+    curves = terms.curves if isinstance(terms, LearntCurves) else ()
+    curve, terms_hold = curve_for(curves, scale, origin.latitude, origin.longitude)
+    terms = terms if terms_hold else None
+    by_station, corrected = defaultdict(list), set()
     station_magnitudes = []
     for reading in readings:
         value = reading.withheld if reading.value is None else reading.value
         term = 0.0
         if value is not None:
             term = terms.magnitude_term(reading.station, scale, reading.phase) if terms else 0.0
+            if term and not reading.reason:
+                corrected.add(reading.station)
+            if curve and reading.published is not None and reading.range_km is not None:
+                term += (
+                    float(curve.magnitude(reading.published, reading.range_km, reading.log_period)) - value
+                )
             value += term
             if not reading.reason:
                 by_station[reading.station].append(value)
@@ -222,11 +310,21 @@ def _network_magnitude(scale: str, readings: list[Reading], terms: MagnitudeTerm
             )
         )
     values = [median(repeats) for repeats in by_station.values()]
+    scale_error = _scale_error(scale, curve, settings) * (1 - len(corrected) / len(values))
     return Magnitude(
         type=scale,
         value=median(values),
-        uncertainty=median_error(values),
+        uncertainty=math.hypot(median_error(values), scale_error),
         station_count=len(values),
         author="seisloci",
         station_magnitudes=tuple(station_magnitudes),
     )
+
+
+def _scale_error(scale: str, curve: MagnitudeCurve | None, settings: MagnitudeSettings) -> float:
+    """The error that all stations without terms share, which no number of them averages away."""
+    if curve:
+        return curve.error
+    if scale not in _OWN_FORMULA or any(name.startswith(_OWN_FORMULA[scale]) for name in settings.chosen()):
+        return 0.0
+    return BORROWED_ERROR[scale]

@@ -9,6 +9,7 @@ from locator.errors import StationLookupError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.inventory import Inventory
 from locator.model import Arrival, Origin, Pick
+from locator.profile.tables import read_table
 
 _ONSET_PREFIX = re.compile(r"^[ieq]\s*(?=[PSLMR])|^[IE]\s*(?=[PSL])")
 
@@ -68,9 +69,19 @@ class Scale:
         return ""
 
 
+def table_reach_deg(table: str, published_deg: tuple[float, float]) -> tuple[float, float]:
+    """A profile's table holds as far as it goes. Its first value serves anything nearer."""
+    return (published_deg[0], read_table(table)[0][-1] / KM_PER_DEG) if table else published_deg
+
+
 def amplitude_phase(name: str) -> str:
     """A reported phase name in the form that the scales list."""
     return _ONSET_PREFIX.sub("", name.strip()).upper()
+
+
+def gives_magnitude(pick: Pick) -> bool:
+    """Whether the pick holds a reading that some scale could use."""
+    return pick.amplitude_nm is not None or pick.duration_s is not None
 
 
 def with_distances(picks: Sequence[Pick], inventory: Inventory, origin: Origin) -> Origin:
@@ -82,7 +93,7 @@ def with_distances(picks: Sequence[Pick], inventory: Inventory, origin: Origin) 
     arrivals = []
     for index, pick in enumerate(picks):
         arrival = reported.get(index, Arrival(pick_index=index))
-        if pick.amplitude_nm is not None:
+        if gives_magnitude(pick):
             try:
                 station = inventory.find(pick.station, pick.time or origin.time, pick.network)
             except StationLookupError as error:

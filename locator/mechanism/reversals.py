@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
 from locator.mechanism.motions import FirstMotion
 from locator.mechanism.posterior import weigh
-from locator.mechanism.solution import MIN_POLARITIES
+from locator.model import MIN_POLARITIES
 
 # A reading counts where the other stations foretell its sign this surely. Rays near a nodal plane do not,
 # since an error in a ray would repeat itself in every event of a cluster.
@@ -22,13 +22,20 @@ MIN_ODDS = 100.0
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reversal:
-    """From ``first`` to ``last``, ``wrong`` of a station's ``count`` telling first motions were reversed."""
+    """From ``first`` to ``last``, ``wrong`` of a station's ``count`` telling first motions were reversed.
+
+    It is ``lasting`` if no later reading was the right way up.
+    """
 
     station: str
     first: datetime
     last: datetime
     wrong: int
     count: int
+    lasting: bool
+
+    def holds_at(self, time: datetime) -> bool:
+        return self.first <= time and (self.lasting or time <= self.last)
 
     def __str__(self) -> str:
         return (
@@ -54,6 +61,20 @@ def find_reversals(events: Iterable[tuple[datetime, Sequence[FirstMotion]]]) -> 
     return tuple(filter(None, found))
 
 
+def without_reversed(
+    motions: Sequence[FirstMotion], reversals: Iterable[Reversal], time: datetime
+) -> list[FirstMotion]:
+    """The motions, with those of reversed stations left out.
+
+    They are not turned over, since a ray that is bent along a fault looks the same as a reversal.
+    """
+    stations = {reversal.station for reversal in reversals if reversal.holds_at(time)}
+    reason = "the calibration finds this station reversed"
+    return [
+        replace(each, reason=each.reason or reason) if each.station in stations else each for each in motions
+    ]
+
+
 def _reversal(station: str, readings: list[tuple[datetime, float]]) -> Reversal | None:
     log_odds = np.array([value for _, value in readings])
     sums = np.append(0.0, np.cumsum(log_odds))
@@ -64,5 +85,10 @@ def _reversal(station: str, readings: list[tuple[datetime, float]]) -> Reversal 
     if count < MIN_EVENTS or wrong < MIN_WRONG_SHARE * count or not convincing:
         return None
     return Reversal(
-        station=station, first=readings[start][0], last=readings[end - 1][0], wrong=wrong, count=count
+        station=station,
+        first=readings[start][0],
+        last=readings[end - 1][0],
+        wrong=wrong,
+        count=count,
+        lasting=end == len(readings),
     )

@@ -19,12 +19,11 @@ from locator.double_couple import (
 from locator.geodesy import Floats, azimuthal_gaps
 from locator.mechanism.motions import FirstMotion
 from locator.mechanism.posterior import GRID_STEP_DEG, Posterior, weigh
-from locator.model import FocalMechanism
+from locator.model import MIN_POLARITIES, FocalMechanism
 from locator.statistics import CONFIDENCE
 
 METHOD = "first motions"
 # The limits of Hardebeck and Shearer (2002).
-MIN_POLARITIES = 8
 MAX_AZIMUTHAL_GAP, MAX_TAKEOFF_GAP = 90.0, 60.0
 FAMILY_RADIUS_DEG = 45.0
 MIN_FAMILY_PROBABILITY, MAX_FAMILIES = 0.1, 4
@@ -215,8 +214,10 @@ def _message(
     used: Sequence[FirstMotion],
 ) -> str:
     best = families[0]
-    if best.probability < _GRADES[-1].min_probability:
-        parts = ["The polarities cannot tell the mechanism."]
+    if uncertainty_deg > FAMILY_RADIUS_DEG:
+        parts = [
+            f"The polarities do not fix the mechanism: the best may be {uncertainty_deg:.0f}° off (90%)."
+        ]
     else:
         parts = [f"{best.style.capitalize()} faulting, to within {uncertainty_deg:.0f}° (90%)."]
     if len(families) > 1:

@@ -1,6 +1,7 @@
 """How a setting is declared: its default, label, help and limits, in one place."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -25,7 +26,8 @@ class PartError(InputError):
 class Setting:
     """``kind`` is ``bool``, ``int``, ``float``, ``str`` (one of ``choices``) or ``tuple`` (some of them).
 
-    A setting whose default is ``None`` may be left open, and is then chosen from the data.
+    A setting whose default is ``None`` may be left open, and is then chosen from the data. Free text
+    has no choices, but a function that checks and tidies it.
     """
 
     label: str
@@ -35,6 +37,7 @@ class Setting:
     low: float = -math.inf
     high: float = math.inf
     choices: tuple[str, ...] = ()
+    tidy: Callable[[str], str] | None = None
 
     def checked(self, name: str, value: Any) -> Any:
         """The value in its proper type; raises :class:`InputError` with what is allowed."""
@@ -44,6 +47,13 @@ class Setting:
             if isinstance(value, bool):
                 return value
             allowed = "true or false"
+        elif self.tidy:
+            try:
+                if isinstance(value, str):
+                    return value.strip() and self.tidy(value)
+            except InputError as error:
+                raise PartError.at(f"{name}: {error}", name) from error
+            allowed = "text"
         elif self.kind is str:
             if value in self.choices:
                 return value

@@ -6,9 +6,10 @@ from typing import ClassVar
 from locator.errors import InputError
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.profile.declaration import Group, setting
+from locator.profile.tables import tidy_table
 
 PICKER_NAMES = ("auto", "classic", "phasenet")
-SCALE_NAMES = ("mb", "ML", "mb_DTV", "Ms")
+SCALE_NAMES = ("mb", "ML", "mb_DTV", "Ms", "Mw", "Md")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,9 +65,9 @@ class ErrorScales(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class MagnitudeSettings(Group):
-    """Which scales are computed, and the curve ML = log A + a log R + b R + c, with A in nm and R in km.
+    """Which scales are computed and preferred, and their coefficients.
 
-    The curve's defaults are IASPEI's, after Hutton and Boore (1987).
+    ML's defaults are IASPEI's, after Hutton and Boore (1987), and Md's are those of Lee and others (1972).
     """
 
     title: ClassVar[str] = "Magnitudes"
@@ -79,6 +80,35 @@ class MagnitudeSettings(Group):
     )
     ml_attenuation_per_km: float = setting(0.00189, "ML: b (per km)", "Attenuation.", low=-0.1, high=1)
     ml_constant: float = setting(-2.09, "ML: c", "For a Wood-Anderson of gain 1.", low=-10, high=10)
+    ml_table: str = setting(
+        "",
+        "ML: table",
+        "In place of the formula: hypocentral km and log A0, for A in mm, as in 0 -1.3; 60 -2.8; 400 -4.5.",
+        tidy=tidy_table,
+    )
+    dtv_spreading: float = setting(
+        2.4, "mb_DTV: a", "In mb_DTV = log A + a log Δ + c, with A in nm and Δ in km.", low=-5, high=10
+    )
+    dtv_constant: float = setting(-3.95, "mb_DTV: c", "Station terms are added to it.", low=-30, high=30)
+    dtv_table: str = setting(
+        "",
+        "mb_DTV: table",
+        "In place of the formula: km and what is added to log A, as in 200 2.9; 1000 3.3; 3000 3.6.",
+        tidy=tidy_table,
+    )
+    md_constant: float = setting(
+        -0.87, "Md: a", "In Md = a + b log τ + c Δ, with τ in s and Δ in km.", low=-20, high=20
+    )
+    md_duration: float = setting(2.0, "Md: b", "The factor of log τ.", low=0.1, high=10)
+    md_distance_per_km: float = setting(0.0035, "Md: c (per km)", "For epicentral distance.", low=-1, high=1)
+    mw_wave: str = setting("S", "Mw: wave", "Whose spectra are fitted.", choices=("S", "P"))
+    mw_preferred_from: float = setting(
+        3.5,
+        "Mw: preferred from",
+        "An Mw of this or more, from three stations, goes before the other scales. 10 means never.",
+        low=-10,
+        high=10,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
-"""Discriminants measured on one regional record: Lg's poles, ripple-fire modulation and sound."""
+"""Discriminants measured on one regional record: Lg's poles, ripple-fire modulation and infrasound."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -54,6 +55,7 @@ class Sound:
 
     station: str
     celerity_km_s: float | None
+    distance_km: float = 0.0
 
 
 def burg(samples: Floats, order: int) -> Floats:
@@ -116,20 +118,41 @@ def ripple_modulation(site: Site, origin_time: datetime) -> Modulation:
     )
 
 
-def sound_arrival(site: Site, origin_time: datetime) -> Sound:
+def sound_arrival(site: Site, origin_time: datetime, others: Sequence[Site] = ()) -> Sound:
+    """An onset that ``others`` see within the time that a seismic wave needs is another earthquake's."""
     distance_km = _distance_km(site, SOUND_RANGE_KM)
     start, end = (origin_time + timedelta(seconds=distance_km / speed) for speed in SOUND_CELERITIES_KM_S)
     if not site.record.covers(start, end):
         raise UnusableRecordError("the record does not cover the time that sound would take")
     if site.record.rate_hz < 10 * _MICROSEISM_HZ:
         raise UnusableRecordError(f"{site.record.rate_hz:g} samples a second are too few")
-    part = site.record.cut(start - timedelta(seconds=_NOISE_S), end + timedelta(seconds=_MIN_WINDOW_S))
+    time, ratio = _sharpest(site.record, start, end)
+    heard = ratio >= _SOUND_POWER_RATIO and not any(_shares_onset(other, site, time) for other in others)
+    celerity = distance_km / (time - origin_time).total_seconds()
+    return Sound(
+        station=site.station.label, celerity_km_s=celerity if heard else None, distance_km=distance_km
+    )
+
+
+def _sharpest(record: Record, start: datetime, end: datetime) -> tuple[datetime, float]:
+    """The time of the greatest rise in power, and its ratio."""
+    part = record.cut(start - timedelta(seconds=_NOISE_S), end + timedelta(seconds=_MIN_WINDOW_S))
     ratio = power_ratio(band_pass(part, _MICROSEISM_HZ, None, causal=True).samples, part.rate_hz)
     span = part.span(start, end)
     peak = span.start + int(ratio[span].argmax())
-    heard = ratio[peak] >= _SOUND_POWER_RATIO
-    celerity = distance_km / (part.time_at(peak) - origin_time).total_seconds()
-    return Sound(station=site.station.label, celerity_km_s=celerity if heard else None)
+    return part.time_at(peak), float(ratio[peak])
+
+
+def _shares_onset(other: Site, site: Site, time: datetime) -> bool:
+    reach = timedelta(seconds=site.apart_km(other) / LG_SPEEDS_KM_S[1] + _MIN_WINDOW_S)
+    # Sound itself comes to two stations at once if they are as far from the source.
+    lag = timedelta(
+        seconds=abs(other.distance_deg - site.distance_deg) * KM_PER_DEG / SOUND_CELERITIES_KM_S[0]
+    )
+    if lag <= reach or other.record.rate_hz < 10 * _MICROSEISM_HZ:
+        return False
+    covered = other.record.covers(time - reach, time + reach)
+    return covered and _sharpest(other.record, time - reach, time + reach)[1] >= _SOUND_POWER_RATIO / 2
 
 
 def _distance_km(site: Site, range_km: tuple[float, float]) -> float:

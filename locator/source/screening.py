@@ -5,11 +5,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Literal, TypeVar
 
 import numpy as np
 
 from locator.geodesy import KM_PER_DEG, distance_azimuth
+from locator.magnitude.network import STATION_SCATTER
+from locator.mechanism import FirstMotion
+from locator.mechanism.explosion_odds import log_odds_of_explosion
 from locator.model import Magnitude, Origin, Pick
 from locator.source.onsets import Site, UnusableRecordError, vertical_sites
 from locator.source.regional import Modulation, Pole, Sound, lg_pole, ripple_modulation, sound_arrival
@@ -27,6 +31,8 @@ MS_MB_OFFSET, SHALLOW_KM = 0.64, 10.0
 EXPLOSION_POLE_HZ, EARTHQUAKE_POLE_HZ, STRONG_POLE = 5.0, 6.0, 0.8
 SOUND_SPEEDS_KM_S = (0.3, 0.45)
 SITE_RADIUS_KM = 5.0
+# First motions lean one way where they make it this many times as likely as the other.
+MIN_ODDS = 20.0
 
 _TWO_SIDED_95 = sigmas_for(0.95)
 _MAGNITUDE_ERROR = 0.2
@@ -35,10 +41,12 @@ _EPICENTRE_ERROR_KM = 10.0
 _SURFACE_WAVE_DEPTH_KM = 50.0
 # A larger earthquake's own corner frequency lies below 5 Hz.
 _MAX_MAGNITUDE_FOR_POLES = 3.5
-_MIN_STATIONS_FOR_DEPTH = 4
+_MIN_STATIONS_FOR_DEPTH = _MIN_FIRST_MOTIONS = 4
 # Stations this close, as in an array, stand on the same ground and hear the same traffic.
 _SAME_GROUND_KM = 3.0
 _MODULATION_SIGMAS, _MIN_MODULATION = 3.0, 0.1
+# Stations at one distance cannot tell infrasound from another earthquake, which reaches both at once too.
+_MIN_MOVEOUT_KM = 10.0
 _DELAYS_AGREE, _CELERITIES_AGREE = 0.15, 0.05
 
 
@@ -81,20 +89,22 @@ def screen(
     magnitudes: Sequence[Magnitude] = (),
     picks: Sequence[Pick] = (),
     known_sites: Sequence[KnownSite] = (),
+    motions: Sequence[FirstMotion] = (),
 ) -> Screening:
     """Gather the evidence. The origin's depth counts only if it is free and has its 90% half-width."""
     sites = vertical_sites(records, origin)
     mb, ms = first_of_type(magnitudes, "mb"), first_of_type(magnitudes, "ms")
     poles, no_poles = _each(lg_pole, sites, origin.time)
     modulations, no_modulation = _each(ripple_modulation, sites, origin.time)
-    sounds, no_sound = _each(sound_arrival, sites, origin.time)
+    sounds, no_sound = _each(partial(sound_arrival, others=sites), sites, origin.time)
     evidence = (
         _ms_mb(ms, mb, origin),
         _depth(origin),
         _poles(poles, no_poles, magnitudes),
         _ripple(modulations, no_modulation),
-        _sound(sounds, no_sound, picks),
+        _sound(sounds, no_sound, picks, origin),
         _nearness(origin, known_sites),
+        _first_motions(motions),
     )
     return Screening(
         evidence=evidence,
@@ -150,7 +160,8 @@ def _ms_mb(ms: Magnitude | None, mb: Magnitude | None, origin: Origin) -> Eviden
         leaning = "earthquake"
     elif excess < 0 and (origin.depth_km or 0.0) > _SURFACE_WAVE_DEPTH_KM:
         text += " A deep earthquake makes weak surface waves too."
-    elif excess < -_TWO_SIDED_95 * error:
+    # Some agencies derive mb and Ms from one local reading, and state no errors. That must accuse no event.
+    elif excess < -_TWO_SIDED_95 * math.hypot(*(each.uncertainty or STATION_SCATTER for each in (ms, mb))):
         leaning = "explosion"
     return Evidence(key=key, title=title, leaning=leaning, text=text, value=excess, uncertainty=error)
 
@@ -158,7 +169,7 @@ def _ms_mb(ms: Magnitude | None, mb: Magnitude | None, origin: Origin) -> Eviden
 def _depth(origin: Origin) -> Evidence:
     key, title = "depth", "Depth"
     if origin.depth_km is None or origin.depth_uncertainty_km is None or origin.depth_fixed:
-        text = "The depth is fixed, unresolved or has no uncertainty. Echoes may resolve it."
+        text = "The depth is fixed, unresolved or has no uncertainty. Depth phases may resolve it."
         return Evidence(key=key, title=title, leaning="not measured", text=text)
     if origin.station_count is not None and origin.station_count < _MIN_STATIONS_FOR_DEPTH:
         text = (
@@ -233,16 +244,20 @@ def _ripple(modulations: Sequence[Modulation], reason: str) -> Evidence:
     )
 
 
-def _sound(sounds: Sequence[Sound], reason: str, picks: Sequence[Pick]) -> Evidence:
+def _sound(sounds: Sequence[Sound], reason: str, picks: Sequence[Pick], origin: Origin) -> Evidence:
     key, title = "acoustic", "Acoustic arrival"
-    if heard := sorted({pick.station for pick in picks if _is_sound(pick)}):
-        text = f"Sound was picked at {', '.join(heard)}, as from a source at or near the surface."
+    distances_deg = {picks[each.pick_index].label: each.distance_deg for each in origin.arrivals if picks}
+    if heard := sorted(
+        {pick.station for pick in picks if _is_sound(pick, origin, distances_deg.get(pick.label))}
+    ):
+        text = f"Infrasound was picked at {', '.join(heard)}, as from a source at or near the surface."
         return Evidence(key=key, title=title, leaning="explosion", text=text)
     if not sounds:
         return Evidence(key=key, title=title, leaning="not measured", text=reason)
     celerities = [sound.celerity_km_s for sound in sounds if sound.celerity_km_s]
     agreeing = _largest_group(celerities, _CELERITIES_AGREE)
-    if len(agreeing) >= 2:
+    distances_km = [sound.distance_km for sound in sounds if sound.celerity_km_s in agreeing]
+    if len(agreeing) >= max(2, len(sounds) / 2) and np.ptp(distances_km) >= _MIN_MOVEOUT_KM:
         speed = float(np.mean(agreeing))
         return Evidence(
             key=key,
@@ -256,24 +271,47 @@ def _sound(sounds: Sequence[Sound], reason: str, picks: Sequence[Pick]) -> Evide
             uncertainty=float(np.std(agreeing, ddof=1)),
         )
     text = (
-        "Something arrives when sound would, but no two stations agree on its speed. An array could tell."
+        "Something arrives when infrasound would, but too few stations agree on its speed. "
+        "An array could tell."
         if celerities
         else f"None at {len(sounds)} stations. Wind or a buried charge can hide it."
     )
     return Evidence(key=key, title=title, leaning="neither", text=text)
 
 
-def _is_sound(pick: Pick) -> bool:
+def _is_sound(pick: Pick, origin: Origin, distance_deg: float | None) -> bool:
+    """Old bulletins write I for any impulsive onset, so that name counts only if the time could be right."""
     slowest, fastest = SOUND_SPEEDS_KM_S
-    crosses_at_sound_speed = bool(
-        pick.slowness_s_deg and slowest <= KM_PER_DEG / pick.slowness_s_deg <= fastest
-    )
-    return crosses_at_sound_speed or canonical_phase(pick.phase) == "I"
+    if pick.slowness_s_deg:
+        return slowest <= KM_PER_DEG / pick.slowness_s_deg <= fastest
+    if canonical_phase(pick.phase) != "I":
+        return False
+    if pick.time is None or distance_deg is None:
+        return True
+    return (pick.time - origin.time).total_seconds() >= distance_deg * KM_PER_DEG / fastest
 
 
 def _largest_group(values: Sequence[float], tolerance: float) -> list[float]:
     groups = ([other for other in values if abs(other - value) <= tolerance * value] for value in values)
     return max(groups, key=len, default=[])
+
+
+def _first_motions(motions: Sequence[FirstMotion]) -> Evidence:
+    key, title = "first_motions", "First motions"
+    used = [motion for motion in motions if not motion.reason]
+    if len(used) < _MIN_FIRST_MOTIONS:
+        text = f"It needs {_MIN_FIRST_MOTIONS} polarities of P, and the event has {len(used)}."
+        return Evidence(key=key, title=title, leaning="not measured", text=text)
+    log_odds, up = log_odds_of_explosion(used), sum(motion.sign > 0 for motion in used)
+    text = f"{'All' if up == len(used) else f'{up} of'} {len(used)} are up"
+    leaning: Leaning = "neither"
+    if log_odds >= math.log(MIN_ODDS):
+        leaning, text = "explosion", f"{text}, over more of the focal sphere than a fault would explain."
+    elif log_odds <= -math.log(MIN_ODDS):
+        leaning, text = "earthquake", f"{text}. An explosion pushes every way."
+    else:
+        text += ". Along these rays that fits a fault and an explosion alike."
+    return Evidence(key=key, title=title, leaning=leaning, text=text, value=log_odds / math.log(10))
 
 
 def _nearness(origin: Origin, sites: Sequence[KnownSite]) -> Evidence:

@@ -39,6 +39,10 @@ LIBMSEED = threading.Lock()
 Warn = Callable[[str], None]
 
 
+class NoRecordsError(InputError):
+    """The files are sound, but hold nothing of the time asked for."""
+
+
 def read_records(
     path: str | Path, start: datetime | None = None, end: datetime | None = None, *, warn: Warn | None = None
 ) -> list[Record]:
@@ -58,7 +62,7 @@ def read_records(
         raise InputError("it holds no samples", str(path))
     first, last = min(stats.starttime for stats in held), max(stats.endtime for stats in held)
     asked = " to ".join(format_time(time) for time in (start, end) if time)
-    raise InputError(f"no data at {asked}; the records run from {first} to {last}", str(path))
+    raise NoRecordsError(f"no data at {asked}; the records run from {first} to {last}", str(path))
 
 
 def read_traces(

@@ -1,4 +1,4 @@
-"""All that one station's records of a located event give: amplitudes, and a direction for its first P."""
+"""All that one station's records of a located event give: amplitudes, a duration, and P's direction."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,12 +6,15 @@ from datetime import datetime, timedelta
 
 from locator.corrections import AnyCorrections
 from locator.errors import InputError
+from locator.geodesy import KM_PER_DEG
+from locator.magnitude import duration
 from locator.model import Origin, Pick, Station
 from locator.traveltime import canonical_phase, predict
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import FIRST_ONSETS
 from locator.waveforms.amplitudes import Path, measure_amplitudes, needed_until, scales_for
 from locator.waveforms.components import instruments, polarisation
+from locator.waveforms.durations import CodaRunsOnError, measure_duration
 from locator.waveforms.record import Record
 
 DIRECTION_FIELDS = ("backazimuth", "backazimuth_uncertainty", "slowness_s_deg", "slowness_uncertainty_s_deg")
@@ -28,12 +31,17 @@ _MOVED_SHARE = 0.2
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StationReadings:
-    """``directed`` is the first P pick with its direction; ``notes`` says why anything is missing."""
+    """``directed`` is the first P pick with its direction; ``notes`` says why anything is missing.
+
+    ``duration`` is a pick of the coda's end. With ``coda_runs_on``, more of the record might give one.
+    """
 
     directed: Pick | None = None
     incidence: float | None = None
     amplitudes: tuple[Pick, ...] = ()
     notes: tuple[str, ...] = ()
+    duration: Pick | None = None
+    coda_runs_on: bool = False
 
 
 def first_p(picks: Sequence[Pick]) -> Pick | None:
@@ -101,12 +109,19 @@ def has_moved(path: Path, measured_at_deg: float) -> bool:
 def read_station(
     records: Sequence[Record], path: Path, pick: Pick | None, station: Station
 ) -> StationReadings:
-    """A direction needs a pick to time it, and three components."""
+    """A duration and a direction need a pick to time them, and a direction needs three components."""
     amplitudes, notes = measure_amplitudes(records, path)
     readings = StationReadings(
         amplitudes=tuple(replace(one, station=station.code, network=station.network) for one in amplitudes),
         notes=tuple(notes),
     )
+    if pick and pick.time and path.distance_deg * KM_PER_DEG <= duration.MAX_DISTANCE_KM:
+        try:
+            end = replace(measure_duration(records, path), station=station.code, network=station.network)
+            readings = replace(readings, duration=end)
+        except InputError as error:
+            notes.append(f"no duration, since {error}")
+            readings = replace(readings, notes=tuple(notes), coda_runs_on=isinstance(error, CodaRunsOnError))
     triples = [group for group in instruments(records) if len(group) == 3]
     if pick is None or pick.time is None or not triples:
         return readings

@@ -20,7 +20,9 @@ from locator.geodesy import Floats
 from locator.times import format_time
 
 FORMAT = "seisloci-calibration"
-VERSION = 1
+# A file has the second version only if it holds curves, which a reader of the first would pass over.
+VERSION, VERSION_WITH_CURVES = 1, 2
+_OPTIONAL: dict[str, Any] = {"model_key": "", "curves": [], "reversals": []}
 # Far beyond any correction, and small enough to square.
 _MAX_VALUE = 1e30
 
@@ -30,9 +32,9 @@ _type_hints = cache(get_type_hints)
 def write_json(calibration: Calibration) -> str:
     content = _plain(calibration)
     # A site knows an imported calibration by the hash of this text, which an empty key must not change.
-    if not calibration.model_key:
-        del content["model_key"]
-    return json.dumps({"format": FORMAT, "version": VERSION, **content}, allow_nan=False) + "\n"
+    content = {name: value for name, value in content.items() if value or name not in _OPTIONAL}
+    version = VERSION_WITH_CURVES if calibration.curves else VERSION
+    return json.dumps({"format": FORMAT, "version": version, **content}, allow_nan=False) + "\n"
 
 
 def read_json(document: Document) -> Calibration:
@@ -44,12 +46,10 @@ def read_json(document: Document) -> Calibration:
         raise document.error("the JSON is nested too deeply, or holds an endless number") from error
     if content.get("format") != FORMAT:
         raise document.error("this JSON is not a calibration; make one with `seisloci calibrate`")
-    if content.get("version") != VERSION:
-        raise document.error(
-            f"the calibration's format is not version {VERSION}; upgrade Seisloci to read it"
-        )
+    if content.get("version") not in (VERSION, VERSION_WITH_CURVES):
+        raise document.error("the calibration's format is not version 1 or 2; upgrade Seisloci to read it")
     try:
-        calibration: Calibration = _build(Calibration, {"model_key": ""} | content, "calibration")
+        calibration: Calibration = _build(Calibration, _OPTIONAL | content, "calibration")
     except InputError as error:
         raise document.placed(error, None) from error
     return calibration

@@ -30,6 +30,9 @@ COLUMNS = (
     "model",
     "source",
     "created",
+    "range_km",
+    "end",
+    "radius_deg",
 )
 _AZIMUTH_STEP = 10.0
 _SLOWNESS_STEP_S_DEG = 1.0
@@ -89,6 +92,39 @@ def _other_rows(calibration: Calibration) -> Iterator[Row]:
             for name in ("station", "scale", "phase", "value", "uncertainty", "count")
         }
         yield row | {"kind": "magnitude", "unit": UNITS["magnitude"], "use": "add to the station magnitude"}
+    for curve in calibration.curves:
+        row = {
+            "scale": curve.scale,
+            "count": curve.count,
+            "source_latitude_deg": curve.latitude,
+            "source_longitude_deg": curve.longitude,
+            "radius_deg": curve.radius_deg,
+        }
+        yield row | {
+            "kind": "magnitude_gain",
+            "value": curve.gain,
+            "use": "multiply the published formula by it" + "; add no station terms" * (not curve.uses_terms),
+        }
+        if curve.per_log_period:
+            use = "add it times log period in s"
+            yield row | {"kind": "magnitude_period", "value": curve.per_log_period, "use": use}
+        use = "then add it; linear in log distance"
+        for range_km, value in zip(curve.ranges_km, curve.corrections, strict=True):
+            yield row | {
+                "kind": "magnitude_curve",
+                "range_km": range_km,
+                "value": value,
+                "unit": UNITS["magnitude"],
+                "use": use,
+            }
+    for reversal in calibration.reversals:
+        row = {
+            "station": reversal.station,
+            "time": reversal.first,
+            "end": reversal.last,
+            "count": reversal.count,
+        }
+        yield row | {"kind": "polarity", "value": -1, "use": "reversed; check the station"}
     for step in calibration.steps:
         row = {"station": step.station, "time": step.time, "value": step.size, "count": step.count_after}
         yield row | {

@@ -170,7 +170,7 @@ def test_the_last_file_holds_for_an_array(calibration):
         ("station,phase\nA,P\n", "line 1: this is neither"),
         ('{"format": "seisloci-calibration",\n "version"', "line 2: the JSON is damaged"),
         ('{"type": "FeatureCollection"}', "not a calibration"),
-        ('{"format": "seisloci-calibration", "version": 2}', "upgrade"),
+        ('{"format": "seisloci-calibration", "version": 3}', "upgrade"),
         ('{"a":' * 100_000, "nested too deeply"),
         (SASC.replace("\n1\n", "\n2\n"), "line 3: 2 bins are announced, but 1 follow"),
         (SASC.replace("40.0  70.0", "350.0  10.0"), "line 4: a bin must end above its start"),

@@ -43,7 +43,8 @@ def reading(distance_deg, phase, amplitude_nm, period_s=None, **fields):
 def test_published_check_values(row, scale, expected):
     [magnitude] = compute_magnitudes(*event(row))
     assert (magnitude.type, magnitude.value) == (scale, pytest.approx(expected, abs=0.002))
-    assert (magnitude.station_count, magnitude.uncertainty) == (1, pytest.approx(0.3))
+    uncertainty = {"mb_DTV": 0.7616, "ML": 0.3606}.get(scale, 0.3)
+    assert (magnitude.station_count, magnitude.uncertainty) == (1, pytest.approx(uncertainty, abs=1e-4))
 
 
 def test_q_follows_the_published_table():
@@ -116,7 +117,8 @@ def test_a_wild_station_and_repeated_readings_do_not_move_the_network_value():
     [
         ([reading(50, "P", 100, 1)] * 3 + [reading(50, "LR", 1e3, 20)] * 9, ["mb", "Ms"]),
         ([reading(50, "P", 100, 1)] * 9 + [reading(50, "LR", 1e5, 20)] * 3, ["Ms", "mb"]),
-        ([reading(50, "P", 100, 1)] + [reading(5, "Pn", 100)] * 2, ["mb_DTV", "mb"]),
+        ([reading(50, "P", 100, 1)] + [reading(5, "Pn", 100)] * 2, ["mb", "mb_DTV"]),
+        ([reading(50, "P", 100, 1)] + [reading(5, "IAML", 100)] * 2, ["ML", "mb"]),
     ],
 )
 def test_the_preferred_scale_comes_first(rows, order):

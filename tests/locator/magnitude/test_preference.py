@@ -13,10 +13,11 @@ def magnitude(text):
 @pytest.mark.parametrize(
     "order",
     [
-        ["Mw 3 3", "mb 3 9", "ML 3 20", "mb_DTV 3 30", "Ms 3 40", "Md 3 50"],
+        ["Mw 3.5 3", "mb 3 9", "ML 3 20", "mb_DTV 3 30", "Ms 3 40", "Md 3 50"],
+        ["ML 3 3", "Mw 3.4 9"],
         ["Mw 7 3", "Ms 7 9", "mb 6 40"],
         ["mb 6 3", "Ms 7 2"],
-        ["Md 2 3", "ML 2 2", "Mw 2 1"],
+        ["ML 2 2", "Mw 2 1", "Md 2 30"],
     ],
 )
 def test_the_order_among_ours(order):
@@ -38,6 +39,8 @@ def test_the_profile_s_order_decides_among_the_well_measured():
         ("mb 6 50", "Mww 7 0", "theirs"),
         ("Mw 4 3", "ML 4 40", "ours"),
         ("Mw 4 1", "ML 4 40", "theirs"),
+        ("Mw 3 9", "ML 3 0", "theirs"),
+        ("Md 3 9", "ML 3 0", "theirs"),
         ("Mw 4 1", "MW 4 0", "theirs"),
         ("Mw 4 5", "Mwr 4 9", "theirs"),
         ("Mw 4 9", "Mwr 4 5", "ours"),
@@ -51,3 +54,10 @@ def test_ours_against_an_agency_s(ours, theirs, winner):
 def test_a_lone_magnitude_is_preferred():
     one = magnitude("ML 2 1")
     assert (prefer(one, None), prefer(None, one), prefer(None, None)) == (one, one, None)
+
+
+def test_the_profile_says_from_what_size_mw_is_preferred():
+    mw, ml = magnitude("Mw 1 3"), magnitude("ML 1 9")
+    always = MagnitudeSettings(mw_preferred_from=-10)
+    assert ranked([ml, mw], always)[0] is prefer(mw, ml, always) is mw
+    assert ranked([magnitude("Mw 7 9"), ml], MagnitudeSettings(mw_preferred_from=10))[0] is ml

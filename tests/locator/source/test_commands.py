@@ -57,7 +57,8 @@ def test_screen_lays_out_a_quarry_blast(tmp_path, run):
     (tmp_path / "sites.csv").write_text("Name;Lat;Lon\n$^$ pit;-15,01;179,5\n")
     words = saved(tmp_path, regional(band_hz=(2, 4), firing_delay_s=0.25, sound_km_s=0.33))
     report = run("screen", *words, "--sites", tmp_path / "sites.csv", "--plot", tmp_path / "a.pdf")
-    assert [item["leaning"] for item in report["evidence"]] == ["not measured"] * 2 + ["explosion"] * 4
+    leanings = [item["leaning"] for item in report["evidence"]]
+    assert leanings == ["not measured"] * 2 + ["explosion"] * 4 + ["not measured"]
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,20 @@
 from dataclasses import replace
+from datetime import timedelta
+from itertools import chain
 
 import numpy as np
 import pytest
 from scipy import signal
 
-from locator.model import Ellipse, Magnitude, Pick
+from locator.arrays.detector import detect_waves
+from locator.formats import parse_time
+from locator.geodesy import KM_PER_DEG
+from locator.model import Arrival, Ellipse, Magnitude, Pick
 from locator.source import KnownSite, screen
 from locator.source.regional import burg
+from locator.waveforms import read_records, read_sensors
+from tests.locator.mechanism.cases import NodalPlane, synthetic_motions
+from tests.locator.source import real_events
 from tests.locator.source.sources import ORIGIN, regional
 
 SHOT_HZ, QUAKE_HZ = (2.0, 4.0), (4.0, 14.0)
@@ -18,7 +26,7 @@ def evidence(key, records=(), origin=ORIGIN, **options):
 
 def test_with_nothing_to_go_on_each_line_says_what_is_lacking():
     found = screen([], ORIGIN).evidence
-    assert len(found) == 6 and all(item.leaning == "not measured" and item.text for item in found)
+    assert len(found) == 7 and all(item.leaning == "not measured" and item.text for item in found)
 
 
 @pytest.mark.parametrize(
@@ -136,3 +144,39 @@ def test_an_agency_s_standard_error_is_not_taken_for_90_per_cent():
     unstated = evidence("depth", origin=origin)
     assert (unstated.leaning, unstated.uncertainty) == ("neither", pytest.approx(20))
     assert evidence("depth", origin=replace(origin, depth_confidence=0.9)).leaning == "earthquake"
+
+
+def test_first_motions_lean_to_an_explosion_only_if_up_all_round():
+    fault = synthetic_motions(NodalPlane(20, 45, 90), 30, np.random.default_rng(1), wrong=0)
+    shot = [replace(motion, sign=1) for motion in fault]
+    distant = [replace(motion, takeoff_angle=20.0) for motion in shot]
+    leanings = [evidence("first_motions", motions=motions).leaning for motions in (fault, shot, distant)]
+    assert leanings == ["earthquake", "explosion", "neither"]
+    assert evidence("first_motions", motions=shot).text.startswith("All 30 are up")
+
+
+def test_an_onset_named_i_is_infrasound_only_if_it_is_late_enough():
+    origin = replace(ORIGIN, arrivals=(Arrival(pick_index=0, distance_deg=1.0),))
+    early, late = ([Pick(station="A", phase="I", time=ORIGIN.time + timedelta(seconds=s))] for s in (40, 340))
+    assert evidence("acoustic", origin=origin, picks=early).leaning == "not measured"
+    assert evidence("acoustic", origin=origin, picks=late).leaning == "explosion"
+
+
+def test_no_test_takes_more_than_one_real_earthquake_in_twenty_for_an_explosion(data_dir):
+    recorded = (real_events.recorded(data_dir / "records" / name) for name in ("ridgecrest", "iceland"))
+    counts = real_events.tally(
+        chain(*recorded, real_events.bulletins(data_dir), real_events.northridge(data_dir))
+    )
+    assert set(counts) == {"ms_mb", "depth", "lg_poles", "ripple", "acoustic", "first_motions"}
+    assert counts["acoustic"].total() > 60
+    assert {key: each for key, each in counts.items() if each["explosion"] > each.total() / 20} == {}
+
+
+def test_the_infrasound_detector_finds_what_infrapy_does_at_brp(data_dir):
+    folder = data_dir / "records/brp"
+    records, _ = read_sensors(folder / "stations.csv").attach(read_records(folder / "waveforms.mseed"))
+    theirs, margin = parse_time("2012-04-09T18:07:05"), timedelta(seconds=30)
+    (pick,) = detect_waves(records, theirs - margin, theirs + margin, station="BRP")
+    assert (pick.phase, (pick.time - theirs).total_seconds()) == ("I", pytest.approx(0, abs=5))
+    assert pick.backazimuth == pytest.approx(318, abs=3)
+    assert KM_PER_DEG / pick.slowness_s_deg == pytest.approx(0.371, abs=0.01)
