@@ -24,6 +24,8 @@ INSTALLED_APPS = [
     "monitor.charts",
     "monitor.live",
     "monitor.source",
+    "monitor.moment",
+    "monitor.mechanisms",
     "monitor.health",
     "monitor.alerts",
     "monitor.configuration",

@@ -8,6 +8,8 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("", include("monitor.operations.urls")),
     path("source/", include("monitor.source.urls")),
+    path("moment/", include("monitor.moment.urls")),
+    path("mechanisms/", include("monitor.mechanisms.urls")),
     path("health/", include("monitor.health.urls")),
     path("alerts/", include("monitor.alerts.urls")),
     path("jobs/", include("monitor.jobs.urls")),

@@ -11,6 +11,8 @@ from locator.calibration.calibration import UNITS, Kind
 from locator.calibration.rose import SECTOR_DEG, rose
 from locator.calibration.slowness import ArrayBias, ArrayField, to_polar, to_vectors
 from locator.geodesy import wrap_degrees
+from locator.magnitude.curve import MagnitudeCurve
+from locator.magnitude.network import published_curve
 from locator.statistics import SIGMAS_FOR_90
 from locator.times import format_time
 from monitor.calibration.models import Residual
@@ -96,6 +98,28 @@ def by_date(kind: Kind, rows: Sequence[Residual], steps: Sequence[Step]) -> Spec
         for step in steps
     ]
     return spec
+
+
+def scale_curves(curves: Sequence[MagnitudeCurve]) -> Spec:
+    """The magnitude that one fixed reading gives at each distance, as published and as learnt."""
+    scale, ranges_km = curves[0].scale, curves[0].ranges_km
+    reading, published = published_curve(scale, ranges_km)
+
+    def line(values: Any, **style: Any) -> Spec:
+        data = [{"x": x, "y": y} for x, y in zip(ranges_km.tolist(), values.tolist(), strict=True)]
+        return {"type": "line", "data": data, **style}
+
+    marks = [line(published, tone="muted", label="published", dash=True)]
+    marks += [
+        line(each.magnitude(published, ranges_km), tone=tone, label=f"learnt, {each.region}")
+        for each, tone in zip(curves, range(1, 7), strict=False)
+    ]
+    return {
+        "title": f"{scale} of {reading}",
+        "x": {"label": "Hypocentral distance (km)", "log": True},
+        "y": {"label": scale},
+        "marks": marks,
+    }
 
 
 def slowness_plane(rows: Sequence[Residual], *, corrected: bool) -> Spec:

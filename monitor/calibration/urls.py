@@ -15,6 +15,7 @@ urlpatterns = [
     path("array/", stations.array_page, name="array"),
     path("stations/", stations.station_list, name="stations"),
     path("station/", stations.station_page, name="station"),
+    path("scales/", stations.scale_list, name="scales"),
     path("roses/", stations.rose_layer, name="roses"),
     path("references/", references.reference_list, name="references"),
     path("tables/<int:pk>/delete/", references.delete_table, name="delete-table"),

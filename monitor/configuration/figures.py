@@ -78,4 +78,6 @@ def _shown(value: Any) -> str:
         return "on" if value else "off"
     if isinstance(value, tuple):
         return ", ".join(value) or "none"
-    return "automatic" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    return (
+        "automatic" if value is None else f"{value:g}" if isinstance(value, float) else str(value) or "none"
+    )

@@ -208,6 +208,8 @@ def _field(declared: Setting) -> forms.Field:
     if declared.kind is tuple:
         shown["help_text"] += f" Choose from {', '.join(declared.choices)}."
         return forms.CharField(required=False, max_length=200, **shown)
+    if declared.tidy:
+        return forms.CharField(required=False, widget=forms.Textarea({"rows": 2}), **shown)
     if declared.kind is str:
         choices = [("", "automatic")] * optional + [(choice, choice) for choice in declared.choices]
         return forms.ChoiceField(choices=choices, required=not optional, **shown)
@@ -225,4 +227,4 @@ def _value(declared: Setting, value: Any) -> Any:
         spelt = {choice.lower(): choice for choice in declared.choices}
         words = value.replace(",", " ").replace(";", " ").split()
         return [word if word in declared.choices else spelt.get(word.lower(), word) for word in words]
-    return None if value == "" else value
+    return None if value == "" and not declared.tidy else value

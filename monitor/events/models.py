@@ -138,6 +138,10 @@ class Report(models.Model):
         return f"{self.public_id} in {self.source}"
 
 
+# The picks that some scale of magnitude may use.
+GIVES_MAGNITUDE = models.Q(amplitude_nm__isnull=False) | models.Q(duration_s__isnull=False)
+
+
 class Pick(models.Model):
     """What was observed never changes: an edit is a new pick, and the old one stays for its origins.
 

@@ -7,6 +7,8 @@ from django.db.models import Count, Min
 
 from locator import disagreement, model
 from locator.magnitude import prefer, ranked
+from locator.magnitude.preference import is_moment
+from locator.profile import MagnitudeSettings
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, FocalMechanism, LocationStatus, Magnitude, Origin
 from monitor.profiles.queries import current_profiles
 
@@ -58,12 +60,14 @@ def best_magnitude(event: Event) -> Magnitude | None:
     """
     current = event.magnitudes.filter(superseded=False, rejected=False)
     ours = list(current.filter(reported=False, origin=event.preferred_origin_id).order_by("pk"))
-    if len(ours) > 1 and (origin := event.preferred_origin):
-        ours = ranked(ours, current_profiles().at(origin.latitude, origin.longitude).magnitudes)
+    settings = MagnitudeSettings()
+    if (len(ours) > 1 or any(map(is_moment, ours))) and (origin := event.preferred_origin):
+        settings = current_profiles().at(origin.latitude, origin.longitude).magnitudes
+        ours = ranked(ours, settings)
     theirs = current.filter(reported=True).order_by("-prime", "-pk").first()
     best = ours[0] if ours else None
     event.flag("magnitude", disagreement.of_magnitudes(best, theirs))
-    return prefer(best, theirs)
+    return prefer(best, theirs, settings)
 
 
 def best_mechanism(event: Event) -> FocalMechanism | None:

@@ -8,7 +8,7 @@ from django.dispatch import receiver
 
 from locator.errors import SeislociError
 from monitor.events.job_requests import queue_location, queue_sizing
-from monitor.events.models import Event, MissingStation, Pick
+from monitor.events.models import GIVES_MAGNITUDE, Event, MissingStation, Pick
 from monitor.events.services.locate import locate_event, mark_failed
 from monitor.events.services.magnitudes import store_magnitudes
 from monitor.jobs.registry import job_kind
@@ -46,7 +46,7 @@ def locate_events(run: Run, event_ids: list[int]) -> dict[str, Any]:
     try:
         _each_event(run, event_ids, locate)
     finally:
-        amplitudes = Pick.objects.filter(event__in=event_ids, amplitude_nm__isnull=False)
+        amplitudes = Pick.objects.filter(GIVES_MAGNITUDE, event__in=event_ids)
         to_size = sorted(set(amplitudes.values_list("event", flat=True)))
         # One step more urgent, so that an event is finished before the next ones are begun.
         queue_sizing(to_size, priority=max(job.priority - 1, 0), author=job.author, parent=job)

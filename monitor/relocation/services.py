@@ -17,7 +17,7 @@ from monitor.events import convert
 from monitor.events import services as catalogue
 from monitor.events.job_requests import EVENTS_PER_JOB, queue_sizing
 from monitor.events.locator_start import warm_up
-from monitor.events.models import Event, Pick, ReviewStatus
+from monitor.events.models import GIVES_MAGNITUDE, Event, Pick, ReviewStatus
 from monitor.events.services import locate
 from monitor.jobs.models import Job, Priority
 from monitor.jobs.runner import Run, describe
@@ -160,7 +160,7 @@ def advance(run: Run, move_ids: list[int], stage: str) -> None:
         else:
             _commit(move, attempt)
     if stage == "commit":
-        sized = Pick.objects.filter(event__in=[move.event_id for move in moves], amplitude_nm__isnull=False)
+        sized = Pick.objects.filter(GIVES_MAGNITUDE, event__in=[move.event_id for move in moves])
         queue_sizing(
             sorted(set(sized.values_list("event", flat=True))), priority=Priority.BULK, parent=run.job
         )

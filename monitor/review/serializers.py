@@ -98,6 +98,7 @@ class PickEditSerializer(StrictSerializer):
     differences_only = serializers.BooleanField(required=False)
     use_backazimuth = serializers.BooleanField(required=False)
     use_slowness = serializers.BooleanField(required=False)
+    use_amplitude = serializers.BooleanField(required=False)
     use_polarity = serializers.BooleanField(required=False)
     use_duration = serializers.BooleanField(required=False)
     duration_s = _number(1e-3, 86400, help_text="From the P onset to the end of the coda.")

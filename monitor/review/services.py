@@ -14,7 +14,7 @@ from monitor.review.trial import Outcome, Trial, solve
 from monitor.text import count
 
 # New magnitudes follow every commit, and nothing that an analyst does can undo them.
-HARMLESS_ACTIONS = ("size",)
+HARMLESS_ACTIONS = ("size", "moment")
 
 
 def commit(

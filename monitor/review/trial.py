@@ -7,6 +7,8 @@ from typing import Any
 from locator import model, origin_methods
 from locator.errors import InputError
 from locator.location.result import Location
+from locator.magnitude.duration import CODA_END, timed_from
+from locator.waveforms.readings import first_p
 from monitor.events import convert, setup
 from monitor.events.models import Event, Pick
 from monitor.events.services import locate
@@ -102,16 +104,23 @@ def _draft(event: Event, trial: Trial, author: str) -> Draft:
         for pick_id, values in edits.items()
         if rows[pick_id].removed and pick_id not in gone and _rereads(rows[pick_id], values)
     ]
+    picks = [_edited(row, edits.get(row.pk, {}), author) for row in kept + restored]
+    added = [replace(pick, author=author) for pick in trial.add]
+    moved = [pick for row, pick in zip(kept + restored, picks, strict=True) if pick.time != row.time] + added
+    picks += added
     return Draft(
         kept=kept,
         removed=[rows[pick_id] for pick_id in sorted(gone) if not rows[pick_id].removed],
-        picks=[
-            *(_edited(row, edits.get(row.pk, {}), author) for row in kept + restored),
-            *(replace(pick, author=author) for pick in trial.add),
-        ],
+        picks=[_with_duration(pick, picks) if pick in moved else pick for pick in picks],
         keys=[*(str(row.pk) for row in kept + restored), *(f"new-{n}" for n in range(len(trial.add)))],
         warnings=[f"{row} was removed while you edited it; your version is kept" for row in restored],
     )
+
+
+def _with_duration(pick: model.Pick, picks: Sequence[model.Pick]) -> model.Pick:
+    if pick.phase.upper() != CODA_END or pick.time is None:
+        return pick
+    return timed_from(pick, first_p([other for other in picks if other.station == pick.station]))
 
 
 def _rereads(row: Pick, values: Mapping[str, Any]) -> bool:

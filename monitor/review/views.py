@@ -111,3 +111,10 @@ def _after(event: Event) -> Event | None:
         later.append(peers.filter(time__lt=event.time))
     later.append(_waiting().filter(attention__lt=event.attention))
     return next(filter(None, (events.first() for events in later)), None)
+
+
+@requires(Role.VIEWER)
+@require_safe
+def magnitudes_panel(request: HttpRequest, pk: int) -> HttpResponse:
+    """The panel draws the workbench's sheet, and so needs nothing of the event."""
+    return render(request, "review/magnitudes.html")

@@ -18,6 +18,7 @@ from monitor import spatial
 from monitor.events import convert
 from monitor.events.models import Event, Magnitude, Origin
 from monitor.events.services.locate import options_of
+from monitor.mechanisms.services import event_motions
 from monitor.source.models import Analysis, KnownSite, Method
 from monitor.source.queries import regional_records, teleseismic_records
 
@@ -45,7 +46,8 @@ def check_settings(method: str, settings: Settings) -> None:
 
 
 def run(method: str, event: Event, row: Origin, settings: Settings, warn: Callable[[str], None]) -> Outcome:
-    origin, (_, picks) = convert.to_origin(row), convert.current_picks(event)
+    rows, picks = convert.current_picks(event)
+    origin = convert.to_origin(row, rows)
     if row.depth_resolved is False:
         origin = replace(origin, depth_km=None, depth_uncertainty_km=None)
     if method == Method.DEPTH:
@@ -152,6 +154,7 @@ def _screening(
         origin,
         magnitudes=_magnitudes([event])[event.pk],
         picks=picks,
+        motions=event_motions(picks, origin, options_of(event)),
         known_sites=[
             source.KnownSite(**row)
             for row in KnownSite.objects.values("name", "kind", "latitude", "longitude", "radius_km")

@@ -4,3 +4,5 @@ from django.dispatch import Signal
 
 # event: amplitudes or directions from its waveforms have been added to its picks.
 picks_measured = Signal()
+# event: its waveforms have been looked at, for a new origin or for new data.
+event_measured = Signal()

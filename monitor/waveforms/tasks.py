@@ -15,6 +15,7 @@ from monitor.jobs.runner import Run
 from monitor.stations.signals import stations_changed
 from monitor.waveforms import backlog, job_requests
 from monitor.waveforms.models import Folder, Segment, Unscanned
+from monitor.waveforms.signals import event_measured
 
 # A scan hands its worker back after this long, and queues its own continuation.
 SCAN_BUDGET_S = 20.0
@@ -48,6 +49,7 @@ def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | No
     if event is None:
         return None
     count = measure_event(event, again=again, author=run.job.author, progress=run.progress, parent=run.job)
+    event_measured.send(Event, event=event)
     return {"summary": f"{count:,} picks added or changed", "picks": count}
 
 

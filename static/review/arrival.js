@@ -54,6 +54,7 @@ export function particulars({ pick, correction_s, calibration_s, note, amplitude
     ),
     pick.differences_only && "clock in doubt: only S−P is used",
     known(pick.period_s, `period ${rounded(pick.period_s)} s`),
+    known(pick.duration_s, `lasting ${rounded(pick.duration_s)} s`),
     pick.polarity,
     pick.automatic && "automatic",
     known(pick.author, `by ${pick.author}`),

@@ -2,27 +2,8 @@
 import { h, replace } from "../pages/dom.js";
 import { MISSING, number, position, rounded, utc } from "../pages/format.js";
 import { toast } from "../pages/toast.js";
-import { depthText, ellipseText, headings } from "./solution.js";
-
-function listing(label, labels, rows) {
-  const table = h(
-    "table",
-    { class: "data" },
-    headings(labels),
-    h(
-      "tbody",
-      null,
-      rows.map((cells) =>
-        h(
-          "tr",
-          null,
-          cells.map((cell) => h("td", null, cell)),
-        ),
-      ),
-    ),
-  );
-  return h("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": label }, table);
-}
+import { listing } from "./listing.js";
+import { depthText, ellipseText } from "./solution.js";
 
 export function showOrigins(element, workbench, chart) {
   const { origins, magnitudes, event } = workbench.record;

@@ -186,7 +186,7 @@ const PLOTS = {
     return {
       title: `Station magnitude by distance (${unit.name})`,
       x: { zero: true },
-      empty: "No amplitude gives a magnitude. Add one to a pick, or see the table's notes.",
+      empty: "No amplitude or duration gives a magnitude. Add one to a pick, or see the table's notes.",
       marks,
     };
   },

@@ -115,6 +115,7 @@ export function commandsOf(section) {
     z: () => section.cycle("components"),
     p: () => section.pick("P"),
     s: () => section.pick("S"),
+    e: () => section.pick("END"),
     Enter: () => section.pick(),
     u: motion("positive"),
     d: motion("negative"),

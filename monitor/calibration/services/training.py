@@ -57,6 +57,8 @@ def update(run: Run) -> dict[str, Any]:
     )
     for step in calibration.steps:
         run.warn(str(step))
+    for reversal in calibration.reversals:
+        run.warn(str(reversal))
     score = error_left(residuals)
     rival_score = _score_of(active, material, residuals) if active else 1.0
     with transaction.atomic():
@@ -159,6 +161,6 @@ def _key(residual: Any) -> tuple[Any, ...]:
 
 def _fingerprint(readings: Readings, base: Version | None, model: EarthModel) -> str:
     digest = hashlib.sha256(repr((base and base.pk, model.key)).encode())
-    for reading in (*readings.arrays, *readings.times, *readings.magnitudes):
+    for reading in (*readings.arrays, *readings.times, *readings.magnitudes, *readings.polarities):
         digest.update(repr(reading).encode())
     return digest.hexdigest()

@@ -1,4 +1,4 @@
-"""What a version knows of each array and station."""
+"""What a version knows of each array, station and magnitude scale."""
 
 from collections import Counter
 from typing import Any
@@ -9,6 +9,8 @@ from django.views.decorators.http import require_safe
 
 from locator.calibration import Calibration
 from locator.calibration.calibration import Kind
+from locator.calibration.magnitude_curves import describe_curve
+from locator.calibration.reading_groups import group_indices
 from monitor.calibration import layers, plots
 from monitor.calibration.models import Residual, Version
 from monitor.calibration.views.shared import scientists_write, shown_version
@@ -106,6 +108,7 @@ def station_page(request: HttpRequest) -> HttpResponse:
         "name": name,
         "phase": phase,
         "steps": steps,
+        "reversals": [each for each in calibration.reversals if each.station == name],
         "scores": {each.kind: each for each in calibration.scores if each.station == name},
         "times": [(term, *term.typical_delay()) for term in calibration.times if term.station == name],
         "magnitudes": [term for term in calibration.magnitudes if term.station == name],
@@ -113,6 +116,19 @@ def station_page(request: HttpRequest) -> HttpResponse:
         "magnitude_plots": series("magnitude"),
     }
     return render(request, "calibration/station.html", context)
+
+
+@scientists_write
+@require_safe
+def scale_list(request: HttpRequest) -> HttpResponse:
+    version, calibration = _shown(request)
+    by_scale = group_indices(curve.scale for curve in calibration.curves)
+    scales = [
+        {"name": scale, "plot": plots.scale_curves(curves), "texts": map(describe_curve, curves)}
+        for scale, rows in by_scale.items()
+        if (curves := [calibration.curves[row] for row in rows])
+    ]
+    return render(request, "calibration/scales.html", {"version": version, "scales": scales})
 
 
 @scientists_write

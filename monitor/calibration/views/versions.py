@@ -29,6 +29,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "activation": activation,
         "active": active,
         "steps": newest.calibration.steps if newest and newest.step_count else (),
+        "reversals": newest.calibration.reversals if newest else (),
         "newest": newest,
         "page": page_of(request, Version.objects.all()),
         "log": Activation.objects.all()[:MAX_LOG_ENTRIES],

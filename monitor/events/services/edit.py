@@ -21,6 +21,7 @@ from monitor.errors import ConflictError
 from monitor.events import convert, signals, summary
 from monitor.events.job_requests import queue_location, queue_sizing
 from monitor.events.models import (
+    GIVES_MAGNITUDE,
     Arrival,
     Change,
     Event,
@@ -288,11 +289,11 @@ def _note_picks(edit: Edit, verb: str, rows: Sequence[Pick]) -> None:
         named = ", ".join(map(str, rows)) if len(rows) <= 4 else count(len(rows), "pick")
         edit.notes.append(f"{verb.capitalize()} {named}.")
         edit.details.setdefault(f"{verb}_picks", []).extend(row.pk for row in rows)
-        edit.needs_sizing |= any(row.amplitude_nm for row in rows)
+        edit.needs_sizing |= any(row.amplitude_nm or row.duration_s for row in rows)
 
 
 def _can_be_sized(event: Event) -> bool:
-    return event.preferred_origin_id is not None and event.picks.filter(amplitude_nm__isnull=False).exists()
+    return event.preferred_origin_id is not None and event.picks.filter(GIVES_MAGNITUDE).exists()
 
 
 def _conflict(event: Event, revision: int) -> ConflictError:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from locator import model
 from locator.geodesy import Place
-from locator.magnitude import SCALES, event_magnitudes
+from locator.magnitude import event_magnitudes
+from locator.magnitude.network import PICKED_SCALES
 from locator.profile import MagnitudeSettings, Profile
 from monitor import bulk
 from monitor.events import convert, setup, summary
 from monitor.events.calibrations import active_calibration
-from monitor.events.models import AUTOMATIC_AUTHOR, Event, Magnitude, StationMagnitude
-from monitor.events.services.edit import changing
+from monitor.events.models import AUTOMATIC_AUTHOR, Event, Magnitude, Pick, StationMagnitude
+from monitor.events.services.edit import Edit, changing
 from monitor.profiles.queries import current_profiles
 from monitor.profiles.services import version_of
 
@@ -36,36 +37,49 @@ def magnitudes_of(picks: Sequence[model.Pick], origin: model.Origin) -> Computed
 def store_magnitudes(event: Event) -> bool:
     """Compute the magnitudes of the preferred origin; returns whether they are new.
 
-    They supersede only those of the scales that amplitudes give, and so leave what other jobs computed.
+    They supersede only those of the scales that picks give, and so leave what other jobs computed.
     """
     if event.preferred_origin is None:
         return False
     rows, picks = convert.current_picks(event)
     computed = magnitudes_of(picks, convert.to_origin(event.preferred_origin, rows))
     with changing(event.pk, AUTOMATIC_AUTHOR, "size", queue_jobs=False) as edit:
-        current = edit.event
-        if current.preferred_origin_id != event.preferred_origin_id:
+        if edit.event.preferred_origin_id != event.preferred_origin_id:
             return False
-        earlier = current.magnitudes.filter(
-            origin=current.preferred_origin_id, reported=False, superseded=False, type__in=list(SCALES)
+        return replace_magnitudes(
+            edit, PICKED_SCALES, computed.magnitudes, rows, computed.profile, computed.calibration
         )
-        is_new = [_gist(row) for row in earlier.order_by("pk")] != list(map(_gist, computed.magnitudes))
-        if is_new:
-            earlier.update(superseded=True)
-            version = version_of(computed.profile)
-            for magnitude in computed.magnitudes:
-                row = Magnitude.objects.create(
-                    event=current,
-                    origin_id=current.preferred_origin_id,
-                    calibration=computed.calibration,
-                    profile_version=version,
-                    **convert.columns(magnitude, convert.MAGNITUDE_FIELDS)
-                    | {"author": magnitude.author or AUTOMATIC_AUTHOR},
-                )
-                pick_ids = [pick.pk for pick in rows]
-                bulk.insert(StationMagnitude, convert.station_magnitude_rows(row.pk, magnitude, pick_ids))
-        if not current.magnitude_chosen:
-            current.preferred_magnitude = summary.best_magnitude(current)
+
+
+def replace_magnitudes(
+    edit: Edit,
+    types: Sequence[str],
+    magnitudes: Sequence[model.Magnitude],
+    picks: Sequence[Pick],
+    profile: Profile,
+    calibration: str = "",
+) -> bool:
+    """Make these the preferred origin's own magnitudes of these types; returns whether they are new."""
+    event = edit.event
+    earlier = event.magnitudes.filter(
+        origin=event.preferred_origin_id, reported=False, superseded=False, type__in=types
+    )
+    is_new = [_gist(row) for row in earlier.order_by("pk")] != list(map(_gist, magnitudes))
+    if is_new:
+        earlier.update(superseded=True)
+        version, pick_ids = version_of(profile), [pick.pk for pick in picks]
+        for magnitude in magnitudes:
+            row = Magnitude.objects.create(
+                event=event,
+                origin_id=event.preferred_origin_id,
+                calibration=calibration,
+                profile_version=version,
+                **convert.columns(magnitude, convert.MAGNITUDE_FIELDS)
+                | {"author": magnitude.author or AUTOMATIC_AUTHOR},
+            )
+            bulk.insert(StationMagnitude, convert.station_magnitude_rows(row.pk, magnitude, pick_ids))
+    if not event.magnitude_chosen:
+        event.preferred_magnitude = summary.best_magnitude(event)
     return is_new
 
 

@@ -1,7 +1,8 @@
-"""Measuring an event's amplitudes and directions in the archive, and adding them to its picks."""
+"""Measuring an event's amplitudes, durations and directions in the archive, and adding them to its picks."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 from django.db.models import Max
 
@@ -10,6 +11,7 @@ from locator.arrays.readings import read_array
 from locator.errors import InputError
 from locator.location import Options
 from locator.waveforms import amplitudes
+from locator.waveforms.durations import MAX_DURATION
 from locator.waveforms.readings import (
     DIRECTION_FIELDS,
     StationReadings,
@@ -33,6 +35,8 @@ from monitor.waveforms.queries import Site
 from monitor.waveforms.signals import picks_measured
 
 MAX_SITES = 500
+# A coda that outlasts the live data is looked at again after this much more.
+CODA_PATIENCE = timedelta(seconds=60)
 
 
 def measure_event(
@@ -117,6 +121,8 @@ def _measure_site(
         readings = read(records, path, first_p(picks), station)
         readings = replace(readings, notes=(*map(str, faults), *readings.notes))
     measurement = _describe(site, path.distance_deg, readings)
+    if readings.coda_runs_on:
+        ends = [*ends, min(reached + CODA_PATIENCE, path.p_time + MAX_DURATION)]
     measurement.waits_until = min((end for end in ends if end > reached), default=None) if wanted else None
     return site, measurement, readings
 
@@ -161,19 +167,21 @@ def _apply(
         elif first and first.backazimuth is None:
             row = next(row for row, pick in standing.items() if pick is first)
             revised.append((row, replace(first, **convert.columns(directed, DIRECTION_FIELDS))))
-    for pick in readings.amplitudes:
-        same_scale = [
-            row
-            for row in (*standing, *thrown_out)
-            if row.amplitude_nm and row.amplitude_scale in ("", pick.amplitude_scale)
-        ]
+    for pick in (*readings.amplitudes, *filter(None, [readings.duration])):
+        same_scale = [row for row in (*standing, *thrown_out) if _is_same_measure(row, pick)]
         if any(row.removed or row.author != amplitudes.AUTHOR for row in same_scale):
             continue
         ours = next((row for row in same_scale if row.channel == pick.channel), None)
         if ours is None:
             added.append(pick)
-        elif standing[ours] != pick:
+        elif standing[ours] != (pick := replace(pick, **convert.columns(ours, convert.SWITCH_FIELDS))):
             revised.append((ours, pick))
     events.add_picks(edit, added)
     events.revise_picks(edit, revised)
     return [*added, *(pick for _, pick in revised)]
+
+
+def _is_same_measure(row: Pick, pick: model.Pick) -> bool:
+    if pick.duration_s:
+        return bool(row.duration_s)
+    return bool(row.amplitude_nm) and row.amplitude_scale in ("", pick.amplitude_scale)

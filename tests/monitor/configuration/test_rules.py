@@ -120,7 +120,7 @@ def test_a_trial_shows_the_magnitude_that_is_stored(event, client_as, run_jobs, 
 
 def test_computing_magnitudes_leaves_a_moment_magnitude_standing(event, run_jobs):
     moment = Magnitude.objects.create(
-        event=event, origin=event.preferred_origin, type="Mw", value=3.3, station_count=5, author="seisloci"
+        event=event, origin=event.preferred_origin, type="Mw", value=3.6, station_count=5, author="seisloci"
     )
     queue_sizing([event.pk])
     run_jobs()

@@ -139,7 +139,7 @@ def test_screening_reads_the_archive_the_magnitudes_and_the_known_sites(analyse)
         for day, (name, ms) in enumerate((("blast", 1.9), ("quake", 3.5)))
     )
     leanings = [item["leaning"] for item in analyse(event, "screening")["result"]["evidence"]]
-    assert leanings == ["explosion", "not measured", *["explosion"] * 4]
+    assert leanings == ["explosion", "not measured", *["explosion"] * 4, "not measured"]
     assert [(p["x"], p["y"], p["url"]) for p in catalogue_ms_mb(event)] == [
         (3.4, 3.5, f"/events/{other.pk}/")
     ]

@@ -31,7 +31,7 @@ def test_a_located_event_gets_its_amplitudes_directions_and_magnitudes_unasked(r
         size.type: size.value
         for size in event.magnitudes.filter(origin=event.preferred_origin, superseded=False)
     }
-    assert sizes.keys() == {"ML", "mb_DTV"}
+    assert sizes.keys() == {"ML", "mb_DTV", "Md", "Mw"}
     assert sizes["ML"] == pytest.approx(3.6, abs=0.3)
     for station in (STATIONS[1], ARRAY):
         (pick,) = standing(event, station=station.code, phase="P")
@@ -49,12 +49,12 @@ def test_a_located_event_gets_its_amplitudes_directions_and_magnitudes_unasked(r
     assert standing(event) == before
 
 
-def test_without_a_response_there_is_no_magnitude_and_the_reason_is_given(run_jobs):
+def test_without_a_response_there_is_only_md_and_the_reason_is_given(run_jobs):
     import_stations(STATIONS)
     archive.store(traces("W2"), scan=False)
     event = make_event(picks=picks(STATIONS))
     run_jobs()
-    assert not event.magnitudes.exists()
+    assert [each.type for each in event.magnitudes.all()] == ["Md"]
     assert "no instrument response" in event.measurements.get(station="W2").notes[0]
 
 
@@ -79,7 +79,8 @@ def test_what_people_read_or_removed_stands(run_jobs):
     ]
     event = make_event(picks=[*read_by_eye, *picks([STATIONS[0], *STATIONS[2:]])])
     run_jobs()
-    assert [(pick.amplitude_nm, pick.backazimuth) for pick in standing(event, station="W2")] == [(5, 150)]
+    read = [(pick.phase, pick.amplitude_nm, pick.backazimuth) for pick in standing(event, station="W2")]
+    assert read == [("P", 5, 150), ("END", None, None)]
     with services.changing(event.pk, "ana", "commit") as edit:
         services.remove_picks(edit, standing(event, station="W3", phase="IAML"))
     event.measurements.all().delete()

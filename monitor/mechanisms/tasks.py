@@ -1,0 +1,47 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Count
+from django.dispatch import receiver
+
+from locator.model import MIN_POLARITIES
+from monitor.events import signals
+from monitor.events.models import Event, FocalMechanism, Pick
+from monitor.jobs.models import Priority
+from monitor.jobs.registry import job_kind
+from monitor.jobs.runner import Run, current_job
+from monitor.jobs.services import enqueue
+
+JOB = "mechanism"
+
+
+@job_kind(JOB, "Find a focal mechanism", priority=Priority.BULK)
+def solve(run: Run, event_id: int) -> dict[str, Any] | None:
+    from monitor.mechanisms.services import store_mechanisms
+
+    event = Event.objects.select_related("preferred_origin").filter(pk=event_id).first()
+    if event is None or event.preferred_origin is None:
+        return None
+    return {"summary": store_mechanisms(event).message}
+
+
+@receiver(signals.origin_preferred)
+def solve_located(event: Event, **_: Any) -> None:
+    _queue([event.pk])
+
+
+@receiver(signals.events_imported)
+def solve_imported(event_ids: list[int], **_: Any) -> None:
+    _queue(event_ids)
+
+
+def _queue(event_ids: Iterable[int]) -> None:
+    """Those with enough polarities, and those whose mechanism may have lost them."""
+    read = Pick.objects.filter(event__in=event_ids, removed=False, polarity__in=("positive", "negative"))
+    enough = read.values("event").annotate(count=Count("pk")).filter(count__gte=MIN_POLARITIES)
+    solved = FocalMechanism.objects.filter(event__in=event_ids, reported=False, superseded=False)
+    for event_id in sorted(
+        enough.values_list("event", flat=True).union(solved.values_list("event", flat=True))
+    ):
+        title = f"Find the focal mechanism of event {event_id}"
+        enqueue(JOB, {"event_id": event_id}, title=title, key=f"{JOB}:{event_id}", parent=current_job())
