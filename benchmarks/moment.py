@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import obspy
@@ -25,7 +26,7 @@ from tests.data_sets import data_set
 from tests.locator.moment import cases
 
 # The window and bands that a user of SourceSpec would choose for each network.
-PEER_SETTINGS = {
+PEER_SETTINGS: dict[str, dict[str, Any]] = {
     "corinth": {"win_length": 5, "noise_pre_time": 6},
     "grsn": {
         "win_length": 10,
@@ -86,7 +87,7 @@ def source_spec(
     return float(np.median(values)), spent_s
 
 
-def timed(*arguments: object, **options: object) -> tuple[Moment, float]:
+def timed(*arguments: Any, **options: Any) -> tuple[Moment, float]:
     start = time.process_time()
     return measure_moment(*arguments, **options), time.process_time() - start
 
@@ -95,13 +96,14 @@ def main() -> None:
     errors = []
     for mw in range(7):
         records, origin = cases.brune_event(mw, reach_km=10.0 * (mw + 1))
-        errors.append(timed(records, origin, model=cases.UNIFORM)[0].mw - mw)
+        errors.append(np.float64(timed(records, origin, model=cases.UNIFORM)[0].mw) - mw)
     print("Synthetic Brune sources of Mw 0 to 6, errors:", *(f"{error:+.2f}" for error in errors))
     records, origin = cases.brune_event(3, 30)
     print(f"Thirty synthetic stations: {timed(records, origin, model=cases.UNIFORM)[1]:.2f} s of CPU")
     for name in PEER_SETTINGS:
         for event, origin, picks, records in cases.real_events(data_set(), name):
             moment, spent_s = timed(records, origin, picks)
+            assert moment.mw is not None, moment.message
             line = f"{name} {event}: Mw {moment.mw:.2f} ± {moment.uncertainty:.2f}"
             line += f", {moment.station_count} stations, {spent_s:.2f} s"
             if "SOURCESPEC" in os.environ:

@@ -122,8 +122,8 @@ def fit_curves(scale: str, readings: Sequence[Sized]) -> tuple[MagnitudeCurve, .
     for centre, members in _regions(places):
         rows = members[events]
         if _are_enough(scale, stations[rows], events[rows]):
-            among = (np.unique(index[rows], return_inverse=True)[1] for index in (stations, events))
-            departure, _, _ = _solve(levelled[rows], basis[rows], *among, references[members], size=_REGION)
+            at, of = (np.unique(index[rows], return_inverse=True)[1] for index in (stations, events))
+            departure, _, _ = _solve(levelled[rows], basis[rows], at, of, references[members], _REGION)
             curves.append(curve(whole + departure, members, centre, REGION_DEG))
     return tuple(curves)
 

@@ -16,6 +16,7 @@ from locator.model import Event, Pick
 from locator.moment import Moment, measure_moment
 from locator.moment.measurement import MAX_DISTANCE_KM, needed_span
 from locator.moment.report import moment_report
+from locator.moment.rock import Wave
 from locator.waveforms import read_records, read_sensors
 from locator.waveforms.files import NoRecordsError
 
@@ -74,7 +75,7 @@ def _measure(arguments: argparse.Namespace) -> Iterator[tuple[Event, Moment]]:
             warn(str(fault))
         profile = profiles.at(origin.latitude, origin.longitude)
         picks = named.get(event.id) or [pick for pick in others if pick.time and start <= pick.time <= end]
-        wave = arguments.wave or profile.magnitudes.mw_wave
+        wave: Wave = "P" if (arguments.wave or profile.magnitudes.mw_wave) == "P" else "S"
         yield event, measure_moment(records, origin, picks, profile.model, wave=wave)
 
 

@@ -39,7 +39,9 @@ def spectra_in(report: Mapping[str, Any]) -> list[StationSpectrum]:
             station=each["label"],
             start=each["start"] and parse_time(each["start"]),
             **{name: each[name] for name in ("range_km", "travel_time_s", "channels", "length_s")},
-            **{name: np.array(each["curves"][name]) for name in _CURVES},
+            frequencies_hz=np.array(each["curves"]["frequencies_hz"]),
+            log_moment=np.array(each["curves"]["log_moment"]),
+            log_noise=np.array(each["curves"]["log_noise"]),
             usable=slice(*each["curves"]["usable"]),
             reason=each["curves"]["reason"],
         )
@@ -51,7 +53,7 @@ def _station(fit: StationFit, has_corner: bool, curves: bool) -> Report:
     spectrum = fit.spectrum
     network, _, code = spectrum.station.rpartition(".")
     band_hz = spectrum.frequencies_hz[spectrum.usable]
-    station = {
+    station: Report = {
         "station": code,
         "network": network,
         "label": spectrum.station,

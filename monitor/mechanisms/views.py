@@ -46,4 +46,4 @@ def layer(request: HttpRequest) -> HttpResponse:
             "url": f"{event.get_absolute_url()}#panel-mechanism",
         }
         features.append(feature(point(event.latitude, event.longitude), properties))
-    return JsonResponse(collection(features))
+    return JsonResponse(collection(features) | {"order": 10})

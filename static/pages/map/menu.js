@@ -71,7 +71,8 @@ export class MapMenu {
       request = new AbortController();
       if (!on) return this.#map.clear(key);
       try {
-        this.#map.draw(key, await getJson(url, request), { order: -1 });
+        const geojson = await getJson(url, request);
+        this.#map.draw(key, geojson, { order: geojson.order ?? -1 });
       } catch (error) {
         if (error.name !== "AbortError") toast(`${label}: ${error.message}`, "bad");
       }
