@@ -162,7 +162,7 @@ def test_a_form_sent_back_unchanged_gives_the_same_profile():
         propose(ring_of_stations()).profile, picker_overrides=typed.read_overrides("XX ratio=4")
     )
     shown = ProfileForm(None, profile, regional=True, after=0)
-    data = {field.name: field.value() for field in shown if field.value() not in (None, False)} | {"after": 0}
+    data = {field.name: field.value() for field in shown if field.value() is not None}
     sent = ProfileForm(data, profile, regional=True, after=0)
     assert sent.is_valid(), sent.errors
     assert sent.cleaned_data["profile"] == profile
