@@ -57,11 +57,34 @@ def insert_values(table: str, columns: Sequence[str], rows: Iterable[Sequence[An
             )
 
 
-def lock(name: str) -> None:
-    """Hold a named lock until the current transaction ends. On SQLite every transaction runs alone."""
+def update(model: type[models.Model], name: str, values: Mapping[int, Any]) -> None:
+    """Give one column a value of its own in each of these rows."""
+    if not values:
+        return
+    field, quote = model._meta.get_field(name), connection.ops.quote_name
+    assert isinstance(field, models.Field)
+    table, column = quote(model._meta.db_table), quote(str(field.column))
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                f"UPDATE {table} SET {column} = new.value "
+                f"FROM unnest(%s::bigint[], %s::{field.db_type(connection)}[]) AS new (id, value) "
+                f"WHERE {table}.id = new.id",
+                [list(values), list(values.values())],
+            )
+        else:
+            adapt = _adapter(field) or (lambda value: value)
+            rows = [(adapt(value), pk) for pk, value in values.items()]
+            cursor.executemany(f"UPDATE {table} SET {column} = %s WHERE id = %s", rows)
+
+
+def lock(*names: str) -> None:
+    """Hold named locks until the current transaction ends. On SQLite every transaction runs alone."""
     if connection.vendor == "postgresql":
+        # All who take several take them in one order, so none waits for another in a ring.
+        keys = sorted({zlib.crc32(name.encode()) for name in names})
         with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
+            cursor.execute("SELECT pg_advisory_xact_lock(key) FROM unnest(%s::bigint[]) AS key", [keys])
 
 
 def _adapter(field: "models.Field[Any, Any]") -> Callable[[Any], Any] | None:

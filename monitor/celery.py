@@ -21,7 +21,8 @@ app.add_defaults(
         # A worker has threads of its own, which a fork would copy in mid-step. Run a process a core instead.
         "worker_pool": "solo",
         "worker_concurrency": 1,
-        "worker_prefetch_multiplier": 1,
+        # With a limit, a message whose acknowledgement was lost with the broker would block all others.
+        "worker_prefetch_multiplier": 0,
         "worker_enable_remote_control": False,
         "worker_hijack_root_logger": False,
         "broker_connection_retry_on_startup": True,

@@ -125,7 +125,7 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
 )
 
 # A running job whose worker has been silent for this long is given to another.
-JOB_LEASE_S = env.float("SEISLOCI_JOB_LEASE_S", 60.0)
+JOB_LEASE_S = env.float("SEISLOCI_JOB_LEASE_S", 40.0)
 
 # The Earth model that workers locate in: a TauP model's name or file, or a file of flat layers.
 LOCATOR_MODEL = env.str("SEISLOCI_MODEL", "ak135")

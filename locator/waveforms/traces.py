@@ -54,9 +54,13 @@ def is_waveform(trace: Any) -> bool:
 
 def from_traces(traces: Iterable[Any]) -> list[Record]:
     """One record per stream, in order of stream and time; more only across gaps of over an hour."""
+    return join_pieces(map(from_trace, filter(is_waveform, traces)))
+
+
+def join_pieces(records: Iterable[Record]) -> list[Record]:
     pieces: dict[str, list[Record]] = defaultdict(list)
-    for trace in filter(is_waveform, traces):
-        pieces[trace.id].append(from_trace(trace))
+    for record in records:
+        pieces[record.stream].append(record)
     return [_join(group) for stream in sorted(pieces) for group in _neighbours(pieces[stream])]
 
 

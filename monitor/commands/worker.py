@@ -32,7 +32,10 @@ def _work(arguments: argparse.Namespace) -> int | None:
 
     from monitor.celery import GENERAL_QUEUE, URGENT_QUEUE, app
     from monitor.events.locator_start import warm_up
+    from monitor.live import supervisor
 
+    # Before the worker lowers its priority, which its listeners would inherit.
+    supervisor.start()
     if arguments.urgent:
         threading.Thread(target=warm_up, daemon=True).start()
     else:

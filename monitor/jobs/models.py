@@ -66,6 +66,9 @@ class Job(models.Model):
     run_after = models.DateTimeField(default=timezone.now)
     started_at = models.DateTimeField(null=True, blank=True)
     heartbeat_at = models.DateTimeField(null=True, blank=True)
+    moved_at = models.DateTimeField(
+        null=True, blank=True, db_index=True, help_text="When it last began or reported progress."
+    )
     finished_at = models.DateTimeField(null=True, blank=True)
 
     # Filled in by services.with_followers.

@@ -5,18 +5,22 @@ import os
 import subprocess
 import sys
 import time
+from datetime import datetime
 from types import TracebackType
 from typing import Self
 
-from django.db import DatabaseError
+from django.db import DatabaseError, InterfaceError, connection
 
 from monitor.jobs import upkeep
+from monitor.jobs.models import Worker
 from monitor.jobs.runner import process_name
 
 logger = logging.getLogger(__name__)
 
 MAX_DEFAULT_WORKERS = 4
 START_S = 20.0
+# A worker that makes no round for this long, while the database answers, is frozen.
+FROZEN_S = 45.0
 
 
 def default_worker_count() -> int:
@@ -27,6 +31,7 @@ def default_worker_count() -> int:
 class WorkerPool:
     def __init__(self) -> None:
         self._processes: list[tuple[bool, subprocess.Popen[bytes]]] = []
+        self._seen: dict[str, tuple[datetime, float]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -57,7 +62,8 @@ class WorkerPool:
             time.sleep(0.1)
 
     def revive(self) -> int:
-        """Replace the workers that have died, and say how many had."""
+        """Replace the workers that have died or are frozen, and say how many there were."""
+        self._end_frozen()
         dead = [index for index, (_, process) in enumerate(self._processes) if process.poll() is not None]
         for index in dead:
             urgent, process = self._processes[index]
@@ -67,6 +73,24 @@ class WorkerPool:
             )
             self._processes[index] = (urgent, _spawn(urgent))
         return len(dead)
+
+    def _end_frozen(self) -> None:
+        names = {process_name(process.pid): process for _, process in self._processes}
+        try:
+            rounds = dict(Worker.objects.filter(name__in=names).values_list("name", "seen_at"))
+        except (DatabaseError, InterfaceError):
+            connection.close()
+            rounds = {}
+        before, now = self._seen, time.monotonic()
+        self._seen = {
+            name: before[name] if name in before and before[name][0] == seen_at else (seen_at, now)
+            for name, seen_at in rounds.items()
+        }
+        for name, (_, since) in self._seen.items():
+            if now - since > FROZEN_S:
+                logger.warning("worker %s has been silent for %g s, and is ended", names[name].pid, FROZEN_S)
+                names[name].kill()
+                names[name].wait()
 
 
 def _spawn(urgent: bool) -> subprocess.Popen[bytes]:

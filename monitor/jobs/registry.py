@@ -9,6 +9,8 @@ from monitor.jobs.models import Priority
 
 Work = TypeVar("Work", bound=Callable[..., Any])
 
+PATIENCE = timedelta(hours=6)
+
 
 @dataclass(frozen=True, slots=True)
 class JobKind:
@@ -19,6 +21,7 @@ class JobKind:
     retries: int
     every: timedelta | None
     when: Callable[[], bool] | None
+    patience: timedelta = PATIENCE
 
 
 KINDS: dict[str, JobKind] = {}
@@ -32,16 +35,18 @@ def job_kind(
     retries: int = 0,
     every: timedelta | None = None,
     when: Callable[[], bool] | None = None,
+    patience: timedelta = PATIENCE,
 ) -> Callable[[Work], Work]:
     """Declare ``work(run, **arguments)``, which returns its result as a JSON object or returns nothing.
 
     The work must be safe to repeat: it runs again if its worker is lost, and up to ``retries`` more times,
     after growing pauses, if it raises. With ``every`` it is also queued on that schedule, without
-    arguments, whenever ``when()`` says that there is something to do.
+    arguments, whenever ``when()`` says that there is something to do. Work that reports no progress for
+    ``patience`` is stuck, and its worker is replaced.
     """
 
     def declare(work: Work) -> Work:
-        KINDS[name] = JobKind(name, title, work, priority, retries, every, when)
+        KINDS[name] = JobKind(name, title, work, priority, retries, every, when, patience)
         return work
 
     return declare

@@ -53,7 +53,9 @@ class Run:
         job.message = job.message if message is None else message
         if (new_message and not done) or time.monotonic() - self._reported_at >= PROGRESS_INTERVAL_S:
             self._reported_at = time.monotonic()
-            self._row().update(steps_done=done, steps_total=job.steps_total, message=job.message)
+            self._row().update(
+                steps_done=done, steps_total=job.steps_total, message=job.message, moved_at=timezone.now()
+            )
             if self._listener:
                 self._listener(job)
 
@@ -113,6 +115,7 @@ def run_next(candidates: QuerySet[Job], listener: Callable[[Job], None] | None =
             worker=process_name(),
             started_at=now,
             heartbeat_at=now,
+            moved_at=now,
             warnings=[],
         ):
             run = Run(Job.objects.get(pk=job_id), listener)

@@ -19,4 +19,4 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 
     class Meta:
         model = Job
-        exclude = ["arguments", "key", "worker", "heartbeat_at"]
+        exclude = ["arguments", "key", "worker", "heartbeat_at", "moved_at"]

@@ -7,19 +7,20 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
 from django.utils import timezone
 
 from locator.errors import SeislociError
-from monitor.jobs.models import OPEN_STATES, Job, JobState, Schedule, Worker
+from monitor.jobs.models import OPEN_STATES, Job, JobState, Priority, Schedule, Worker
 from monitor.jobs.registry import KINDS, JobKind
-from monitor.jobs.runner import MAX_INTERRUPTIONS, process_name
+from monitor.jobs.runner import MAX_INTERRUPTIONS, due_jobs, process_name
 from monitor.jobs.services import enqueue
 
 logger = logging.getLogger(__name__)
 
 ROUND_S = 3.0
 WORKER_SILENCE = timedelta(seconds=30)
+URGENT_STALL, GENERAL_STALL = timedelta(minutes=1), timedelta(minutes=5)
 # Periodic jobs that went well are removed after this long; other jobs stay.
 KEEP_PERIODIC = timedelta(hours=6)
 
@@ -34,6 +35,25 @@ def make_round() -> None:
 def live_workers() -> list[str]:
     recent = Worker.objects.filter(seen_at__gte=timezone.now() - WORKER_SILENCE)
     return [name for name in recent.values_list("name", flat=True) if not _has_died(name)]
+
+
+def stuck_job() -> Job | None:
+    """The job that this worker runs, if it has made no progress for longer than its kind may."""
+    for job in Job.objects.filter(state=JobState.RUNNING, worker=process_name()):
+        kind = KINDS.get(job.kind)
+        if kind and job.moved_at and timezone.now() - job.moved_at > kind.patience:
+            return job
+    return None
+
+
+def queue_is_stalled() -> bool:
+    """Whether due jobs wait while none of their lane moves. A long queue that moves is not stalled."""
+    now, urgent = timezone.now(), Q(priority__lte=Priority.FRESH)
+    return any(
+        due_jobs().filter(waiting, run_after__lt=now - limit).exists()
+        and not Job.objects.filter(waiting, moved_at__gte=now - limit).exists()
+        for waiting, limit in ((urgent, URGENT_STALL), (~urgent, GENERAL_STALL))
+    )
 
 
 @transaction.atomic

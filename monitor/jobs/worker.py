@@ -1,57 +1,81 @@
-"""What runs inside a Celery worker: the one task, and the thread that makes the rounds."""
+"""What runs inside a Celery worker: the one task, and the threads that run the jobs and make the rounds.
+
+A message only wakes the worker, which also looks for due jobs by itself. So whatever becomes of the broker
+or of the connection to it, work goes on.
+"""
 
 import logging
+import os
+import socket
 import threading
-import time
+from contextlib import suppress
 from typing import Any
 
 from celery import signals
-from django.db import DatabaseError, InterfaceError, OperationalError, connection
+from django.db import DatabaseError, InterfaceError, connection
 
-from monitor.celery import app
-from monitor.jobs import broker, upkeep
+from monitor.celery import GENERAL_QUEUE, app
+from monitor.jobs import broker, leases, upkeep
 from monitor.jobs.models import Priority, Worker
 from monitor.jobs.runner import due_jobs, process_name, run_next
 
 logger = logging.getLogger(__name__)
 
-# After this long the task hands over to a new message, so that a worker asked to stop can do so.
-TURN_S = 2.0
-MAX_WAKES_A_ROUND = 4
+POLL_S = 0.5
+STUCK_STATUS = 70
 
-_stopping = threading.Event()
+_stopping, _woken = threading.Event(), threading.Event()
+_runners: list[threading.Thread] = []
 
 
 @app.task(name=broker.WAKE_TASK)
 def run_jobs(urgent_only: bool = False) -> None:
-    lowest_priority = Priority.FRESH if urgent_only else Priority.BULK
-    deadline = time.monotonic() + TURN_S
-    try:
-        while run_next(due_jobs().filter(priority__lte=lowest_priority)):
-            if time.monotonic() > deadline:
-                broker.wake(urgent_only)
-                return
-    except (OperationalError, InterfaceError) as error:
-        logger.warning("the database cannot be reached: %s", error)
+    _woken.set()
 
 
-def _make_rounds() -> None:
+def _run_jobs(lowest_priority: int) -> None:
+    while not _stopping.is_set():
+        _woken.clear()
+        try:
+            if run_next(due_jobs().filter(priority__lte=lowest_priority)):
+                connection.close_if_unusable_or_obsolete()
+                continue
+        except (DatabaseError, InterfaceError) as error:
+            logger.warning("the database cannot be reached: %s", error)
+            connection.close()
+            _stopping.wait(2)
+        _woken.wait(POLL_S)
+
+
+def _make_rounds(runner: threading.Thread) -> None:
     while True:
+        _tell_systemd()
         try:
             upkeep.make_round()
-            # Delayed jobs, recovered ones, and those whose message the broker lost are all found here.
-            priorities = list(due_jobs().values_list("priority", flat=True)[:MAX_WAKES_A_ROUND])
-            broker.wake(count=len(priorities))
-            if priorities and priorities[0] <= Priority.FRESH:
-                broker.wake(urgent_only=True)
+            stuck = upkeep.stuck_job()
         except (DatabaseError, InterfaceError) as error:
             logger.warning("the database cannot be reached: %s", error)
         except Exception:
             logger.exception("the worker's round failed")
+        else:
+            if stuck or not (runner.is_alive() or _stopping.is_set()):
+                # No thread can be stopped from outside. Whoever started the worker starts another.
+                logger.error(
+                    "the worker ends, since it makes no progress%s", f" in job {stuck.pk}" if stuck else ""
+                )
+                os._exit(STUCK_STATUS)
         finally:
             connection.close()
-        if _stopping.wait(upkeep.ROUND_S):
+        runner.join(upkeep.ROUND_S)
+        if _stopping.is_set() and not runner.is_alive():
             return
+
+
+def _tell_systemd() -> None:
+    """A unit with ``WatchdogSec`` restarts a worker that falls silent."""
+    if address := os.environ.get("NOTIFY_SOCKET"):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as link:
+            link.sendto(b"WATCHDOG=1", "\0" + address[1:] if address.startswith("@") else address)
 
 
 @signals.setup_logging.connect
@@ -59,12 +83,21 @@ def _keep_django_logging(**_: Any) -> None:
     """Celery leaves logging alone when this signal has a receiver."""
 
 
-@signals.worker_ready.connect
-def _start_rounds(**_: Any) -> None:
-    threading.Thread(target=_make_rounds, daemon=True).start()
+@signals.worker_init.connect
+def _start(sender: Any, **_: Any) -> None:
+    leases.limit_idle_transactions()
+    lowest = Priority.BULK if GENERAL_QUEUE in sender.app.amqp.queues.consume_from else Priority.FRESH
+    runner = threading.Thread(target=_run_jobs, args=(lowest,), name="jobs", daemon=True)
+    _runners[:] = runner, threading.Thread(target=_make_rounds, args=(runner,), name="rounds", daemon=True)
+    for thread in _runners:
+        thread.start()
 
 
 @signals.worker_shutdown.connect
 def _sign_off(**_: Any) -> None:
+    """The job in hand is finished first."""
     _stopping.set()
+    _woken.set()
+    for thread in _runners:
+        thread.join()
     Worker.objects.filter(name=process_name()).delete()

@@ -7,8 +7,8 @@ from monitor.live.models import Feed, Kind
 _FIELDS = {
     Kind.EVENTS: ["query", "token", "interval_minutes", "lookback_hours"],
     Kind.STATIONS: ["streams", "query", "token", "interval_minutes"],
-    Kind.WAVEFORMS: ["streams", "token", "interval_minutes", "lookback_hours"],
-    Kind.SEEDLINK: ["streams"],
+    Kind.WAVEFORMS: ["streams", "token", "interval_minutes", "lookback_hours", "max_lag_minutes"],
+    Kind.SEEDLINK: ["streams", "max_lag_minutes", "fill_from", "lookback_hours"],
 }
 
 
@@ -16,6 +16,9 @@ class FeedForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         streaming = self.instance.kind == Kind.SEEDLINK
+        # Forms that were posted before these fields existed stay valid.
+        for name in {"max_lag_minutes", *["lookback_hours"] * streaming} & set(self.fields):
+            self.fields[name].required = False
         self.fields["address"].help_text = (
             "host or host:port" if streaming else "https://host, without /fdsnws"
         )

@@ -1,65 +1,49 @@
-"""Keeping the SeedLink feeds running.
-
-Every worker looks for feeds that nobody listens to, and takes each in a thread under a lease. So no
-further process has to be run, and another worker carries on when one dies.
-"""
+"""Taking in one SeedLink feed: its records are archived in batches, and only then noted as received."""
 
 import logging
-import threading
 import time
-import uuid
-from contextlib import closing
-from datetime import UTC, timedelta
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
 
-from django.db import DatabaseError, InterfaceError, connection
+from django.db import transaction
 from django.utils import timezone
 
-from locator.errors import SeislociError
+from locator.errors import InputError, SeislociError
+from locator.waveforms import miniseed
 from monitor.jobs.runner import describe
-from monitor.live.models import Feed, Kind
-
-if TYPE_CHECKING:
-    from obspy import Trace
+from monitor.live import reception, set_aside
+from monitor.live.models import Feed
+from monitor.live.seedlink import Link, LinkLost, Packet, connected
+from monitor.waveforms import intake
 
 logger = logging.getLogger(__name__)
 
-ROUND_S = 3.0
-LEASE = timedelta(seconds=60)
-FLUSH_S = 5.0
-MAX_RECORDS_HELD = 5000
-SILENCE_S = 600.0
+FLUSH_S = 1.0
+MAX_RECORDS_HELD = 20_000
+# A quiet server is asked for a sign of life this often, and given up when it has sent no data for this long.
+KEEP_ALIVE_S, SILENCE_S = 10.0, 600.0
+# One that has not even answered for this long is behind a link that was cut.
+CUT_S = 35.0
 # After a failure the pause is as long as the feed has been failing, within these limits.
-MIN_PAUSE, MAX_PAUSE = timedelta(seconds=2), timedelta(minutes=2)
-# Stations under a wildcard resume by time, from this long before the newest record.
+MIN_PAUSE, MAX_PAUSE = timedelta(seconds=2), timedelta(seconds=20)
+# Stations with no sequence number resume by time, from this long before the one that was furthest behind.
 OVERLAP = timedelta(minutes=2)
+# A station that has sent nothing for this long no longer holds that time back.
+_SENDING_S = 60.0
+# The key of ``Feed.sequences`` that says which version's numbers they are.
+_VERSION = "version"
 
 
-def supervise() -> None:
-    while True:
-        try:
-            for feed in claim_feeds():
-                threading.Thread(target=_listen_in_thread, args=(feed,), daemon=True).start()
-        except (DatabaseError, InterfaceError) as error:
-            logger.warning("the feeds cannot be read: %s", error)
-        finally:
-            connection.close()
-        time.sleep(ROUND_S)
-
-
-def claim_feeds() -> list[Feed]:
-    """Take the lease of each SeedLink feed that has no listener."""
-    now, holder = timezone.now(), uuid.uuid4().hex
-    free = Feed.objects.filter(kind=Kind.SEEDLINK, enabled=True, held_until__lte=now)
-    if free.exists() and free.update(holder=holder, held_until=now + LEASE):
-        return list(Feed.objects.filter(holder=holder))
-    return []
-
-
-def listen(feed: Feed) -> None:
-    """Store the feed's records until the link or the lease is lost. The next claim reconnects."""
+def listen(feed: Feed, alive: Callable[[], None] = lambda: None) -> None:
+    """Store the feed's records until the link or the lease is lost. ``alive`` is called while work moves."""
     try:
-        _receive(feed)
+        with connected(feed) as link:
+            if feed.sequences.get(_VERSION, 3) != link.version:
+                feed.sequences = {}
+            feed.sequences[_VERSION] = link.version
+            reception.expect(feed, link.ask(feed, alive))
+            _receive(link, _Batches(feed), alive)
     except Exception as error:
         expected = isinstance(error, SeislociError | OSError)
         logger.warning("feed %s: %s", feed.name, error, exc_info=not expected)
@@ -68,53 +52,79 @@ def listen(feed: Feed) -> None:
         _update(feed, error=describe(error), holder="", held_until=now + pause)
 
 
-def _listen_in_thread(feed: Feed) -> None:
+def _receive(link: Link, batches: "_Batches", alive: Callable[[], None]) -> None:
+    held: list[Packet] = []
+    flushed_at = data_at = answered_at = asked_at = time.monotonic()
     try:
-        listen(feed)
-    except (DatabaseError, InterfaceError) as error:
-        logger.warning("feed %s waits for its lease to run out: %s", feed.name, error)
-    finally:
-        connection.close()
-
-
-def _receive(feed: Feed) -> None:
-    from monitor.live.seedlink import LinkLost, packets  # ObsPy is slow to import
-
-    held: list[tuple[int, Trace]] = []
-    flushed_at = heard_at = time.monotonic()
-    with closing(packets(feed)) as stream:
-        try:
-            for packet in stream:
-                now = time.monotonic()
+        while True:
+            if link.is_readable(max(flushed_at + FLUSH_S - time.monotonic(), 0)):
+                packet, answered_at = link.receive(), time.monotonic()
                 if packet:
                     held.append(packet)
-                    heard_at = now
-                if now - heard_at > SILENCE_S:
-                    raise LinkLost(f"the server has sent nothing for {SILENCE_S / 60:g} minutes")
-                if now - flushed_at >= FLUSH_S or len(held) >= MAX_RECORDS_HELD:
-                    if not _flush(feed, held):
-                        return
-                    held, flushed_at = [], now
-        except LinkLost:
-            if held:
-                _flush(feed, held)
-            raise
+                    data_at = answered_at
+            now = time.monotonic()
+            if now - flushed_at < FLUSH_S and len(held) < MAX_RECORDS_HELD:
+                continue
+            batch, held = held, []
+            if not batches.store(batch):
+                return
+            alive()
+            flushed_at = time.monotonic()
+            if now - data_at > SILENCE_S:
+                raise LinkLost(f"the server has sent nothing for {SILENCE_S / 60:g} minutes")
+            if asked_at > answered_at and now - answered_at > CUT_S:
+                raise LinkLost(f"the server has not answered for {CUT_S:g} s")
+            if not batch and now - max(answered_at, asked_at) > KEEP_ALIVE_S:
+                link.keep_alive()
+                asked_at = now
+    finally:
+        if held:
+            batches.store(held)
 
 
-def _flush(feed: Feed, held: list[tuple[int, "Trace"]]) -> bool:
-    """Archive the records, and only then note them as received. False if the lease is gone."""
-    from monitor.waveforms import archive
+class _Batches:
+    def __init__(self, feed: Feed) -> None:
+        self.feed = feed
+        self.newest = reception.newest_by_station(feed)
+        self.sending: dict[reception.Code, tuple[float, datetime]] = {}
 
-    now = timezone.now()
-    if traces := [trace for _, trace in held if trace.stats.npts and trace.stats.sampling_rate]:
-        archive.store(sorted(traces, key=lambda trace: trace.stats.starttime))
-        newest = max(trace.stats.starttime for trace in traces).datetime.replace(tzinfo=UTC)
-        feed.complete_until = min(newest, now) - OVERLAP
-    for sequence, trace in held:
-        feed.sequences[f"{trace.stats.network}.{trace.stats.station}"] = sequence
-    feed.reached_at = now
-    place = {"sequences": feed.sequences, "complete_until": feed.complete_until}
-    return _update(feed, reached_at=now, error="", held_until=now + LEASE, **place)
+    def store(self, packets: Sequence[Packet]) -> bool:
+        """False if the lease is gone."""
+        feed, now = self.feed, timezone.now()
+        records, refused, sequences = [], [], {}
+        ends: dict[reception.Code, datetime] = {}
+        for packet in packets:
+            label = "a record"
+            try:
+                record = miniseed.parse(packet.content)
+                label = ".".join(record.codes)
+                sequences[".".join(record.codes[:2])] = packet.sequence
+                if record.rate_hz and feed.wants(stream := set_aside.checked(record, now)):
+                    records.append((stream, record))
+                    network, station, *_ = stream.split(".")
+                    ends[network, station] = max(record.end, ends.get((network, station), record.end))
+            except InputError as error:
+                refused.append((label, str(error), packet.content))
+        intake.append(records)
+
+        self.newest |= {code: max(end, self.newest.get(code, end)) for code, end in ends.items()}
+        self.sending |= {code: (time.monotonic(), self.newest[code]) for code in ends}
+        recent = [end for heard, end in self.sending.values() if time.monotonic() - heard < _SENDING_S]
+        named = {".".join(pattern[:2]) for pattern in feed.patterns}
+        place: dict[str, Any] = {"reached_at": now, "error": ""}
+        if packets:
+            feed.sequences |= {name: number for name, number in sequences.items() if name in named}
+            place["sequences"] = feed.sequences
+        if ends:
+            place["complete_until"] = min(*recent, now) - OVERLAP
+            place["data_until"] = reception.typical(self.newest.values())
+        with transaction.atomic():
+            if not _update(feed, **place):
+                return False
+            feed.reached_at = now
+            reception.note(feed, {code: self.newest[code] for code in ends})
+            set_aside.keep_records(feed, refused)
+        return True
 
 
 def _update(feed: Feed, **columns: Any) -> bool:

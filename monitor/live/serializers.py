@@ -7,7 +7,10 @@ from monitor.live.models import Feed
 
 
 class FeedSerializer(serializers.ModelSerializer):
-    state = serializers.CharField(read_only=True, help_text="off, waiting, working or failing")
+    state = serializers.CharField(
+        read_only=True, help_text="off, waiting, empty, working, lagging or failing"
+    )
+    lag_s = serializers.FloatField(read_only=True, allow_null=True)
 
     class Meta:
         model = Feed

@@ -28,10 +28,16 @@ def save_feed(feed: Feed, user: Any) -> Feed:
                 address_guard.check_url(feed.address)
         except address_guard.AddressRefused as error:
             raise ValidationError({"address": str(error)}) from error
+        try:
+            if feed.fill_from:
+                address_guard.check_url(feed.fill_from)
+        except address_guard.AddressRefused as error:
+            raise ValidationError({"fill_from": str(error)}) from error
     with transaction.atomic():
         before = Feed.objects.select_for_update().filter(pk=feed.pk).first()
         if before and any(getattr(before, name) != getattr(feed, name) for name in _SOURCE_FIELDS):
-            feed.complete_until = feed.reached_at = None
+            feed.complete_until = feed.reached_at = feed.data_until = None
+            feed.receptions.all().delete()
         if before and before.address != feed.address:
             feed.sequences = {}
         # A listener that finds its lease gone stops, and the next one starts with the new settings.

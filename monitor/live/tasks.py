@@ -1,4 +1,3 @@
-import threading
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
@@ -13,7 +12,7 @@ from monitor.events.signals import loose_picks_added, picks_withdrawn
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
-from monitor.live import association, fdsn_client, folder, listener, services
+from monitor.live import association, fdsn_client, folder, services, supervisor
 from monitor.live.models import Feed
 from monitor.stations.signals import stations_changed
 
@@ -73,4 +72,4 @@ def _stations_added(added: set[str], **_: Any) -> None:
 
 @worker_ready.connect
 def _start_listening(**_: Any) -> None:
-    threading.Thread(target=listener.supervise, daemon=True).start()
+    supervisor.start()

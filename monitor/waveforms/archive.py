@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import transaction
@@ -15,15 +15,27 @@ from django.db.models import QuerySet
 
 from locator.errors import InputError
 from locator.times import format_time
-from locator.waveforms import Record, from_traces
-from locator.waveforms.files import read_headers, read_traces
-from locator.waveforms.traces import SAME_RATE, from_trace, is_waveform
+from locator.waveforms import Record, to_trace
+from locator.waveforms.files import read_traces
+from locator.waveforms.traces import from_trace, is_waveform, join_pieces
 from monitor import bulk
 from monitor.errors import StorageError
-from monitor.waveforms import backlog, sds
+from monitor.waveforms import backlog, day_files, sds
+from monitor.waveforms.day_files import Stretch
 from monitor.waveforms.models import CODES, File, Segment, Unscanned
 
 logger = logging.getLogger(__name__)
+
+_TICK = timedelta(microseconds=1)
+
+
+class Entry(NamedTuple):
+    """A segment with its file's path. ``folder`` is ``None`` for the site's own day files."""
+
+    stream: str
+    folder: str | None
+    path: str
+    stretch: Stretch
 
 
 @dataclass(slots=True)
@@ -51,27 +63,50 @@ def store(traces: Iterable[Any], *, scan: bool = True) -> StoredWaveforms:
             try:
                 _store_piece(piece, stored, scan)
             except OSError as error:
-                raise StorageError(
-                    f"{stream} cannot be written to the archive in {sds.root()}: {error.strerror or error}. "
-                    "Make room there, then store it again"
-                ) from error
+                raise storage_error(stream, error) from error
     return stored
+
+
+def storage_error(what: str, error: OSError) -> StorageError:
+    return StorageError(
+        f"{what} cannot be written to the archive in {sds.root()}: {error.strerror or error}. "
+        "Make room there, then store it again"
+    )
 
 
 def fetch(streams: Iterable[str], start: datetime, end: datetime) -> Any:
     """An ObsPy ``Stream`` of these streams' samples from ``start`` to ``end``, both included."""
-    after = end + timedelta(microseconds=1)
     rows = [
         row
         for stream in dict.fromkeys(streams)
-        for row in _with_files(Segment.objects.of_stream(stream), start, after)
+        for row in _entries(Segment.objects.of_stream(stream), start, end + _TICK)
     ]
-    return _read(rows, start, end)
+    return _traces(rows, start, end)
 
 
 def fetch_segments(segments: QuerySet[Segment], start: datetime, end: datetime) -> Any:
     """The same, for whichever streams a query of the index selects."""
-    return _read(_with_files(segments, start, end + timedelta(microseconds=1)), start, end)
+    return _traces(_entries(segments, start, end + _TICK), start, end)
+
+
+def index_by_station(
+    segments: QuerySet[Segment], start: datetime, end: datetime
+) -> defaultdict[tuple[str, str], list[Entry]]:
+    """What :func:`read` needs, for many stations in one query."""
+    found = defaultdict(list)
+    for entry in _entries(segments, start, end):
+        network, station, *_ = entry.stream.split(".")
+        found[network, station].append(entry)
+    return found
+
+
+def read(entries: Iterable[Entry], start: datetime, end: datetime) -> list[Record]:
+    """One record for each stream, from ``start`` to ``end``, both included."""
+    return join_pieces(_pieces(entries, start, end))
+
+
+def fetch_records(segments: QuerySet[Segment], start: datetime, end: datetime) -> list[Record]:
+    return read(_entries(segments, start, end + _TICK), start, end)
 
 
 def availability(segments: QuerySet[Segment]) -> Iterator[tuple[str, datetime, datetime]]:
@@ -107,11 +142,11 @@ def path_of(file: File) -> Path:
     return (Path(file.folder.path) if file.folder else sds.root()) / file.path
 
 
-def segments_of(file: File, headers: Iterable[Any], stream: str | None = None) -> list[Segment]:
-    """Unsaved index rows for a file's traces. ``stream`` stands in for the codes in their headers."""
+def segments_of(file: File, headers: Iterable[Any]) -> list[Segment]:
+    """Unsaved index rows for a file's traces."""
     rows = []
     for stats in headers:
-        codes = dict(zip(CODES, (stream or sds.stream_of(stats)).split("."), strict=True))
+        codes = dict(zip(CODES, sds.stream_of(stats).split("."), strict=True))
         start = stats.starttime.datetime.replace(tzinfo=UTC)
         end = start + timedelta(seconds=stats.npts / stats.sampling_rate)
         while start < end:
@@ -124,16 +159,18 @@ def segments_of(file: File, headers: Iterable[Any], stream: str | None = None) -
 @transaction.atomic
 def _store_piece(piece: Record, stored: StoredWaveforms, scan: bool) -> None:
     """The lock makes one writer of a stream's files; the index changes only after the disk has the data."""
-    bulk.lock(f"waveforms {piece.stream}")
-    file = _day_file(piece)
+    bulk.lock(sds.lock_name(piece.stream))
+    relative = sds.day_path(piece.stream, piece.start.date())
+    file = File.objects.filter(folder=None, path=relative).first() or File(path=relative)
+    day_files.mend(file, piece.stream)
     half = timedelta(seconds=0.5 / piece.rate_hz)
-    held = _with_files(Segment.objects.of_stream(piece.stream), piece.start - 2 * half, piece.end)
+    held = list(Segment.objects.of_stream(piece.stream).overlapping(piece.start - 2 * half, piece.end))
     new = np.ones(len(piece.samples), dtype=bool)
     for segment in held:
         new[piece.span(segment.start - half, segment.end - half)] = False
     if not new.all():
         stored.known += int((~new).sum())
-        if differing := _differing_samples(piece, held):
+        if differing := _differing_samples(piece):
             stored.warnings.append(
                 f"{piece.stream}: {differing / piece.rate_hz:g} s after {format_time(piece.start)} overlap "
                 "stored data with different samples; the stored ones are kept"
@@ -141,55 +178,22 @@ def _store_piece(piece: Record, stored: StoredWaveforms, scan: bool) -> None:
     parts = list(sds.by_day(piece.with_samples(np.where(new, piece.samples, np.nan))))
     if not parts:
         return
-    path = path_of(file)
-    sds.append(path, b"".join(map(sds.encode, parts)))
-    file.size = path.stat().st_size
+    content = b"".join(map(sds.encode, parts))
+    sds.append_all([(path_of(file), file.size, content)])
+    file.size += len(content)
     file.save()
+    codes = {name: getattr(piece, name) for name in CODES}
     for part in parts:
-        _index(part, file, held)
+        day_files.index(file, codes, Stretch(part.start, part.end, part.rate_hz), held)
         stored.added += len(part.samples)
     if scan:
         backlog.add(piece.network, piece.station, parts[0].start, parts[-1].end)
 
 
-def _day_file(piece: Record) -> File:
-    """The piece's file, indexed afresh if a writer died between the disk and the database."""
-    relative = sds.day_path(piece.stream, piece.start.date())
-    file = File.objects.filter(folder=None, path=relative).first() or File(path=relative)
-    path = path_of(file)
-    size = path.stat().st_size if path.exists() else 0
-    if size != file.size:
-        if size % sds.MIN_RECORD_BYTES:
-            size -= size % sds.RECORD_BYTES
-            with path.open("r+b") as torn:
-                torn.truncate(size)
-        file.size = size
-        file.save()
-        file.segments.all().delete()
-        found = Segment.objects.bulk_create(
-            segments_of(file, read_headers(path) if size else [], piece.stream)
-        )
-        if found:
-            backlog.add(
-                piece.network, piece.station, min(row.start for row in found), max(row.end for row in found)
-            )
-    return file
-
-
-def _index(part: Record, file: File, held: Iterable[Segment]) -> None:
-    for segment in held:
-        meets = abs((part.start - segment.end).total_seconds()) * part.rate_hz <= 0.5
-        if meets and segment.file_id == file.pk and abs(segment.rate_hz / part.rate_hz - 1) < SAME_RATE:
-            Segment.objects.filter(pk=segment.pk).update(end=part.end)
-            return
-    codes = {name: getattr(part, name) for name in CODES}
-    Segment.objects.create(file=file, start=part.start, end=part.end, rate_hz=part.rate_hz, **codes)
-
-
-def _differing_samples(piece: Record, held: list[Segment]) -> int:
+def _differing_samples(piece: Record) -> int:
     differing = 0
     half = timedelta(seconds=0.5 / piece.rate_hz)
-    for record in from_traces(_read(held, piece.start - half, piece.end)):
+    for record in fetch_records(Segment.objects.of_stream(piece.stream), piece.start - half, piece.end):
         ours, theirs = (
             piece.cut(record.start - half, None).samples,
             record.cut(piece.start - half, None).samples,
@@ -199,27 +203,34 @@ def _differing_samples(piece: Record, held: list[Segment]) -> int:
     return differing
 
 
-def _with_files(segments: QuerySet[Segment], start: datetime, end: datetime) -> list[Segment]:
-    return list((segments & Segment.objects.overlapping(start, end)).select_related("file__folder"))
+def _entries(segments: QuerySet[Segment], start: datetime, end: datetime) -> list[Entry]:
+    rows = (segments & Segment.objects.overlapping(start, end)).values_list(
+        *CODES, "file__folder__path", "file__path", *Stretch._fields
+    )
+    return [Entry(".".join(row[:4]), row[4], row[5], Stretch(*row[6:])) for row in rows]
 
 
-def _read(rows: Iterable[Segment], start: datetime, end: datetime) -> Any:
+def _traces(entries: Iterable[Entry], start: datetime, end: datetime) -> Any:
     from obspy import Stream
 
-    wanted: dict[File, set[str]] = defaultdict(set)
-    for row in rows:
-        wanted[row.file].add(row.stream)
-    traces = []
-    for file, streams in wanted.items():
+    return Stream([to_trace(piece) for piece in _pieces(entries, start, end)]).sort()
+
+
+def _pieces(entries: Iterable[Entry], start: datetime, end: datetime) -> Iterator[Record]:
+    wanted: dict[tuple[str | None, str], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if entry.stretch.end > start:
+            wanted[entry.folder, entry.path].append(entry)
+    for (folder, path), held in wanted.items():
         try:
-            found = list(read_traces(path_of(file), start, end))
+            if folder is None:
+                stretches = [entry.stretch for entry in held]
+                yield from day_files.read(sds.root() / path, held[0].stream, stretches, start, end)
+                continue
+            for trace in filter(is_waveform, list(read_traces(Path(folder, path), start, end))):
+                if (stream := sds.stream_of(trace.stats)) in {entry.stream for entry in held}:
+                    trace.stats.update(dict(zip(CODES, stream.split("."), strict=True)))
+                    yield from_trace(trace)
         except (InputError, OSError) as error:
             # One lost file must not hide the others; its stretch shows as a gap.
             logger.warning("an indexed waveform file cannot be read: %s", error)
-            continue
-        for trace in filter(is_waveform, found):
-            stream = sds.stream_of(trace.stats) if file.folder_id else next(iter(streams))
-            if stream in streams:
-                trace.stats.update(dict(zip(CODES, stream.split("."), strict=True)))
-                traces.append(trace)
-    return Stream(traces).sort()

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Self
 
 from django.db import models
+from django.utils import timezone
 
 from locator.model import station_label
 from monitor.events.models import Event, Pick
@@ -96,7 +97,9 @@ class Unscanned(models.Model):
     start = models.DateTimeField()
     end = models.DateTimeField()
     begun = models.BooleanField(default=False, help_text="Its later part has been scanned and struck off.")
-    created_at = models.DateTimeField(auto_now_add=True)
+    streamed = models.BooleanField(default=False, help_text="It came live, and its scan can wait a little.")
+    fresh = models.BooleanField(default=False, help_text="It has yet to get its quick look.")
+    created_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return f"{station_label(self.network, self.station)} from {self.start:%Y-%m-%d %H:%M:%S}"

@@ -16,7 +16,7 @@ from locator.picking import Picker, site_picker, spacing_km
 from locator.picking.phasenet.weights import weights_folder
 from locator.profile import PickerSettings
 from locator.traveltime.loader import ModelChoice, load_model
-from locator.waveforms import Fault, Record, Sensors, from_traces
+from locator.waveforms import Fault, Record, Sensors
 from monitor.events.setup import network_inventory
 from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
@@ -55,7 +55,7 @@ class Site:
 def records(codes: Iterable[str], start: datetime, end: datetime) -> tuple[list[Record], list[Fault]]:
     """The records of these station codes with their sensors, and a fault for each that has no station."""
     segments = Segment.objects.filter(station__in={code.upper() for code in codes})
-    return with_sensors(from_traces(archive.fetch_segments(segments, start, end)))
+    return with_sensors(archive.fetch_records(segments, start, end))
 
 
 def site_records(site: Site, start: datetime, end: datetime) -> tuple[list[Record], list[Fault]]:
@@ -71,7 +71,7 @@ def every_record(site: Site, start: datetime, end: datetime) -> tuple[list[Recor
 
 
 def raw_records(site: Site, start: datetime, end: datetime) -> list[Record]:
-    return from_traces(archive.fetch_segments(segments_at(site), start, end))
+    return archive.fetch_records(segments_at(site), start, end)
 
 
 def segments_at(site: Site) -> QuerySet[Segment]:

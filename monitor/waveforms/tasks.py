@@ -14,31 +14,53 @@ from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
 from monitor.stations.signals import stations_changed
 from monitor.waveforms import backlog, job_requests
-from monitor.waveforms.models import Folder, Segment, Unscanned
+from monitor.waveforms.models import Folder, Segment
 from monitor.waveforms.signals import event_measured
 
 # A scan hands its worker back after this long, and queues its own continuation.
 SCAN_BUDGET_S = 20.0
+# No one station takes this long, even while the picker is being compiled.
+PATIENCE = timedelta(minutes=10)
 
 
-@job_kind("scan", "Scan new waveforms", every=timedelta(minutes=5), when=Unscanned.objects.exists)
+@job_kind(
+    "scan",
+    "Scan new waveforms",
+    every=timedelta(seconds=30),
+    when=lambda: backlog.due().exists(),
+    patience=PATIENCE,
+)
 def scan(run: Run) -> dict[str, Any]:
-    from monitor.waveforms.services.detection import PATIENCE, scan_backlog
+    from monitor.waveforms.services import detection
 
     # Two scans would take the same newest piece, and the slower could store picks of less data.
     if Job.objects.filter(kind="scan", state=JobState.RUNNING, pk__lt=run.job.pk).exists():
         backlog.queue_scan(delay_s=1.0, parent=run.job.parent)
         return {"summary": "another scan is at work", "picks": 0}
-    scanned = scan_backlog(SCAN_BUDGET_S, lambda label: run.progress(1, message=label), run.job.parent)
+    scanned = detection.scan_backlog(
+        SCAN_BUDGET_S, lambda label: run.progress(1, message=label), run.job.parent
+    )
     for warning in scanned.warnings:
         run.warn(warning)
-    if scanned.seconds and Unscanned.objects.exists():
+    if scanned.seconds and backlog.due().exists():
         # What a finished run has left is waiting for an array's late elements.
-        backlog.queue_scan(delay_s=PATIENCE.total_seconds() if scanned.finished else 0, parent=run.job.parent)
+        backlog.queue_scan(
+            delay_s=detection.PATIENCE.total_seconds() if scanned.finished else 0, parent=run.job.parent
+        )
     return {
         "summary": f"{scanned.picks:,} picks in {scanned.seconds / 3600:.2f} station-hours",
         "picks": scanned.picks,
     }
+
+
+@job_kind("look", "Look for onsets in live data", priority=Priority.FRESH, patience=PATIENCE)
+def look(run: Run) -> dict[str, Any]:
+    from monitor.waveforms.services import quick_look
+
+    scanned = quick_look.look(lambda label: run.progress(1, message=label))
+    for warning in scanned.warnings:
+        run.warn(warning)
+    return {"summary": f"{scanned.picks:,} picks", "picks": scanned.picks}
 
 
 @job_kind("measure", "Measure an event's waveforms")

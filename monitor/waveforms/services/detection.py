@@ -97,21 +97,25 @@ def scan_backlog(budget_s: float, progress: Callable[[str], None], parent: Job |
         live = Q(end__range=backlog.live_span())
         before, busy = scanned.picks, False
         for which in (live, ~live):
-            codes = (
-                Unscanned.objects.filter(which).values_list("network", "station").annotate(last=Max("end"))
-            )
+            codes = backlog.due().filter(which).values_list("network", "station").annotate(last=Max("end"))
             sites = queries.sites_of(row[:2] for row in codes.order_by("-last", "network", "station"))
             for site in sites:
                 progress(site.label)
-                if _scan_piece(site, _rows(site).filter(which), sites, scanned, parent):
+                rows = _rows(site).filter(which, fresh=False) | _rows(site).filter(which) & backlog.due()
+                if _scan_piece(site, rows, sites, scanned, parent):
                     busy = True
-                    if which is not live:
+                    if which is not live or time.monotonic() >= deadline:
                         break
             if which is live and scanned.picks > before:
                 return scanned
         scanned.finished = not busy
         if scanned.finished or time.monotonic() >= deadline:
             return scanned
+
+
+def scan_streamed(site: Site, sites: Sequence[Site], scanned: Scanned, horizon: datetime | None) -> None:
+    """Scan now what a feed has brought of a site, as far as the ``horizon``."""
+    _scan_piece(site, _rows(site).filter(streamed=True, fresh=False), sites, scanned, None, horizon)
 
 
 def _rows(site: Site) -> QuerySet[Unscanned]:
@@ -122,9 +126,14 @@ def _rows(site: Site) -> QuerySet[Unscanned]:
 
 
 def _scan_piece(
-    site: Site, rows: QuerySet[Unscanned], sites: Sequence[Site], scanned: Scanned, parent: Job | None
+    site: Site,
+    rows: QuerySet[Unscanned],
+    sites: Sequence[Site],
+    scanned: Scanned,
+    parent: Job | None,
+    horizon: datetime | None = None,
 ) -> bool:
-    horizon = _horizon(site, rows)
+    horizon = horizon or _horizon(site, rows)
     span = _next_span(rows, horizon)
     if span is None:
         return False
@@ -216,7 +225,7 @@ def _strike(seen: Sequence[Unscanned], start: datetime, end: datetime) -> bool:
     if now != {(row.pk, row.start, row.end) for row in seen}:
         return False
     Unscanned.objects.bulk_create(
-        Unscanned(network=row.network, station=row.station, start=end, end=row.end)
+        Unscanned(network=row.network, station=row.station, start=end, end=row.end, streamed=row.streamed)
         for row in seen
         if row.end > end
     )

@@ -118,7 +118,7 @@ def test_a_disk_that_fills_in_mid_write_keeps_what_was_stored_and_takes_the_rest
     resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + 700, limits[1]))
     try:
         with pytest.raises(OSError):
-            sds.append(path, content)
+            sds.append_all([(path, len(before), content)])
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         signal.signal(signal.SIGXFSZ, handler)
