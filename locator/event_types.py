@@ -1,5 +1,8 @@
 """The one table of event types: QuakeML 1.2's, each with what kind of source it is."""
 
+# QuakeML's word for an event that its agency has taken back.
+WITHDRAWN = "not existing"
+
 _EXPLOSIONS = (
     "explosion", "accidental explosion", "chemical explosion", "controlled explosion",
     "experimental explosion", "industrial explosion", "mining explosion", "quarry blast", "road cut",

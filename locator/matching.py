@@ -17,13 +17,17 @@ SAME_ORIGIN_S, SAME_ORIGIN_KM = 0.11, 1.5
 SAME_PICK_S = 0.5
 # Two readings of one phase at one station that differ by more than this are of different events.
 OTHER_EVENT_S = 10.0
+# Tables count their events from 1. An agency's ids are at least this long, and nobody else's are like those
+# that are twice as long and hold letters too.
+_MIN_ID_LENGTH = 5
 
 
 class Known(NamedTuple):
     """An event in the catalogue. Of two that fit a report equally, the lower ``key`` wins.
 
     ``picks`` holds the station, phase and time of each. ``reported`` is whether any origin came from outside,
-    and ``prime_authors`` names the authors of those that their own reports preferred.
+    and ``prime_authors`` names the authors of those that their own reports preferred. ``other_names`` are the
+    ids under which it has been reported.
     """
 
     key: int
@@ -33,6 +37,7 @@ class Known(NamedTuple):
     picks: Sequence[tuple[str, str, datetime]] = ()
     reported: bool = False
     prime_authors: frozenset[str] = frozenset()
+    other_names: frozenset[str] = frozenset()
 
 
 def event_time(event: Event) -> datetime | None:
@@ -69,6 +74,8 @@ def _likeness(report: Event, known: Known) -> float:
     shared, clashing, compared = _compare_picks(report, known.picks)
     if shared >= 2 and shared > compared / 2:
         return 3 + shared / compared
+    if _is_revision(report, known):
+        return 3.5
     if clashing > shared:
         return 0
     origins = known.origins
@@ -85,6 +92,15 @@ def _likeness(report: Event, known: Known) -> float:
             1 + same_name + 1 / (2 + min(abs((o.time - report.origin.time).total_seconds()) for o in close))
         )
     return float(same_name and not known.reported and not report.picks)
+
+
+def _is_revision(report: Event, known: Known) -> bool:
+    """Under an agency's id, an event is the same however far it is moved."""
+    if len(report.id) < _MIN_ID_LENGTH or report.id not in known.other_names:
+        return False
+    author = report.origin.author if report.origin else ""
+    unmistakable = len(report.id) >= 2 * _MIN_ID_LENGTH and any(letter.isalpha() for letter in report.id)
+    return unmistakable or bool(author and author in known.prime_authors)
 
 
 def _compare_picks(report: Event, stored: Sequence[tuple[str, str, datetime]]) -> tuple[int, int, int]:

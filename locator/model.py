@@ -5,7 +5,7 @@ points from the station to the source. ``None`` is a missing number, ``""`` a mi
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from locator.origin_methods import GIVEN
@@ -281,6 +281,7 @@ class Event:
 
     ``agency`` is the code of the network whose catalogue it is in, and ``staff`` names the authors, people
     or programs, who work for that network. The first of the ``mechanisms`` is the preferred one.
+    ``updated`` is when its agency last changed it, if the file says.
     """
 
     id: str
@@ -295,6 +296,7 @@ class Event:
     agency: str = ""
     staff: frozenset[str] = frozenset()
     mechanisms: tuple[FocalMechanism, ...] = ()
+    updated: datetime | None = field(default=None, compare=False)
 
     def agency_of(self, part: Pick | Origin | Magnitude | FocalMechanism) -> str:
         """The agency that a part names, or else the event's if its author works there."""

@@ -1,7 +1,9 @@
 """Reading QuakeML 1.2, event by event."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from typing import TypeVar
 
 from locator.errors import InputError
@@ -73,12 +75,23 @@ def event_of(node: Node, count: int) -> Event:
         comments=tuple(text for text in comments if text != noted),
         agency=_agency(node),
         mechanisms=tuple(_mechanisms(node, origin_indices)),
+        updated=_updated(node),
     )
     return (
         with_preferences(event)
         if any(each.rejected for each in origins) or any(each.rejected for each in magnitudes)
         else event
     )
+
+
+def _updated(event: Node) -> datetime | None:
+    """The latest time at which the event, or an origin or a magnitude of it, was made or changed."""
+    times = []
+    for node in (event, *event.children("origin"), *event.children("magnitude")):
+        for name in ("creationTime", "modificationTime"):
+            with suppress(InputError):  # nothing else depends on it
+                times.append(node.time("creationInfo", name))
+    return max(filter(None, times), default=None)
 
 
 def _mechanisms(event: Node, origin_indices: dict[str, int]) -> Iterator[FocalMechanism]:

@@ -63,7 +63,7 @@ def unpack(content: bytes, start: datetime | None = None, end: datetime | None =
     first = next(split(content), None)
     if first is None:
         return []
-    limits = [time and f"{time:%Y-%m-%dT%H:%M:%S.%f}Z" for time in (start, end)]
+    limits = [f"{time:%Y-%m-%dT%H:%M:%S.%f}Z" if time else None for time in (start, end)]
     try:
         return _stretches(memoryview(content)[first[0] :], *limits)
     except _FAULTS:

@@ -7,6 +7,7 @@ changes its answer in between gains nothing. Redirects pass the same check.
 
 import socket
 from contextlib import suppress
+from importlib import metadata
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from typing import Any
 from urllib.parse import urlsplit
@@ -59,6 +60,7 @@ def session() -> requests.Session:
     guarded = requests.Session()
     # A proxy would resolve names out of our sight, and .netrc would lend its passwords to any host.
     guarded.trust_env = False
+    guarded.headers["User-Agent"] = f"Seisloci/{metadata.version('seisloci')}"
     guarded.max_redirects = MAX_REDIRECTS
     for scheme in _DEFAULT_PORTS:
         guarded.mount(f"{scheme}://", _GuardedAdapter())

@@ -1,4 +1,4 @@
-"""Testing the rules: on events as they change, and on stations and the queue by the clock."""
+"""Testing the rules: on events as they change, and on all else by the clock."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -17,6 +17,9 @@ from monitor.events.models import Event, LocationStatus, ReviewStatus
 from monitor.health.streams import last_samples
 from monitor.jobs.models import Job
 from monitor.jobs.runner import due_jobs
+from monitor.live.flow import current_flow
+from monitor.live.models import Kind as FeedKind
+from monitor.waveforms.disk import shortage
 
 # A station last heard before this is an archive's, or closed; it is not newly silent.
 FORGOTTEN_AFTER = timedelta(days=7)
@@ -62,6 +65,45 @@ def check_stations() -> None:
                     path=reverse("health:network"),
                     details={"station": label, "last_sample": format_time(time)},
                 )
+
+
+def check_feeds() -> None:
+    """A feed that has never brought anything is late once the wait since its set-up is that long."""
+    if not (rules := list(active_rules(Kind.FEED))):
+        return
+    flow, now = current_flow(), timezone.now()
+    for rule in rules:
+        limit_s, late = 60.0 * rule.minutes, {}
+        for feed in flow.troubled:
+            between_s = 0 if feed.kind == FeedKind.SEEDLINK else 60 * feed.interval_minutes
+            lag_s = (now - feed.changed_at).total_seconds() if feed.lag_s is None else feed.lag_s - between_s
+            if lag_s > limit_s:
+                # Every viewer reads alerts, and only admins may read a far server's errors.
+                late[f"feed {feed.pk}"] = (f"Feed {feed.pk} is {feed.state}", lag_s)
+        if flow.picking_lag_s > limit_s:
+            late["picking"] = ("Picking has fallen behind", flow.picking_lag_s)
+        services.resolve_others(rule, list(late))
+        for subject, (title, lag_s) in late.items():
+            text, details = f"Its data are {lag_s / 60:,.0f} minutes late.", {"lag_s": round(lag_s)}
+            services.raise_alert(
+                rule, subject, title=title, text=text, path=reverse("live:overview"), details=details
+            )
+
+
+def check_disk() -> None:
+    for rule in active_rules(Kind.DISK):
+        room = shortage()
+        services.resolve_others(rule, ["disk"] if room else [])
+        if room:
+            days = "" if room.days_left is None else f", or {room.days_left:,.0f} days of waveforms"
+            services.raise_alert(
+                rule,
+                "disk",
+                title="The disk is nearly full",
+                text=f"It has {room.free_bytes / 1e9:,.1f} GB left{days}.",
+                path="/retention/",
+                details={"free_bytes": room.free_bytes},
+            )
 
 
 def check_queue() -> bool:

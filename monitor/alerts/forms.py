@@ -6,6 +6,8 @@ _CONDITIONS = {
     Kind.EVENT: ["min_magnitude", "latitude", "longitude", "radius_km", "max_age_h", "reviewed_only"],
     Kind.SILENT: ["stations", "minutes"],
     Kind.QUEUE: ["minutes"],
+    Kind.FEED: ["minutes"],
+    Kind.DISK: [],
 }
 
 

@@ -27,6 +27,8 @@ class Kind(models.TextChoices):
     EVENT = "event", "Event"
     SILENT = "silent", "Silent station"
     QUEUE = "queue", "Stalled queue"
+    FEED = "feed", "Late feed"
+    DISK = "disk", "Full disk"
 
 
 class Rule(models.Model):
@@ -86,6 +88,10 @@ class Rule(models.Model):
             return f"{self.stations or 'Any station'} silent for {self.minutes} min"
         if self.kind == Kind.QUEUE:
             return f"No job started for {self.minutes} min while some wait"
+        if self.kind == Kind.FEED:
+            return f"A feed or the picking of its data is {self.minutes} min behind"
+        if self.kind == Kind.DISK:
+            return "The disk has under 1 GB, or under a week of waveforms, left"
         parts = ["A reviewed event" if self.reviewed_only else "An event"]
         if self.min_magnitude is not None:
             parts.append(f"of magnitude {self.min_magnitude:g} or more")

@@ -2,16 +2,18 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from monitor.alerts import conditions, dispatch
-from monitor.alerts.models import Delivery, Kind
+from monitor.alerts.models import Delivery, Kind, Rule
 from monitor.alerts.services import DELIVERY_JOB
 from monitor.events import signals
 from monitor.events.models import Event
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
+from monitor.live.models import Feed
 
 
 # With pauses that treble from 10 s, seven retries outlast an outage of three hours.
@@ -41,3 +43,12 @@ def _event_changed(event: Event, **_: Any) -> None:
 @receiver(signals.events_imported)
 def _events_imported(event_ids: Sequence[int], **_: Any) -> None:
     conditions.check_events(Event.objects.filter(pk__in=event_ids))
+
+
+@receiver(post_save, sender=Feed)
+def _first_feed_added(created: bool, raw: bool, **_: Any) -> None:
+    """A site that goes live gets rules that say when it stops. They tell nobody until given addresses."""
+    if created and not raw and Feed.objects.count() == 1:
+        for kind in (Kind.FEED, Kind.DISK):
+            if not Rule.objects.filter(kind=kind).exists():
+                Rule.objects.create(name=str(kind.label), kind=kind, minutes=5)

@@ -1,4 +1,4 @@
-"""Watching the queue from the web process, since a stalled queue cannot report on itself."""
+"""Watching the queue, the feeds and the disk from the web process, since stalled work cannot report."""
 
 import logging
 import threading
@@ -8,6 +8,7 @@ from django.db import connection
 
 from monitor.alerts import conditions
 from monitor.alerts.services import DELIVERY_JOB
+from monitor.jobs import upkeep
 from monitor.jobs.runner import due_jobs, run_next
 
 logger = logging.getLogger(__name__)
@@ -22,7 +23,9 @@ def start() -> None:
 
 def look() -> None:
     """While the queue is stalled, send the alerts that the workers should."""
-    if conditions.check_queue():
+    conditions.check_feeds()
+    conditions.check_disk()
+    if conditions.check_queue() or upkeep.queue_is_stalled() or not upkeep.live_workers():
         while run_next(due_jobs().filter(kind=DELIVERY_JOB)):
             pass
 

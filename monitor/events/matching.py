@@ -30,6 +30,9 @@ def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> li
     for event_id, station, phase, time in readings.values_list("event", "station", "phase", "time"):
         if time:
             picks[event_id].append((station, phase, time))
+    names = defaultdict(set)
+    for event_id, name in Report.objects.filter(event__in=ids).values_list("event", "public_id"):
+        names[event_id].add(name)
     ours = agency() if candidates else ""
     known = [
         matching.Known(
@@ -40,6 +43,7 @@ def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> li
             picks=picks[event.pk],
             reported=any(row.reported for row in origins[event.pk]),
             prime_authors=frozenset(row.author for row in origins[event.pk] if row.reported and row.prime),
+            other_names=frozenset(names[event.pk]),
         )
         for event in candidates
         if event.time

@@ -130,9 +130,12 @@ class Report(models.Model):
 
     event = models.ForeignKey(Event, models.CASCADE, related_name="reports")
     fingerprint = models.CharField(max_length=64, unique=True, help_text="A hash of all that it said.")
-    public_id = models.TextField(blank=True)
+    public_id = models.TextField(blank=True, db_index=True)
     source = models.TextField(blank=True, help_text="The file or service that it came from.")
     batch = models.CharField(max_length=64, help_text="Reports of one batch are never taken for one event.")
+    type = models.TextField(null=True, blank=True, help_text="The type that it gave, if that was noted.")
+    made_at = models.DateTimeField(null=True, blank=True, help_text="When its agency made it, if it says.")
+    taken_at = models.DateTimeField(null=True, blank=True, help_text="When it last became its id's latest.")
 
     def __str__(self) -> str:
         return f"{self.public_id} in {self.source}"

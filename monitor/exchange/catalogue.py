@@ -9,11 +9,12 @@ from django.contrib.auth import get_user_model
 from django.db.models import Min, QuerySet
 
 from locator import model
+from locator.event_types import WITHDRAWN
 from locator.formats import resource_ids
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, ReviewStatus
 
-REJECTED_TYPE = "not existing"  # QuakeML's word for an event that was withdrawn
+REJECTED_TYPE = WITHDRAWN
 
 # The authors that stored picks of our pickers have.
 _PICKERS = ("sta/lta", "classic", "phasenet", "second pass", "array coherence", "amplitude")

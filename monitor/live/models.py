@@ -1,6 +1,6 @@
 import fnmatch
 import re
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 from urllib.parse import parse_qsl
 
@@ -78,6 +78,7 @@ class Feed(models.Model):
     )
     enabled = models.BooleanField(default=True)
 
+    changed_at = models.DateTimeField(default=timezone.now, editable=False)
     due_at = models.DateTimeField(default=timezone.now, editable=False)
     reached_at = models.DateTimeField(
         null=True, editable=False, help_text="When the server last answered well."
@@ -90,6 +91,9 @@ class Feed(models.Model):
         default=dict, editable=False, help_text="SeedLink's last packet, by station."
     )
     error = models.TextField(blank=True, editable=False)
+    wait_until = models.DateTimeField(
+        null=True, editable=False, help_text="The server wants no request before."
+    )
     # One worker at a time listens to a SeedLink server, and keeps this lease while it does.
     holder = models.TextField(blank=True, editable=False)
     held_until = models.DateTimeField(default=timezone.now, editable=False)
@@ -151,7 +155,7 @@ class Feed(models.Model):
     def lag_s(self) -> float | None:
         """The age of its typical station's newest sample, or of its last whole pull."""
         until = self.data_until if self.has_waveforms else self.complete_until
-        return until and max((timezone.now() - until).total_seconds(), 0.0)
+        return _age_s(until)
 
     @property
     def server(self) -> tuple[str, int]:
@@ -206,7 +210,7 @@ class Reception(models.Model):
 
     @property
     def lag_s(self) -> float | None:
-        return self.newest and max((timezone.now() - self.newest).total_seconds(), 0.0)
+        return _age_s(self.newest)
 
     @property
     def is_late(self) -> bool:
@@ -257,6 +261,10 @@ class Stretch(models.Model):
 
     def __str__(self) -> str:
         return f"picks from {self.start:%Y-%m-%d %H:%M}"
+
+
+def _age_s(time: datetime | None) -> float | None:
+    return max((timezone.now() - time).total_seconds(), 0.0) if time else None
 
 
 @lru_cache(maxsize=64)

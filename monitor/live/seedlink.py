@@ -81,8 +81,9 @@ class Link(SeedLink):
             raise LinkLost(f"the server sent an error: {frame.message}")
         if self._is_json_error_frame(frame):
             raise LinkLost(f"the server sent an error: {self._json_error_message(frame.payload)}")
-        is_data = frame.payload_format in _MINISEED and frame.seqnum is not None
-        return Packet(frame.seqnum, frame.payload) if is_data else None
+        if frame.payload_format not in _MINISEED or frame.seqnum is None:
+            return None
+        return Packet(frame.seqnum, frame.payload)
 
     def keep_alive(self) -> None:
         """A link that was cut without a word shows only when something is sent."""
@@ -127,8 +128,9 @@ class Link(SeedLink):
 
 @contextmanager
 def connected(feed: Feed) -> Iterator[Link]:
+    link = Link(feed)
     try:
-        with Link(feed) as link:
+        with link:
             yield link
     except SeedLinkError as error:
         hung_up = str(error) in ("Connection closed", "Not connected")

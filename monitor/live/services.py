@@ -11,7 +11,7 @@ from monitor.accounts import address_guard
 from monitor.accounts.services import audit
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue
-from monitor.live.models import Feed, Kind
+from monitor.live.models import Feed, Kind, SetAside
 
 PULL_JOB = "pull"
 # With another of these, what was fetched so far says nothing of what is still to fetch.
@@ -38,11 +38,12 @@ def save_feed(feed: Feed, user: Any) -> Feed:
         if before and any(getattr(before, name) != getattr(feed, name) for name in _SOURCE_FIELDS):
             feed.complete_until = feed.reached_at = feed.data_until = None
             feed.receptions.all().delete()
+            feed.set_aside.filter(what=SetAside.What.REQUEST).delete()
         if before and before.address != feed.address:
-            feed.sequences = {}
+            feed.sequences, feed.wait_until = {}, None
         # A listener that finds its lease gone stops, and the next one starts with the new settings.
         feed.holder, feed.error = "", ""
-        feed.held_until = feed.due_at = timezone.now()
+        feed.held_until = feed.due_at = feed.changed_at = timezone.now()
         feed.save()
         audit(user, f"{'Changed' if before else 'Added'} the feed {feed.name}")
     return feed

@@ -11,8 +11,9 @@ from django.utils import timezone
 
 from locator.errors import InputError
 from monitor.imports import services as imports
+from monitor.jobs.services import enqueue
 from monitor.live import services
-from monitor.live.models import Feed, SetAside
+from monitor.live.models import Feed, Kind, SetAside
 
 if TYPE_CHECKING:
     from locator.waveforms.miniseed import Packed
@@ -69,7 +70,10 @@ def keep(feed: Feed, what: str, label: str, cause: str, contents: Iterable[bytes
 def retry(item: SetAside, author: str) -> None:
     """Raises ``InputError`` if it is still refused, and then the item stays."""
     if item.what == SetAside.What.REQUEST:
-        services.queue_pull(item.feed, author)
+        item.feed.gaps.update(due_at=timezone.now())
+        enqueue("fill_gaps", key="fill_gaps", periodic=True)
+        if item.feed.kind != Kind.SEEDLINK:
+            services.queue_pull(item.feed, author)
         return
     if item.what == SetAside.What.RECORDS:
         from locator.waveforms import miniseed

@@ -9,4 +9,5 @@ urlpatterns = [
     path("<int:pk>/", views.edit_feed, name="feed"),
     path("<int:pk>/delete/", views.delete_feed, name="delete-feed"),
     path("<int:pk>/pull/", views.pull_feed, name="pull-feed"),
+    path("set-aside/<int:pk>/", views.settle_item, name="set-aside"),
 ]

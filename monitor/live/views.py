@@ -1,17 +1,22 @@
+import math
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from locator.errors import SeislociError
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
 from monitor.events.models import Pick
-from monitor.live import folder, services
+from monitor.live import folder, services, set_aside
+from monitor.live.flow import current_flow
 from monitor.live.forms import feed_form
-from monitor.live.models import Feed, Kind
+from monitor.live.models import Feed, Kind, SetAside
 
 LOOSE_PICKS_SHOWN = 20
+STATIONS_SHOWN = 50
 
 
 @requires(Role.ADMIN)
@@ -19,6 +24,11 @@ LOOSE_PICKS_SHOWN = 20
 def overview(request: HttpRequest) -> HttpResponse:
     context = {
         "feeds": Feed.objects.all(),
+        "flow": (flow := current_flow()),
+        "stations": sorted(flow.stations, key=lambda row: -(row.lag_s or 0) if row.newest else -math.inf)[
+            :STATIONS_SHOWN
+        ],
+        "set_aside": SetAside.objects.select_related("feed").defer("content"),
         "kinds": Kind.choices,
         "folder": folder.path(),
         "failures": folder.failures(),
@@ -57,3 +67,19 @@ def delete_feed(request: HttpRequest, pk: int) -> HttpResponse:
 def pull_feed(request: HttpRequest, pk: int) -> HttpResponse:
     feed = get_object_or_404(Feed.objects.exclude(kind=Kind.SEEDLINK), pk=pk, enabled=True)
     return redirect("jobs:detail", services.queue_pull(feed, author_name(request.user)).pk)
+
+
+@requires(Role.ADMIN)
+@require_POST
+def settle_item(request: HttpRequest, pk: int) -> HttpResponse:
+    """Try again what was set aside, or discard it."""
+    item = get_object_or_404(SetAside, pk=pk)
+    try:
+        if "discard" in request.POST:
+            item.delete()
+        else:
+            set_aside.retry(item, author_name(request.user))
+            messages.success(request, f"{item.label} is tried again.")
+    except SeislociError as error:
+        messages.error(request, f"{item.label} is still refused: {error}.")
+    return redirect("live:overview")

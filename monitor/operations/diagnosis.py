@@ -19,11 +19,12 @@ from locator.traveltime import load_model
 from monitor.events.models import MissingStation
 from monitor.jobs.models import Job, JobState
 from monitor.jobs.runner import due_jobs
+from monitor.live.flow import Flow
 from monitor.operations.schema import pending_migrations
 from monitor.operations.vitals import take_vitals
 from monitor.profiles.queries import current_profiles
+from monitor.waveforms.disk import LOW_BYTES
 
-LOW_DISK_BYTES = 10**9
 LONG_WAIT = timedelta(minutes=10)
 CLOCK_TOLERANCE_S = 5.0
 MAX_STATIONS_NAMED = 8
@@ -55,11 +56,43 @@ def diagnose() -> Iterator[Finding]:
     yield database
     if database.level != "fault":
         yield _model()
-        if vitals.workers:
+        if vitals.workers and vitals.stalled:
+            advice = "Restart them, or add one if a long job has them all."
+            yield Finding("workers", "fault", f"{vitals.workers} alive, but due jobs do not start. {advice}")
+        elif vitals.workers:
             yield Finding("workers", "ok", f"{vitals.workers} alive")
         else:
             yield Finding("workers", "warning", "None is alive. Run `seisloci serve` or `seisloci worker`.")
+        if vitals.shortage and vitals.shortage.daily_bytes:
+            yield Finding(
+                "archive", "warning", f"{vitals.shortage}. Make room, or set a policy at /retention/."
+            )
+        if vitals.flow:
+            yield from _flow(vitals.flow)
         yield from _contents()
+
+
+def _flow(flow: Flow) -> Iterator[Finding]:
+    for feed in flow.feeds:
+        if feed.trouble:
+            yield Finding("feeds", "fault", f"{feed.name}: {feed.trouble}.")
+        else:
+            yield Finding("feeds", "ok", f"{feed.name}, {feed.lag_s:,.0f} s behind")
+    if late := flow.late_stations:
+        lags = [f"{row} ({'no data' if row.lag_s is None else f'{row.lag_s / 60:,.0f} min'})" for row in late]
+        yield Finding(
+            "feeds", "warning", f"Late stations, {len(late):,} of {len(flow.stations):,}: {_some(lags)}"
+        )
+    if flow.set_aside:
+        yield Finding(
+            "feeds", "warning", f"{flow.set_aside:,} set aside. /feeds/ says why, and retries them."
+        )
+    if flow.picking_is_late:
+        yield Finding("picking", "fault", f"Live data are {flow.picking_lag_s:,.0f} s overdue. Add workers.")
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:MAX_STATIONS_NAMED]) + (", …" if len(names) > MAX_STATIONS_NAMED else "")
 
 
 def _data_folder() -> Finding:
@@ -71,7 +104,7 @@ def _data_folder() -> Finding:
         return Finding("data folder", "fault", f"{folder} cannot be written to: {error.strerror}.")
     free = shutil.disk_usage(folder).free
     text = f"{folder}, {free / 1e9:,.1f} GB free"
-    if free < LOW_DISK_BYTES:
+    if free < LOW_BYTES:
         return Finding("data folder", "warning", f"{text}. Make room before imports begin to fail.")
     return Finding("data folder", "ok", text)
 
@@ -132,5 +165,6 @@ def _contents() -> Iterator[Finding]:
         MissingStation.objects.values_list("code").annotate(events=Count("pk")).order_by("-events", "code")
     )
     if codes := [code for code, _ in missing]:
-        named = ", ".join(codes[:MAX_STATIONS_NAMED]) + (", …" if len(codes) > MAX_STATIONS_NAMED else "")
-        yield Finding("stations", "warning", f"Picks name {len(codes):,} that cannot be found: {named}")
+        yield Finding(
+            "stations", "warning", f"Picks name {len(codes):,} that cannot be found: {_some(codes)}"
+        )

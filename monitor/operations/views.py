@@ -1,4 +1,5 @@
 import sys
+from collections import Counter
 
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -18,20 +19,40 @@ from monitor.operations.vitals import take_vitals
 def healthz(request: HttpRequest) -> JsonResponse:
     """Open to all, so it names the part that is down and keeps the error for ``seisloci doctor``."""
     vitals = take_vitals()
-    parts = {
+    working = "down" if not vitals.workers else "stalled" if vitals.stalled else "ok"
+    parts: dict[str, object] = {
         "database": "down" if vitals.database_error else "ok",
         "broker": "down" if vitals.broker_error else "ok",
-        "workers": "unknown" if vitals.workers is None else "ok" if vitals.workers else "down",
+        "workers": "unknown" if vitals.workers is None else working,
     }
-    well = set(parts.values()) == {"ok"}
-    return JsonResponse({"status": "ok" if well else "failing", **parts}, status=200 if well else 503)
+    status = "ok" if set(parts.values()) == {"ok"} else "failing"
+    if (flow := vitals.flow) and (flow.feeds or flow.picking_is_late):
+        lag_s = flow.greatest_lag_s
+        parts |= {
+            "feeds": dict(Counter(feed.state for feed in flow.feeds)),
+            "feed_lag_s": lag_s and round(lag_s, 1),
+            "stations": len(flow.stations),
+            "late_stations": len(flow.late_stations),
+            "set_aside": flow.set_aside,
+            "picking": "late" if flow.picking_is_late else "ok",
+            "picking_lag_s": round(flow.picking_lag_s, 1),
+        }
+    if vitals.shortage:
+        parts["disk"] = "low"
+    if status == "ok" and (vitals.shortage or (flow and (flow.troubled or flow.picking_is_late))):
+        status = "degraded"
+    # A far server's trouble is no reason for a load balancer to drop this site, unless it is asked to be.
+    well = status == "ok" or (status == "degraded" and "strict" not in request.GET)
+    return JsonResponse({"status": status, **parts}, status=200 if well else 503)
 
 
 @requires(Role.VIEWER)
 @require_safe
 @never_cache
 def metrics(request: HttpRequest) -> HttpResponse:
-    return HttpResponse(generate_latest(SiteCollector()), content_type=CONTENT_TYPE_LATEST)
+    return HttpResponse(
+        generate_latest(SiteCollector(names=request.user.is_authenticated)), content_type=CONTENT_TYPE_LATEST
+    )
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

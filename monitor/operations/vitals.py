@@ -1,4 +1,4 @@
-"""Whether the database, the broker and the workers each answer."""
+"""Whether the database, the broker and the workers each answer, and whether work is moving."""
 
 from dataclasses import dataclass
 
@@ -6,20 +6,27 @@ from django.db import Error, connection
 from kombu.exceptions import OperationalError
 
 from monitor.jobs import broker, upkeep
+from monitor.live.flow import Flow, current_flow
+from monitor.waveforms.disk import Room, shortage
 
 
 @dataclass(frozen=True, slots=True)
 class Vitals:
-    """The errors are empty where all is well. Without the database, ``workers`` is not known."""
+    """The errors are empty where all is well. Without the database, the rest is not known."""
 
     database_error: str
     broker_error: str
     workers: int | None
+    stalled: bool = False
+    flow: Flow | None = None
+    shortage: Room | None = None
 
 
 def take_vitals() -> Vitals:
     database_error, broker_error, workers = "", "", None
+    stalled, flow, low = False, None, None
     try:
+        stalled, flow, low = upkeep.queue_is_stalled(), current_flow(), shortage()
         workers = len(upkeep.live_workers())
     except Error as error:
         database_error = _first_line(error)
@@ -28,7 +35,7 @@ def take_vitals() -> Vitals:
         broker.check()
     except (OperationalError, OSError) as error:
         broker_error = _first_line(error)
-    return Vitals(database_error, broker_error, workers)
+    return Vitals(database_error, broker_error, workers, stalled, flow, low)
 
 
 def _first_line(error: Exception) -> str:

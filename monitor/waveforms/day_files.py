@@ -46,7 +46,9 @@ def read(path: Path, stream: str, held: Sequence[Stretch], start: datetime, end:
         size = os.fstat(file.fileno()).st_size
         while True:
             file.seek(max(size - length, 0))
-            parts = [_until(record, end).cut(start, None) for record in miniseed.unpack(file.read(), start, end)]
+            parts = [
+                _until(record, end).cut(start, None) for record in miniseed.unpack(file.read(), start, end)
+            ]
             if length >= size or sum(len(part.samples) for part in parts) >= max(wanted, 1):
                 break
             length *= 4

@@ -53,7 +53,8 @@ def _append_day(day: date, streams: dict[str, list[Packed]]) -> list[Packed]:
     files = _files(day, streams)
     held = _segments(streams)
     awkward: list[Packed] = []
-    contents, unscanned = [], {}
+    unscanned: dict[tuple[str, str], Unscanned] = {}
+    contents = []
     for stream, records in streams.items():
         file_id, path, size = files[stream]
         new = _take(sorted(records, key=lambda record: record.start), held[stream], file_id, awkward)

@@ -1,8 +1,10 @@
 """The index of the waveform files. Samples stay on disk; write through :mod:`monitor.waveforms.archive`."""
 
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from typing import Self
 
+from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
@@ -15,6 +17,11 @@ MAX_SEGMENT = timedelta(days=1, minutes=1)
 EARLIEST, LATEST = datetime(1800, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
 # What names a stream, in the order of ``NET.STA.LOC.CHA``.
 CODES = ("network", "station", "location", "channel")
+
+
+def root() -> Path:
+    """Where the site's own day files lie."""
+    return Path(settings.WAVEFORM_DIR or Path(settings.DATA_DIR) / "waveforms")
 
 
 class Folder(models.Model):
@@ -34,6 +41,9 @@ class File(models.Model):
     path = models.TextField(db_index=True, help_text="Relative to its folder.")
     size = models.BigIntegerField(default=0)
     modified_ns = models.BigIntegerField(default=0)
+    kept_size = models.BigIntegerField(
+        null=True, help_text="Its size once it was cut down to events' windows."
+    )
 
     def __str__(self) -> str:
         return self.path

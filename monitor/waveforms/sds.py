@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from django.conf import settings
 
 from locator.errors import InputError
 from locator.waveforms import Record, to_trace
 from locator.waveforms.files import LIBMSEED
 from locator.waveforms.filters import runs
 from monitor.waveforms.models import CODES, EARLIEST, LATEST
+from monitor.waveforms.models import root as root
 
 # Short records waste little when a live feed adds a few seconds at a time.
 RECORD_BYTES = 512
@@ -27,10 +27,6 @@ _CODE = re.compile(r"[A-Z0-9_+-]{0,16}")
 _HEADER_LENGTHS = (2, 5, 2, 3)
 _NO_CODE = "_"
 _STEIM2_LIMIT = 2**29
-
-
-def root() -> Path:
-    return Path(settings.WAVEFORM_DIR or Path(settings.DATA_DIR) / "waveforms")
 
 
 def stream_of(stats: Any) -> str:

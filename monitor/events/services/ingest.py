@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Model
+from django.utils import timezone
 
 from locator import model
 from locator.errors import InputError
@@ -30,6 +31,7 @@ from monitor.events.models import (
     Report,
     StationMagnitude,
 )
+from monitor.events.services import revisions
 from monitor.jobs.models import Job, Priority
 from monitor.text import count
 
@@ -162,20 +164,21 @@ def _groups(events: Iterable[model.Event]) -> Iterator[list[model.Event]]:
 
 def _store_group(reports: dict[str, model.Event], provenance: _Provenance, stored: Stored) -> dict[int, bool]:
     """Returns the events that changed, each with whether it gained picks."""
-    for fingerprint in Report.objects.filter(fingerprint__in=list(reports)).values_list(
-        "fingerprint", flat=True
-    ):
-        del reports[fingerprint]
+    changed = _take_again(reports, provenance, stored)
     events = list(reports.values())
-    matches = matching.find_stored(events, provenance.batch, provenance.example)
+    named = revisions.withdrawn_ids(events)
+    found = matching.find_stored(events, provenance.batch, provenance.example)
+    matches = [match or named.get(event.id) for event, match in zip(events, found, strict=True)]
+    latest = revisions.latest_reports(filter(None, matches))
     new_ids = _insert_events(
         [e for e, match in zip(events, matches, strict=True) if match is None], provenance
     )
     stored.added += new_ids
-    changed, report_rows, unused_ids = {}, [], iter(new_ids)
+    report_rows, unused_ids = [], iter(new_ids)
     for (fingerprint, event), match in zip(reports.items(), matches, strict=True):
         event_id = match or next(unused_ids)
-        new_picks = len(event.picks) if match is None else _join(match, event, provenance)
+        standing = revisions.Standing(event, latest.get((event_id, event.id)))
+        new_picks = len(event.picks) if match is None else _join(match, standing, provenance)
         if new_picks is not None:
             changed[event_id] = new_picks > 0
             stored.picks += new_picks
@@ -187,9 +190,30 @@ def _store_group(reports: dict[str, model.Event], provenance: _Provenance, store
                 "public_id": event.id,
                 "source": provenance.source,
                 "batch": provenance.batch,
+                "type": event.type,
+                "made_at": event.updated,
+                "taken_at": None if standing.is_stale else timezone.now(),
             }
         )
     bulk.insert(Report, report_rows)
+    return changed
+
+
+def _take_again(reports: dict[str, model.Event], provenance: _Provenance, stored: Stored) -> dict[int, bool]:
+    """Take the known accounts out of ``reports``. One that its agency has gone back to counts once more."""
+    known = list(Report.objects.filter(fingerprint__in=list(reports)))
+    latest, changed = revisions.latest_reports({row.event_id for row in known}), {}
+    for row in known:
+        event = reports.pop(row.fingerprint)
+        standing = revisions.Standing(event, latest[row.event_id, row.public_id])
+        if standing.is_stale or (standing.earlier == row and event.updated == row.made_at):
+            continue
+        if standing.earlier != row and (new_picks := _join(row.event_id, standing, provenance)) is not None:
+            changed[row.event_id] = new_picks > 0
+            stored.updated.append(row.event_id)
+        Report.objects.filter(pk=row.pk).update(
+            type=event.type, made_at=event.updated, taken_at=timezone.now()
+        )
     return changed
 
 
@@ -243,12 +267,14 @@ def _insert_events(events: Sequence[model.Event], provenance: _Provenance) -> li
     return event_ids
 
 
-def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | None:
+def _join(event_id: int, standing: revisions.Standing, provenance: _Provenance) -> int | None:
     """Add what is new in a report to a stored event. Returns how many picks are; ``None`` if nothing is."""
     rows: Rows = defaultdict(list)
+    report = standing.report
     with services.changing(event_id, provenance.author, "import") as edit:
         event = edit.event
-        revised = _revise_picks(edit, report, provenance)
+        returned = revisions.reinstate(event, standing)
+        revised = _revise_picks(edit, standing, provenance)
         known = {services.pick_identity(row): row.pk for row in event.picks.order_by("-removed", "pk")}
         known |= revised.kept
         new_picks = [pick for pick in report.picks if services.pick_identity(pick) not in known]
@@ -258,15 +284,22 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
         origins, origin_ids = list(event.origins.all()), []
         free_origins = iter(bulk.reserve_ids(Origin, len(report.origins)))
         for index, origin in enumerate(report.origins):
-            twin = next((row.pk for row in origins if matching.same_origin(row, origin)), None)
-            origin_ids.append(twin or next(free_origins))
+            twins = [row for row in origins if matching.same_origin(row, origin)]
+            twin = twins[0] if twins else None
+            if twins and origin is report.origin and standing.is_revision:
+                twin = max(twins, key=lambda row: (row.prime, row.pk))
+                twin = None if standing.restates(event, twin) else twin
+            origin_ids.append(twin.pk if twin else next(free_origins))
             if twin is None:
                 _add_origin(rows, event_id, report, index, origin_ids, pick_ids)
 
         withdrawn = _follow_rejections(event, report, origin_ids)
 
         sizes = {(row.type.lower(), round(row.value, 1)) for row in event.magnitudes.all()}
-        magnitudes = [m for m in report.magnitudes if (m.type.lower(), round(m.value, 1)) not in sizes]
+        restated = report.magnitude if standing.restates_magnitude(event) else None
+        magnitudes = [
+            m for m in report.magnitudes if m is restated or (m.type.lower(), round(m.value, 1)) not in sizes
+        ]
         for magnitude_id, magnitude in zip(
             bulk.reserve_ids(Magnitude, len(magnitudes)), magnitudes, strict=True
         ):
@@ -281,16 +314,18 @@ def _join(event_id: int, report: model.Event, provenance: _Provenance) -> int | 
         counts += [(revised.number, "revised pick"), (withdrawn, "rejection")]
         counts.append((len(mechanisms), "focal mechanism"))
         news = [count(number, noun) for number, noun in counts if number]
-        if report.type and not event.type:
-            event.type = report.type
-            news.append("its type")
+        news += filter(None, [returned, revisions.follow_type(edit, standing)])
         if not news:
             return None
+        if standing.is_stale:
+            # It is kept as history.
+            for row in (*rows[Origin], *rows[Magnitude]):
+                row["prime"] = False
         _insert(rows)
         edit.notes[:] = [f"Took {', '.join(news)} from {provenance.source or 'another report'}."]
         if mechanisms:
             event.preferred_mechanism = summary.best_mechanism(event)
-        if not event.is_reviewed:
+        if not (event.is_reviewed or standing.is_stale):
             theirs = _at(origin_ids, report.origin_index)
             if (rows[Origin] or withdrawn) and (
                 not event.preferred_origin or event.preferred_origin.reported
@@ -310,12 +345,12 @@ class _Revised(NamedTuple):
     kept: dict[tuple[Any, ...], int]
 
 
-def _revise_picks(edit: services.Edit, report: model.Event, provenance: _Provenance) -> _Revised:
+def _revise_picks(edit: services.Edit, standing: revisions.Standing, provenance: _Provenance) -> _Revised:
     """Follow what a source now says of readings that it gave before: their phases, amplitudes and switches.
 
     Once an analyst has worked on the event, the stored picks stay, and are only not doubled.
     """
-    event = edit.event
+    event, report = edit.event, standing.report
     if not event.reports.filter(source=provenance.source, public_id__in=_names_of(report)).exists():
         return _Revised(0, {})
     stored = list(event.picks.filter(removed=False).order_by("pk"))
@@ -330,7 +365,7 @@ def _revise_picks(edit: services.Edit, report: model.Event, provenance: _Provena
         stored = [row for rows in free.values() for row in rows]
     changed = [(row, pick) for row, pick in pairs if _decided(row) != _decided(pick)]
     by_others = event.changes.exclude(action="import").exclude(author=AUTOMATIC_AUTHOR)
-    if not changed or event.is_reviewed or by_others.exists():
+    if not changed or event.is_reviewed or standing.is_stale or by_others.exists():
         return _Revised(0, {services.pick_identity(pick): row.pk for row, pick in pairs})
     services.revise_picks(edit, changed)
     return _Revised(len(changed), {})

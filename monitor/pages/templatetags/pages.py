@@ -97,6 +97,17 @@ def utc(time: datetime | None, decimals: int = 0) -> str:
 
 
 @register.filter
+def duration(seconds: float | None) -> str:
+    """In the largest unit of which there are at least two."""
+    if seconds is None:
+        return MISSING
+    unit, length_s = next(
+        (each for each in (("d", 86_400), ("h", 3600), ("min", 60)) if seconds >= 2 * each[1]), ("s", 1)
+    )
+    return f"{seconds / length_s:,.0f} {unit}"
+
+
+@register.filter
 def number(value: float | None, decimals: int = 1) -> str:
     """A number with a true minus sign, or a dash where there is none."""
     return MISSING if value is None or value == "" else f"{value:z.{decimals}f}".replace("-", "−")

@@ -58,6 +58,7 @@ def look(progress: Callable[[str], None]) -> detection.Scanned:
     picked = defaultdict(list)
     rows = Pick.objects.filter(station__in=codes, time__gte=window[0], withdrawal=None)
     for station, phase, onset in rows.values_list("station", "phase", "time"):
+        assert onset
         picked[station].append((onset_type(phase), onset))
 
     waiting = _gather(spans, [row[0] for row in fresh])

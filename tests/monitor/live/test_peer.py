@@ -43,7 +43,8 @@ def test_stations_events_and_waveforms_come_from_a_peer(tmp_path, site_dir, sett
             enqueue("start_pulls")
             run_jobs()
 
-    assert {feed.state for feed in Feed.objects.all()} == {"working"}
+    # The peer's waveforms end half an hour ago.
+    assert [feed.state for feed in Feed.objects.all()] == ["working", "working", "lagging"]
     assert Station.objects.count() == len(stations)
     event = Event.objects.get()
     assert (event.status, event.pick_count) == ("located", 16)
