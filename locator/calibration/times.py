@@ -22,6 +22,9 @@ DETAIL_PER_REGION = 5
 # The broadest part reaches this many times the spread of the sources: it becomes a plain station delay
 # only where they lie all round.
 REACH_PER_SPREAD = 6.0
+# And at least so far. A short path's delay arises mostly under the station. If it had to fade within half
+# the path, its size would imply steep slopes inside a cluster, which then push epicentres about.
+LOCAL_KM = 100.0
 # As shares of the variance that the locator assumes.
 PRIOR = Variances(powers=(0.05, 0.2, 0.4), noise=0.1)
 MAX_NODES = 200
@@ -121,13 +124,15 @@ class _Path:
         self.sigma_s = float(np.median(sigmas_s))
         distance_deg, backazimuth = _directions(readings)
         points = ray_points(distance_deg, backazimuth)
-        region = min(REGION_SHARE, REGION_KM / (float(np.median(distance_deg)) * KM_PER_DEG + NEAR_FIELD_KM))
+        path_km = float(np.median(distance_deg)) * KM_PER_DEG + NEAR_FIELD_KM
+        region = min(REGION_SHARE, REGION_KM / path_km)
+        broad = max(region, LOCAL_KM / path_km)
         spread = float(np.median(np.linalg.norm(points - np.median(points, axis=0), axis=1)))
         self.series = Series(
             points,
             np.array([[reading.residual_s / self.sigma_s] for reading in readings]),
             (sigmas_s / self.sigma_s) ** 2,
-            reaches=(region / DETAIL_PER_REGION, region, max(region, REACH_PER_SPREAD * spread)),
+            reaches=(region / DETAIL_PER_REGION, region, max(broad, REACH_PER_SPREAD * spread)),
             cell=region / 100,
             max_nodes=MAX_NODES,
         )
