@@ -8,6 +8,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -21,6 +22,7 @@ from locator.location import Options, locate
 from locator.magnitude import compute_magnitudes, with_distances
 from locator.model import ArrayReading, Event
 from tests.data_sets import data_set
+from tests.locator.calibration.networks import Halves
 
 
 class LocationSet:
@@ -60,7 +62,7 @@ class LocationSet:
 
 def txar() -> None:
     [score] = learn(Readings(arrays=read_array_readings(data_set("worked/txar-1995.csv"))))[0].scores
-    print(f"  azimuth RMS {score.raw_rms:.2f}°, leave-one-out {score.validated_rms:.2f}° (goal 4.6°)")
+    print(f"  azimuth RMS {score.raw_rms:.2f}°, leave-one-out {score.validated_rms:.2f}°")
 
 
 def ims() -> None:
@@ -75,7 +77,7 @@ def ims() -> None:
         np.median(np.linalg.norm(observed - to_vectors(*expect(each, tests)[:2]), axis=1))
         for each in (Calibration(), calibration)
     )
-    print(f"  median vector error {raw:.2f} to {corrected:.2f} s/deg: {corrected / raw:.2f} (goal 0.5)")
+    print(f"  median vector error {raw:.2f} to {corrected:.2f} s/deg: {corrected / raw:.2f}")
 
 
 def spits() -> None:
@@ -89,7 +91,35 @@ def spits() -> None:
         raw, corrected = (
             _median_azimuth_error(each, readings[split:]) for each in (Calibration(), calibration)
         )
-        print(f"  after {share:.0%}: {raw:.1f}° to {corrected:.1f}°: {corrected / raw:.2f} (goal 0.65)")
+        print(f"  after {share:.0%}: {raw:.1f}° to {corrected:.1f}°: {corrected / raw:.2f}")
+
+
+def isc_arrays() -> None:
+    """The directions that arrays reported to the ISC, against the ISC's own origins."""
+    inventory = Inventory(read_stations(data_set("bulletins/isc-stations.csv")))
+    references = [
+        Reference(event=event.id, picks=event.picks, origin=replace(event.origin, arrivals=()))
+        for name in ("isc-2010-01-01.isf", "isc-2010-12-21.isf", "isc-tunisia-1961-2018.isf")
+        for event in read_events(data_set("bulletins") / name)
+        if event.origin and event.origin.author == "ISC"
+    ]
+    readings = observe(references, inventory).arrays
+    tables = learn(Readings(arrays=read_array_readings(data_set("calibration/ims-arrays.csv"))))[0]
+    readings = [each for each in readings if tables.array(each.array)]
+    raw, by_tables = (_median_azimuth_error(each, readings) for each in (Calibration(), tables))
+    own = np.median([abs(each.corrected) for each in learn(Readings(arrays=readings))[1]])
+    print(f"  {len(readings):,} readings of {len({each.event for each in readings})} events at IMS arrays:")
+    print(f"  median {raw:.1f}°; {by_tables:.1f}° by the binned tables; {own:.1f}° by the other events")
+
+
+def local() -> None:
+    for name in ("parkfield", "calaveras"):
+        for first in (0, 1):
+            halves = Halves(data_set("local") / name, first)
+            error_km, inside, area_km2 = halves.score()
+            print(
+                f"  {name}, {len(halves.unseen)} events: {error_km:.2f} km, {inside:.0%} inside {area_km2:.1f} km²"
+            )
 
 
 def nevada() -> None:
@@ -100,7 +130,6 @@ def nevada() -> None:
         "even shots, from the odd": (shots.events[1::2], shots.events[::2]),
         "later shots, from the earlier": (shots.events[:half], shots.events[half:]),
     }
-    print("  goal: a median of 1.5 km, 80% inside")
     for label, (training, tests) in splits.items():
         shots.report("uncalibrated", tests, None)
         shots.report(label, tests, shots.calibrate(training))
@@ -134,7 +163,7 @@ def mb() -> None:
             differences.append(
                 next((each.value for each in magnitudes if each.type == "mb"), np.inf) - theirs[0]
             )
-    print(f"  {len(differences)} events: median difference {np.median(np.abs(differences)):.3f} (goal 0.05)")
+    print(f"  {len(differences)} events: median difference {np.median(np.abs(differences)):.3f}")
 
 
 def cost() -> None:
@@ -180,7 +209,10 @@ def _median_azimuth_error(calibration: Calibration, readings: Sequence[ArrayRead
     return float(np.median(np.abs(wrap_degrees(observed - expect(calibration, readings)[0]))))
 
 
-PARTS = {part.__name__: part for part in (txar, ims, spits, nevada, elsewhere, two_arrays, mb, cost)}
+PARTS = {
+    part.__name__: part
+    for part in (txar, ims, spits, isc_arrays, local, nevada, elsewhere, two_arrays, mb, cost)
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -20,6 +20,19 @@ from locator.mechanism.reversals import Reversal
 from locator.model import Station
 
 Kind = Literal["array", "time", "magnitude"]
+# The parts of a calibration that can be in force without the others, and the fields that hold each.
+PART_NAMES = {
+    "array": "array corrections",
+    "time": "station corrections",
+    "magnitude": "magnitude corrections",
+    "polarity": "reversed polarities",
+}
+_PART_FIELDS = {
+    "array": ("arrays",),
+    "time": ("times", "model", "model_key"),
+    "magnitude": ("magnitudes", "curves"),
+    "polarity": ("reversals",),
+}
 UNITS: dict[Kind, str] = {"array": "deg", "time": "s", "magnitude": "mag"}
 
 # A station that has moved farther than this stands on other rock.
@@ -187,6 +200,18 @@ class Calibration:
             source="; ".join(filter(None, (self.source, newer.source))),
             created=newer.created or self.created,
         )
+
+    def has(self, part: str) -> bool:
+        return any(getattr(self, name) for name in _PART_FIELDS[part] if not name.startswith("model"))
+
+    def with_part(self, part: str, other: "Calibration") -> "Calibration":
+        """With one of the ``PART_NAMES`` taken wholly from another calibration."""
+        fields = {name: getattr(other, name) for name in _PART_FIELDS[part]}
+        for name in ("steps", "scores"):
+            kept = tuple(each for each in getattr(self, name) if each.kind != part)
+            fields[name] = kept + tuple(each for each in getattr(other, name) if each.kind == part)
+        events = tuple(dict.fromkeys(self.events + other.events * other.has(part)))
+        return replace(self, events=events, **fields)
 
     def only_array(self, station: str) -> "Calibration":
         if (array := self.array(station)) is None:

@@ -21,6 +21,7 @@ from locator.model import (
     MIN_DEPTH_KM,
     MIN_POLARITIES,
     ArrayReading,
+    Arrival,
     Event,
     Magnitude,
     Origin,
@@ -28,8 +29,10 @@ from locator.model import (
     Station,
 )
 from locator.profile import MagnitudeSettings
-from locator.traveltime import EarthModel, canonical_phase, load_model
+from locator.statistics import CONFIDENCE, radius_for
+from locator.traveltime import EarthModel, canonical_phase, load_model, predict
 from locator.traveltime.loader import ModelChoice
+from locator.traveltime.phases import BRANCHES, CORE_P, PHASE_INDEX, alternatives
 
 DEFAULT_DEPTH_KM = 10.0
 # What makes a located origin well constrained, unless the user says otherwise.
@@ -55,7 +58,8 @@ _SCALE_NAMES = {
 class Reference:
     """An event whose place is trusted. ``magnitudes`` are an outside catalogue's, the most trusted first.
 
-    If directions helped to place the origin, its arrivals must say so.
+    If directions helped to place the origin, its arrivals must say so. The true epicentre lies within
+    ``accuracy_km`` of it, nine times in ten.
     """
 
     event: str
@@ -64,6 +68,7 @@ class Reference:
     magnitudes: Sequence[Magnitude] = ()
     time_known: bool = True
     magnitude_settings: MagnitudeSettings = field(default_factory=MagnitudeSettings)
+    accuracy_km: float = 0.0
 
 
 def observe(
@@ -129,7 +134,8 @@ class _Event:
         shift_s = (self.explained.time - self.reference.origin.time).total_seconds()
         known = self.reference.time_known and abs(shift_s) <= MAX_TIME_SHIFT_S
         seen = set()
-        for arrival in self.explained.arrivals:
+        error_deg = self.reference.accuracy_km / radius_for(CONFIDENCE) / KM_PER_DEG
+        for arrival in map(self._as_named, self.explained.arrivals):
             pick, station = self.reference.picks[arrival.pick_index], self.stations.get(arrival.pick_index)
             if (
                 not (station and pick.time and pick.use_time and arrival.sigma_s)
@@ -152,6 +158,7 @@ class _Event:
                 residual_s=arrival.residual_s + (shift_s if known else 0.0),
                 sigma_s=arrival.sigma_s,
                 origin_time_known=known,
+                place_error_s=error_deg * (arrival.predicted_slowness_s_deg or 0.0),
                 model=self.model,
             )
 
@@ -171,7 +178,7 @@ class _Event:
                 continue
             arrival = source.arrivals[index]
             distance_deg, backazimuth = _direction(station, source)
-            error_km = source.ellipse.major_km if source.ellipse else 0.0
+            error_km = max(source.ellipse.major_km if source.ellipse else 0.0, self.reference.accuracy_km)
             if (
                 arrival.predicted_slowness_s_deg
                 and error_km <= MAX_EPICENTRE_ERROR_SHARE * distance_deg * KM_PER_DEG
@@ -228,6 +235,25 @@ class _Event:
                     latitude=origin.latitude,
                     longitude=origin.longitude,
                 )
+
+    def _as_named(self, arrival: Arrival) -> Arrival:
+        """An analyst's name stands wherever that phase exists. The model is here to be corrected."""
+        pick, station = self.reference.picks[arrival.pick_index], self.stations.get(arrival.pick_index)
+        names = alternatives(pick.phase)
+        if pick.automatic or not (station and pick.time) or len(names) != 1 or names[0] not in PHASE_INDEX:
+            return arrival
+        if arrival.phase in (*names, *BRANCHES.get(names[0], ())):
+            return arrival
+        named = predict(self.options.model, None, self.explained, [station], names[0])
+        # Beyond the core's shadow, P is the usual name of PKP.
+        if (expected := named.time(0)) is None or (names[0] == "P" and arrival.phase in CORE_P):
+            return arrival
+        return replace(
+            arrival,
+            phase=str(named.phase[0]),
+            residual_s=(pick.time - expected).total_seconds(),
+            predicted_slowness_s_deg=float(named.slowness_s_deg[0]),
+        )
 
     def _time(self, pick: Pick) -> datetime:
         return pick.time or self.reference.origin.time

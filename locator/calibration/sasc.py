@@ -109,10 +109,14 @@ def _bias_behind(array: ArrayField, observed: Floats) -> tuple[Floats, Floats]:
     Iteration would not converge where the bias folds the plane, so this is a search. Of several true
     vectors that read alike, it takes the best calibrated, which is where the sources are.
     """
+    from scipy import ndimage
     from scipy.spatial import KDTree
 
-    candidates = square_grid(GRID_STEP_S_DEG).reshape(-1, 2)
-    bias, error = array.bias(candidates)
+    # The field is smooth, so it is worked out at every other node.
+    fine, coarse = square_grid(GRID_STEP_S_DEG), square_grid(2 * GRID_STEP_S_DEG)
+    sampled = np.column_stack(array.bias(coarse.reshape(-1, 2))).reshape(*coarse.shape[:2], 3)
+    filled = ndimage.zoom(sampled, (len(fine) / len(coarse),) * 2 + (1,), order=1).reshape(-1, 3)
+    candidates, bias, error = fine.reshape(-1, 2), filled[:, :2], filled[:, 2]
     ignorance = GRID_STEP_S_DEG * error / np.sqrt(array.field.power)
     tree = KDTree(np.column_stack([candidates + bias, ignorance]))
     _, nearest = tree.query(np.column_stack([observed, np.zeros(len(observed))]))

@@ -40,7 +40,8 @@ class TimeReading:
     """An uncalibrated residual, with the error that the locator assumes for it.
 
     Where the origin time is not known, only the differences within the event mean anything.
-    ``model`` is the one that the residual is against.
+    ``model`` is the one that the residual is against, and ``place_error_s`` is what the reference
+    epicentre's own error may add to it.
     """
 
     event: str
@@ -53,6 +54,7 @@ class TimeReading:
     residual_s: float
     sigma_s: float
     origin_time_known: bool = True
+    place_error_s: float = 0.0
     # Not in the repr, by whose hash a site knows the readings that it has learnt from.
     model: ModelId = field(default=ModelId(), repr=False)
 
@@ -122,6 +124,9 @@ class _Path:
         [(self.reported_as, _)] = Counter(reading.reported_as for reading in readings).most_common(1)
         sigmas_s = np.array([reading.sigma_s for reading in readings])
         self.sigma_s = float(np.median(sigmas_s))
+        place_errors_s = np.array([reading.place_error_s for reading in readings])
+        # References often share their error, so no number of them takes it out of a term.
+        self.place_error_s = float(np.quantile(place_errors_s, 0.25))
         distance_deg, backazimuth = _directions(readings)
         points = ray_points(distance_deg, backazimuth)
         path_km = float(np.median(distance_deg)) * KM_PER_DEG + NEAR_FIELD_KM
@@ -131,7 +136,8 @@ class _Path:
         self.series = Series(
             points,
             np.array([[reading.residual_s / self.sigma_s] for reading in readings]),
-            (sigmas_s / self.sigma_s) ** 2,
+            (sigmas_s**2 + (place_errors_s**2 - self.place_error_s**2).clip(min=0) / PRIOR.noise)
+            / self.sigma_s**2,
             reaches=(region / DETAIL_PER_REGION, region, max(broad, REACH_PER_SPREAD * spread)),
             cell=region / 100,
             max_nodes=MAX_NODES,
@@ -158,6 +164,6 @@ class _Path:
                 variances=field.variances * scale**2,
                 powers=tuple(power * scale**2 for power in field.powers),
             ),
-            noise_s=variances.noise**0.5 * scale,
+            noise_s=float(np.hypot(variances.noise**0.5 * scale, self.place_error_s)),
             model_error_s=scale,
         )

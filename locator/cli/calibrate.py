@@ -21,6 +21,7 @@ from locator.calibration import (
 from locator.calibration.files import EXPORT_FORMATS
 from locator.calibration.magnitude_curves import describe_curve
 from locator.calibration.references import MAX_GAP, MIN_STATIONS, is_constrained, reference_magnitudes
+from locator.calibration.verdicts import judge
 from locator.cli.arguments import add_stations_argument, number
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
@@ -69,6 +70,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
         add_profile_arguments(subparser)
         subparser.set_defaults(unknown_times=False)
+    times.add_argument(
+        "--accuracy",
+        type=number(0, 1000),
+        default=0.0,
+        metavar="KM",
+        help="within which 90%% of the reference epicentres are right (default: exact)",
+    )
     times.add_argument(
         "--unknown-times", action="store_true", help="trust the origins' places, not their times"
     )
@@ -243,6 +251,7 @@ def _observe(arguments: argparse.Namespace) -> tuple[Readings, str, str]:
                     origin=replace(trusted.origin, arrivals=()),
                     magnitudes=reference_magnitudes(trusted) or reference_magnitudes(event),
                     time_known=not arguments.unknown_times,
+                    accuracy_km=getattr(arguments, "accuracy", 0.0),
                 )
             )
     if not references:
@@ -276,6 +285,9 @@ def _learn(
     arguments: argparse.Namespace, readings: Readings, source: str, model: str = ""
 ) -> tuple[Calibration, dict[str, Any]]:
     calibration, residuals = learn(readings, model=model, source=source)
+    for verdict in judge(residuals):
+        if not verdict.is_proved:
+            warn(f"{verdict} Do not rely on them.")
     _write_calibration(arguments, calibration)
     for fault in (*calibration.steps, *calibration.reversals):
         warn(str(fault))

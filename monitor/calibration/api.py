@@ -1,11 +1,12 @@
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
+from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
@@ -17,7 +18,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.api.requests import ID, page, valid
 from monitor.calibration import exports, queries, serializers
 from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Version
-from monitor.calibration.services import references, versions
+from monitor.calibration.services import ground_truth, parts, references, versions
 from monitor.events.models import Event
 from monitor.jobs.queries import with_followers
 from monitor.jobs.serializers import JobSerializer
@@ -25,6 +26,15 @@ from monitor.relocation.api import ACCEPTED, RelocationViewSet
 from monitor.relocation.models import Relocation
 
 scientists_write = requires(Role.VIEWER, write=Role.SCIENTIST)
+
+
+def _activate(request: Request, version: Version | None) -> Response:
+    given, author = valid(serializers.HoldSerializer, request), author_name(request.user)
+    if "kind" in given:
+        activation = parts.activate_parts({given["kind"]: version}, author, hold=given["hold"])
+    else:
+        activation = versions.activate(version, author, hold=given["hold"])
+    return Response(serializers.ActivationSerializer(activation).data)
 
 
 @scientists_write
@@ -50,26 +60,21 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @extend_schema(request=serializers.HoldSerializer, responses=serializers.ActivationSerializer)
     @action(detail=True, methods=["post"])
     def activate(self, request: Request, pk: str) -> Response:
-        hold = valid(serializers.HoldSerializer, request)["hold"]
-        activation = versions.activate(self.get_object(), author_name(request.user), hold=hold)
-        return Response(serializers.ActivationSerializer(activation).data)
+        return _activate(request, self.get_object())
 
     @extend_schema(request=serializers.HoldSerializer, responses=serializers.ActivationSerializer)
     @action(detail=False, methods=["post"])
     def deactivate(self, request: Request) -> Response:
         """Locate and size without a calibration."""
-        hold = valid(serializers.HoldSerializer, request)["hold"]
-        return Response(
-            serializers.ActivationSerializer(
-                versions.activate(None, author_name(request.user), hold=hold)
-            ).data
-        )
+        return _activate(request, None)
 
-    @extend_schema(request=None, responses=serializers.ActivationSerializer)
+    @extend_schema(request=serializers.KindSerializer, responses=serializers.ActivationSerializer)
     @action(detail=False, methods=["post"], url_path="roll-back")
     def roll_back(self, request: Request) -> Response:
         """Return to what was in force before, and hold it."""
-        return Response(serializers.ActivationSerializer(versions.roll_back(author_name(request.user))).data)
+        kind, author = valid(serializers.KindSerializer, request).get("kind"), author_name(request.user)
+        activation = parts.roll_back_part(kind, author) if kind else versions.roll_back(author)
+        return Response(serializers.ActivationSerializer(activation).data)
 
     @extend_schema(responses=serializers.ActivationSerializer(many=True))
     @action(detail=False)
@@ -98,7 +103,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
         responses={(200, "*/*"): OpenApiTypes.BINARY},
     )
     @action(detail=True)
-    def export(self, request: Request, pk: str) -> HttpResponse:
+    def export(self, request: Request, pk: str) -> HttpResponseBase:
         return exports.download(
             self.get_object(), request.GET.get("to", "json"), request.GET.get("array", "")
         )
@@ -125,11 +130,26 @@ class MarkViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Mark])
         given, author = valid(serializers.MarkRequestSerializer, request), author_name(request.user)
         event = get_object_or_404(Event, pk=given["event"])
         if "known_source" in given:
-            mark = references.mark_known_source(event, given["known_source"], author)
+            mark = references.mark_known_source(event, given["known_source"], author, given["accuracy_km"])
         else:
             origin = get_object_or_404(event.origins, pk=given["origin"]) if given["origin"] else None
-            mark = references.mark_reference(event, origin, author, time_known=given["time_known"])
+            mark = references.mark_reference(
+                event, origin, author, time_known=given["time_known"], accuracy_km=given["accuracy_km"]
+            )
         return Response(serializers.MarkSerializer(mark).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=serializers.BulkMarkSerializer, responses={202: JobSerializer})
+    @action(detail=False, methods=["post"], parser_classes=[JSONParser, MultiPartParser])
+    def bulk(self, request: Request) -> Response:
+        """Queue the marking of many events."""
+        given, author = valid(serializers.BulkMarkSerializer, request), author_name(request.user)
+        trust = {name: given[name] for name in ("accuracy_km", "time_known")}
+        if file := given.get("file"):
+            job = ground_truth.queue_by_file(file.read(), file.name, author, **trust)
+        else:
+            job = ground_truth.queue_by_filter(given["filter"], given["origin"], author, **trust)
+        [job] = with_followers([job])
+        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
 
     def perform_destroy(self, instance: Mark) -> None:
         references.unmark(instance.event, author_name(self.request.user))

@@ -2,30 +2,40 @@
 
 import io
 import zipfile
+from collections.abc import Iterable, Iterator
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from locator.calibration import export_calibration
+from locator.calibration.files.sasc_file import sasc_files
 from monitor.calibration.models import Version
 
 _MEDIA_TYPES = {"csv": "text/csv", "json": "application/json"}
 
 
-def download(version: Version, file_format: str, array: str = "") -> HttpResponse:
-    """One file, or a zip archive of the SASC tables of several arrays."""
+def download(version: Version, file_format: str, array: str = "") -> HttpResponseBase:
+    """One file, or a zip archive of the SASC tables of several arrays, which arrives table by table."""
     calibration = version.calibration.only_array(array) if array else version.calibration
-    files = export_calibration(calibration, file_format)
-    if len(files) > 1:
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, text in files.items():
-                archive.writestr(name, text)
-        name, response = f"sasc-{version.pk}.zip", HttpResponse(content.getvalue(), "application/zip")
+    response: HttpResponseBase
+    if file_format == "sasc" and len(calibration.arrays) > 1:
+        name = f"sasc-{version.pk}.zip"
+        response = StreamingHttpResponse(_zipped(sasc_files(calibration)), "application/zip")
     else:
-        [(name, text)] = files.items()
+        [(name, text)] = export_calibration(calibration, file_format).items()
         if file_format != "sasc":  # whose consumer finds a table by its name
             name = name.replace(".", f"-{version.pk}.")
         response = HttpResponse(text, f"{_MEDIA_TYPES.get(file_format, 'text/plain')}; charset=utf-8")
     response["Content-Disposition"] = content_disposition_header(True, name) or ""
     return response
+
+
+def _zipped(files: Iterable[tuple[str, str]]) -> Iterator[bytes]:
+    content, sent = io.BytesIO(), 0
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files:
+            archive.writestr(name, text)
+            chunk = content.getvalue()[sent:]
+            sent += len(chunk)
+            yield chunk
+    yield content.getvalue()[sent:]

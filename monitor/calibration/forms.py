@@ -3,7 +3,11 @@ from typing import Any
 from django import forms
 
 from monitor.calibration.models import Policy, Version
+from monitor.calibration.services.ground_truth import WHICH_ORIGIN
 from monitor.filters import TimeField
+
+_FILTER_HELP = "Empty for all. Or filter the event list, and paste its address here."
+_ACCURACY_HELP = "Nine times in ten the true epicentre is this near. 0 is exact."
 
 
 class PolicyForm(forms.Form):
@@ -30,20 +34,39 @@ class KnownSourceForm(forms.Form):
     longitude = forms.FloatField(min_value=-180, max_value=180)
     depth_km = forms.FloatField(label="Depth (km)", min_value=-10, max_value=700, initial=0)
     time = TimeField(label="Time (UTC)", required=False, help_text="Leave it empty if it is not known.")
-
-
-class RelocationForm(forms.Form):
-    version = forms.ModelChoiceField(Version.objects.all(), required=False, empty_label="no calibration")
-    filter = forms.CharField(
-        label="Events",
-        required=False,
-        help_text="Empty for all. Or filter the event list, and paste its address here.",
+    accuracy_km = forms.FloatField(
+        label="Accuracy (km)", required=False, min_value=0, max_value=1000, help_text=_ACCURACY_HELP
     )
 
-    def clean_filter(self) -> str:
-        text: str = self.cleaned_data["filter"]
+
+class FilterField(forms.CharField):
+    """A query string of the event list, or the list's whole address."""
+
+    def clean(self, value: Any) -> str:
+        text: str = super().clean(value)
         return (
             text.partition("?")[2].partition("#")[0]
             if "?" in text or text.startswith(("/", "http"))
             else text
         )
+
+
+class GroundTruthForm(forms.Form):
+    prefix = "truth"
+
+    file = forms.FileField(
+        label="File of true origins",
+        required=False,
+        help_text="A table or a bulletin. Its rows find their events by name, or else by time and place.",
+    )
+    filter = FilterField(label="Or these events", required=False, help_text=_FILTER_HELP)
+    origin = forms.ChoiceField(label="Each by", choices=list(WHICH_ORIGIN.items()))
+    accuracy_km = forms.FloatField(
+        label="Accuracy (km)", min_value=0, max_value=1000, help_text=_ACCURACY_HELP
+    )
+    time_known = forms.BooleanField(label="The origin times are right too", required=False, initial=True)
+
+
+class RelocationForm(forms.Form):
+    version = forms.ModelChoiceField(Version.objects.all(), required=False, empty_label="no calibration")
+    filter = FilterField(label="Events", required=False, help_text=_FILTER_HELP)

@@ -53,6 +53,7 @@ class Mark(models.Model):
         help_text="Null leaves the event out.",
     )
     time_known = models.BooleanField(default=True, help_text="False where only the place is known.")
+    accuracy_km = models.FloatField(default=0, help_text="The epicentre is right within this, at 90%.")
     author = models.TextField(blank=True)
 
     def __str__(self) -> str:
@@ -128,6 +129,10 @@ class Version(Immutable):
         help_text="What was active before it.",
     )
     rival_error_left = _number(help_text="The rival's score on the same readings; 1 where there was none.")
+    verdicts = models.JSONField(default=list, help_text="The score of each kind against the rival's.")
+    parts = models.JSONField(
+        default=dict, help_text="If it is put together from other versions, the number of each kind's."
+    )
     author = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -139,6 +144,12 @@ class Version(Immutable):
 
     def get_absolute_url(self) -> str:
         return reverse("calibration:version", args=[self.pk])
+
+    def source_of(self, part: str) -> int | None:
+        """The version in which this one's corrections of a kind were learnt or imported, if it has any."""
+        if self.parts:
+            return self.parts.get(part)
+        return self.pk if self.calibration.has(part) else None
 
     @property
     def calibration(self) -> Calibration:
@@ -198,6 +209,9 @@ class Activation(Immutable):
         "self", models.SET_NULL, null=True, blank=True, related_name="+", help_text="Where a roll-back leads."
     )
     held = models.BooleanField(default=False, help_text="No better version replaces it unasked.")
+    held_parts = models.JSONField(
+        default=list, help_text="The kinds of correction that are held by themselves."
+    )
     reason = models.TextField()
     author = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)

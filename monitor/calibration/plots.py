@@ -22,6 +22,7 @@ Value = Callable[[Residual], Any]
 
 BACKAZIMUTH_AXIS = {"label": "True back-azimuth (°)", "domain": [0, 360], "step": 45}
 MAX_ARROWS = 300
+_WILD = 4.0
 _NO_READINGS = "This version holds no readings of it."
 _RESIDUAL_LABELS: dict[Kind, str] = {
     "array": "Observed − true (°)",
@@ -49,11 +50,12 @@ def azimuth_fit(array: ArrayBias | None, rows: Sequence[Residual], slowness_s_de
                 "data": [{"x": x, "y": y} for x, y, _ in curve],
             },
         ]
+    rows, note = _without_wild(rows)
     marks.append(
         _points(rows, lambda row: row.backazimuth, lambda row: row.raw, label="reading", tone="text")
     )
     return {
-        "title": "Azimuth residual against back-azimuth",
+        "title": f"Azimuth residual against back-azimuth{note}",
         "x": BACKAZIMUTH_AXIS,
         "y": {"label": _RESIDUAL_LABELS["array"], "symmetric": True},
         "marks": marks,
@@ -61,12 +63,13 @@ def azimuth_fit(array: ArrayBias | None, rows: Sequence[Residual], slowness_s_de
 
 
 def before_and_after(kind: Kind, rows: Sequence[Residual], title: str, axis: Spec, x: Value) -> Spec:
+    rows, note = _without_wild(rows)
     before = _points(rows, x, lambda row: row.raw, label="before", tone="muted", hollow=True)
     after = _points(
         rows, x, lambda row: None if row.stale else row.corrected, label="after, unseen", tone="accent"
     )
     return {
-        "title": title,
+        "title": title + note,
         "x": axis,
         "y": {"label": _RESIDUAL_LABELS[kind], "symmetric": True},
         "empty": _NO_READINGS,
@@ -192,6 +195,13 @@ def _plane(title: str, arrows: list[Spec], tone: str, reach_s_deg: float) -> Spe
         "empty": _NO_READINGS,
         "marks": [{"type": "arrows", "tone": tone, "data": arrows}] if arrows else [],
     }
+
+
+def _without_wild(rows: Sequence[Residual]) -> tuple[Sequence[Residual], str]:
+    """A few blunders would squeeze all the other readings into a line. Those before a step are shown."""
+    limit = _WILD * max(np.quantile([abs(row.raw) for row in rows], 0.8), 0.1) if rows else 0.0
+    kept = [row for row in rows if row.stale or abs(row.raw) <= limit or abs(row.corrected) < limit / _WILD]
+    return kept, f" ({len(rows) - len(kept)} wild left out)" if len(kept) < len(rows) else ""
 
 
 def _points(rows: Sequence[Residual], x: Value, y: Value, **style: Any) -> Spec:

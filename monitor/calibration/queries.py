@@ -22,6 +22,7 @@ class Choice:
     origin: Origin
     reason: str
     time_known: bool = True
+    accuracy_km: float = 0.0
 
 
 def event_name(event_id: int) -> str:
@@ -60,7 +61,7 @@ def choices(events: Sequence[Event], policy: Policy) -> dict[int, Choice]:
     for mark in Mark.objects.filter(event__in=events).select_related("origin"):
         if mark.origin:
             found[mark.event_id] = Choice(
-                mark.origin, f"marked by {mark.author or 'a script'}", mark.time_known
+                mark.origin, f"marked by {mark.author or 'a script'}", mark.time_known, mark.accuracy_km
             )
         else:
             found.pop(mark.event_id, None)
@@ -76,6 +77,11 @@ def table_readings(tables: Sequence[ReadingTable]) -> Iterator[model.ArrayReadin
 
 def current_activation() -> Activation | None:
     return Activation.objects.select_related("version").first()
+
+
+def whole_versions() -> QuerySet[Version]:
+    """Those that were learnt or imported, and not put together from others; the newest first."""
+    return Version.objects.filter(parts={})
 
 
 def active_version() -> Version | None:

@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from locator.calibration.calibration import PART_NAMES
 from monitor.bulk import MAX_ID
 from monitor.calibration.models import (
     Activation,
@@ -11,6 +12,7 @@ from monitor.calibration.models import (
     Residual,
     Version,
 )
+from monitor.calibration.services.ground_truth import WHICH_ORIGIN
 
 
 class VersionSerializer(serializers.ModelSerializer[Version]):
@@ -64,7 +66,13 @@ class ActivationSerializer(serializers.ModelSerializer[Activation]):
         exclude = ["previous"]
 
 
-class HoldSerializer(serializers.Serializer[Any]):
+class KindSerializer(serializers.Serializer[Any]):
+    kind = serializers.ChoiceField(
+        list(PART_NAMES), required=False, help_text="This kind of correction alone; the others stay."
+    )
+
+
+class HoldSerializer(KindSerializer):
     hold = serializers.BooleanField(
         default=False, help_text="Keep better versions from replacing it unasked."
     )
@@ -99,6 +107,17 @@ class MarkRequestSerializer(serializers.Serializer[Any]):
     event = serializers.IntegerField(min_value=1, max_value=MAX_ID)
     origin = serializers.IntegerField(min_value=1, max_value=MAX_ID, allow_null=True, default=None)
     known_source = KnownSourceSerializer(required=False)
+    time_known = serializers.BooleanField(default=True)
+    accuracy_km = serializers.FloatField(min_value=0, max_value=1000, default=0.0)
+
+
+class BulkMarkSerializer(serializers.Serializer[Any]):
+    """A file of true origins, or else the events of a filter."""
+
+    file = serializers.FileField(required=False)
+    filter = serializers.CharField(allow_blank=True, default="", help_text="A query string of events/.")
+    origin = serializers.ChoiceField(list(WHICH_ORIGIN), default="imported")
+    accuracy_km = serializers.FloatField(min_value=0, max_value=1000)
     time_known = serializers.BooleanField(default=True)
 
 

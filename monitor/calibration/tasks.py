@@ -4,9 +4,9 @@ from typing import Any
 from django.conf import settings
 from django.dispatch import receiver
 
-from monitor.calibration import queries
-from monitor.calibration.models import Policy, ReadingTable, Residual, Version
-from monitor.calibration.services import references, training, versions
+from monitor.calibration import previews, queries
+from monitor.calibration.models import Policy, ReadingTable, Residual
+from monitor.calibration.services import ground_truth, references, training, versions
 from monitor.events.calibrations import ActiveCalibration, provides_calibration
 from monitor.events.models import Event
 from monitor.events.services import locate
@@ -40,6 +40,11 @@ def calibrate(run: Run) -> dict[str, Any]:
     return result
 
 
+@job_kind(ground_truth.JOB, "Mark reference events")
+def mark_references(run: Run, **arguments: Any) -> dict[str, Any]:
+    return ground_truth.mark(run, **arguments)
+
+
 def _under_its_version(relocation: Relocation, event: Event) -> locate.Attempt:
     return locate.attempt(event, queries.applied(relocation.version))
 
@@ -58,6 +63,7 @@ causes.register(
         attempt=_under_its_version,
         obstacle=_unless_active,
         tabs_template="calibration/tabs.html",
+        groups=previews.by_training,
     )
 )
 
@@ -67,7 +73,7 @@ def learn_from_review(event: Event, signal: object, **_: Any) -> None:
     """An event that is a reference, or was one, has changed."""
     if signal is origin_preferred and not event.is_reviewed:
         return
-    latest = Version.objects.filter(imported=False)[:1]
+    latest = queries.whole_versions().filter(imported=False)[:1]
     if (
         queries.reference_events().filter(pk=event.pk).exists()
         or Residual.objects.filter(version__in=list(latest), catalogue_event_id=event.pk).exists()

@@ -24,6 +24,19 @@ def _no_obstacle(relocation: Relocation) -> str:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Group:
+    """Medians before and after. The errors are the distances of ``known_count`` events from known origins."""
+
+    name: str
+    count: int
+    rms_before_s: float | None
+    rms_after_s: float | None
+    known_count: int
+    error_before_km: float | None
+    error_after_km: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Cause:
     """``attempt`` gives an event's new origin, for the preview and again for the commit.
 
@@ -31,7 +44,7 @@ class Cause:
     events together keeps its results, names them in the relocation's ``arguments``, and looks each one up.
     ``obstacle`` says why a relocation cannot be committed now, or is empty. With ``skips_current``, events
     that were last located from the inputs that they have now are left out. ``tabs_template`` puts the tabs
-    of the cause's own pages above the preview.
+    of the cause's own pages above the preview. ``groups`` scores events apart where some are no fair test.
     """
 
     name: str
@@ -40,6 +53,7 @@ class Cause:
     obstacle: Callable[[Relocation], str] = _no_obstacle
     skips_current: bool = False
     tabs_template: str = ""
+    groups: Callable[[Relocation], list[Group]] = lambda _: []
 
 
 _causes: dict[str, Cause] = {}

@@ -37,6 +37,7 @@ class Summary:
     median_rms_before_s: float | None
     median_rms_after_s: float | None
     model_changes: list[ModelChange]
+    groups: list[causes.Group]
 
 
 def summarise(relocation: Relocation) -> Summary:
@@ -59,6 +60,7 @@ def summarise(relocation: Relocation) -> Summary:
         median_rms_before_s=median(before for before, _ in fits) if fits else None,
         median_rms_after_s=median(after for _, after in fits) if fits else None,
         model_changes=[ModelChange(*pair, number) for pair, number in changed_models.most_common()],
+        groups=causes.named(relocation.cause).groups(relocation),
     )
 
 

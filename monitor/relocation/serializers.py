@@ -14,6 +14,18 @@ class ModelChangeSerializer(serializers.Serializer[Any]):
     count = serializers.IntegerField()
 
 
+class GroupSerializer(serializers.Serializer[Any]):
+    """Medians over some of the events. The errors are distances from known origins."""
+
+    name = serializers.CharField()
+    count = serializers.IntegerField()
+    rms_before_s = serializers.FloatField(allow_null=True)
+    rms_after_s = serializers.FloatField(allow_null=True)
+    known_count = serializers.IntegerField()
+    error_before_km = serializers.FloatField(allow_null=True)
+    error_after_km = serializers.FloatField(allow_null=True)
+
+
 class SummarySerializer(serializers.Serializer[Any]):
     outcomes = serializers.DictField(child=serializers.IntegerField())
     median_shift_km = serializers.FloatField(allow_null=True)
@@ -21,6 +33,7 @@ class SummarySerializer(serializers.Serializer[Any]):
     median_depth_change_km = serializers.FloatField(allow_null=True)
     largest_depth_change_km = serializers.FloatField(allow_null=True)
     model_changes = ModelChangeSerializer(many=True)
+    groups = GroupSerializer(many=True)
     median_rms_before_s = serializers.FloatField(allow_null=True)
     median_rms_after_s = serializers.FloatField(allow_null=True)
 

@@ -1,6 +1,7 @@
 """The text of the IDC's SASC tables: a line of defaults, the number of bins, then a line per bin."""
 
 import re
+from collections.abc import Iterator
 from pathlib import PurePath
 
 import numpy as np
@@ -19,15 +20,17 @@ _MAX_BINS = 20_000
 
 
 def write_sasc(calibration: Calibration) -> dict[str, str]:
+    return dict(sasc_files(calibration))
+
+
+def sasc_files(calibration: Calibration) -> Iterator[tuple[str, str]]:
+    """Names and texts, each made when it is asked for. A refusal comes at once."""
     if not calibration.arrays:
         raise InputError("this calibration has no arrays; learn them with `calibrate arrays`")
-    files = {
-        f"sasc.{station_code(array.station)}": _text(to_sasc(array), calibration)
-        for array in calibration.arrays
-    }
-    if len(files) < len(calibration.arrays):
+    arrays = {f"sasc.{station_code(array.station)}": array for array in calibration.arrays}
+    if len(arrays) < len(calibration.arrays):
         raise InputError("two arrays share a code, and SASC knows no networks; export one array at a time")
-    return files
+    return ((name, _text(to_sasc(array), calibration)) for name, array in arrays.items())
 
 
 def read_sasc(document: Document) -> Calibration:

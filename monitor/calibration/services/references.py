@@ -29,12 +29,14 @@ def queue_update(author: str = "", *, at_once: bool = False, parent: Job | None 
     return enqueue("calibrate", author=author, key=key, delay_s=delay_s, parent=parent)
 
 
-def mark_reference(event: Event, origin: Origin | None, author: str, *, time_known: bool = True) -> Mark:
+def mark_reference(
+    event: Event, origin: Origin | None, author: str, *, time_known: bool = True, accuracy_km: float = 0.0
+) -> Mark:
     """Trust one of an event's origins whatever the policy says; with ``None``, leave the event out."""
     if origin and origin.event_id != event.pk:
         raise InputError(f"origin {origin.pk} belongs to another event")
     with services.changing(event.pk, author, "reference") as edit:
-        defaults = {"origin": origin, "time_known": time_known, "author": author}
+        defaults = {"origin": origin, "time_known": time_known, "accuracy_km": accuracy_km, "author": author}
         mark, _ = Mark.objects.update_or_create(event=event, defaults=defaults)
         edit.notes.append(f"Calibrations learn from {origin}." if origin else "Left out of calibrations.")
         queue_update(author)
@@ -42,7 +44,7 @@ def mark_reference(event: Event, origin: Origin | None, author: str, *, time_kno
 
 
 @transaction.atomic
-def mark_known_source(event: Event, place: Mapping[str, Any], author: str) -> Mark:
+def mark_known_source(event: Event, place: Mapping[str, Any], author: str, accuracy_km: float = 0.0) -> Mark:
     """Store a shot's true ``latitude``, ``longitude``, ``depth_km`` and, if known, ``time``, and trust it."""
     time = place.get("time") or event.time
     if time is None:
@@ -50,7 +52,9 @@ def mark_known_source(event: Event, place: Mapping[str, Any], author: str) -> Ma
     known = model.Origin(**{**place, "time": time}, depth_fixed=True, author=author, method=KNOWN_SOURCE)
     with services.changing(event.pk, author, "reference") as edit:
         origin = services.store_origin(edit, [], known)
-    return mark_reference(event, origin, author, time_known=place.get("time") is not None)
+    return mark_reference(
+        event, origin, author, time_known=place.get("time") is not None, accuracy_km=accuracy_km
+    )
 
 
 def unmark(event: Event, author: str) -> None:

@@ -2,21 +2,23 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from typing import Any
 
 from django.db import transaction
 
-from locator.calibration import Readings, Reference, Residual, error_left, learn
+from locator.calibration import Calibration, Readings, Reference, Residual, error_left, learn
 from locator.calibration.by_profile import observe_by_profile
+from locator.calibration.calibration import PART_NAMES
 from locator.calibration.learner import residuals_under
 from locator.calibration.references import reference_magnitudes
+from locator.calibration.verdicts import Verdict, judge
 from locator.traveltime import EarthModel
 from monitor import bulk
 from monitor.calibration import queries
-from monitor.calibration.models import Policy, ReadingTable, Version
-from monitor.calibration.services import versions
+from monitor.calibration.models import Activation, Policy, ReadingTable, Version
+from monitor.calibration.services import parts, versions
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Event
 from monitor.jobs.runner import Run
@@ -26,8 +28,6 @@ from monitor.text import count
 
 # The newest reference events are taken until they hold this many picks.
 MAX_PICKS = 200_000
-# A smaller gain in the share of error left is a tie, which the active version wins.
-MIN_GAIN = 0.002
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,32 +59,58 @@ def update(run: Run) -> dict[str, Any]:
         run.warn(str(step))
     for reversal in calibration.reversals:
         run.warn(str(reversal))
-    score = error_left(residuals)
-    rival_score = _score_of(active, material, residuals) if active else 1.0
+    rival = _residuals_of(active, material, residuals)
     with transaction.atomic():
         bulk.lock(versions.LOCK)
         if same := Version.objects.filter(inputs=inputs).first():
             return {"summary": f"Nothing has changed since {same}.", "version": same.pk}
+        # Another learner, or a scientist, may have changed what is in force meanwhile.
+        if (in_force := queries.active_version()) != active:
+            active, rival = in_force, _residuals_of(in_force, material, residuals)
+        verdicts = judge(residuals, [each.corrected for each in rival])
         version = versions.store(
             base.calibration.updated(calibration) if base else calibration,
             residuals,
             inputs=inputs,
             base=base,
             example=material.example and not base,
-            error_left=score,
+            error_left=error_left(residuals),
             rival=active,
-            rival_error_left=rival_score,
+            rival_error_left=error_left(rival),
+            verdicts=[asdict(each) for each in verdicts],
             author=run.job.author or AUTOMATIC_AUTHOR,
         )
-        summary = f"Version {version.pk} leaves {score:.0%} of the error, against {rival_score:.0%} before."
-        current = queries.current_activation()
-        # A scientist may have chosen another version while this one was being learnt.
-        free = not current or (not current.held and current.version == active)
-        activated = free and score < rival_score - MIN_GAIN
-        if activated:
-            versions.activate(version, AUTOMATIC_AUTHOR)
-    summary += " It is now active." if activated else " It was not activated."
+        activated, outcome = _put_in_force(version, verdicts)
+    summary = " ".join([f"Version {version.pk}.", *map(str, verdicts), outcome])
     return {"summary": summary, "version": version.pk, "activated": activated}
+
+
+def _put_in_force(version: Version, verdicts: Sequence[Verdict]) -> tuple[bool, str]:
+    """Each kind that has proved itself and is not held. Returns whether any was, and a sentence."""
+    current = queries.current_activation() or Activation()
+    old, new = current.version.calibration if current.version else Calibration(), version.calibration
+
+    def has_new_step(kind: str) -> bool:
+        """A step has passed a test of its own, though it may touch few of the events."""
+        known = {(step.station, step.time) for step in old.steps if step.kind == kind}
+        stepped = any((step.station, step.time) not in known for step in new.steps if step.kind == kind)
+        return stepped and old.has(kind)
+
+    earned: list[str] = [
+        each.kind for each in verdicts if each.is_proved or (each.is_gain and has_new_step(each.kind))
+    ]
+    if new.reversals != old.reversals:
+        earned.append("polarity")
+    if not earned:
+        return False, "Nothing was activated."
+    if not (free := [] if current.held else [part for part in earned if part not in current.held_parts]):
+        return False, "Nothing was activated, since what is in force is held."
+    sources: dict[str, Version | None] = dict.fromkeys(free, version)
+    if current.version and current.version.example and not version.example:
+        sources = dict.fromkeys(PART_NAMES) | sources
+    names = " and ".join(PART_NAMES[part] for part in free)
+    parts.activate_parts(sources, AUTOMATIC_AUTHOR, reason=f"Activated the {names} of {version}.")
+    return True, f"Its {names} are now in force."
 
 
 def _gather(run: Run) -> _Material:
@@ -136,23 +162,28 @@ def _references(events: Sequence[Event], policy: Policy) -> Iterator[Reference]:
                         each for each in reference_magnitudes(event) if each.author != AUTOMATIC_AUTHOR
                     ],
                     time_known=choices[row.pk].time_known,
+                    accuracy_km=choices[row.pk].accuracy_km,
                 )
 
 
-def _score_of(rival: Version, material: _Material, candidate: Sequence[Residual]) -> float:
-    """The active version's score on the candidate's readings.
+def _residuals_of(
+    rival: Version | None, material: _Material, candidate: Sequence[Residual]
+) -> list[Residual]:
+    """The active version's residuals on the candidate's readings.
 
     On its own training events it would look too good, so there its cross-validated residuals stand.
     Station corrections of another model are not applied, and so are not scored.
     """
+    if rival is None:
+        return [replace(each, corrected=each.raw) for each in candidate]
     calibration, rows = rival.calibration, rival.residuals.all()
     if not calibration.learnt_in.admits(material.model):
         calibration, rows = replace(calibration, times=()), rows.exclude(kind="time")
     validated = {_key(row): row.corrected for row in rows.iterator()}
-    return error_left(
+    return [
         replace(theirs, corrected=validated.get(_key(theirs), theirs.corrected), stale=ours.stale)
         for theirs, ours in zip(residuals_under(calibration, material.readings), candidate, strict=True)
-    )
+    ]
 
 
 def _key(residual: Any) -> tuple[Any, ...]:

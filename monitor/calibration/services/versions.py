@@ -24,17 +24,25 @@ RESIDUAL_FIELDS = tuple(LearntResidual.__dataclass_fields__)
 
 
 @transaction.atomic
-def activate(version: Version | None, author: str, *, hold: bool = False, reason: str = "") -> Activation:
+def activate(
+    version: Version | None,
+    author: str,
+    *,
+    hold: bool = False,
+    reason: str = "",
+    held_parts: Sequence[str] = (),
+) -> Activation:
     """Put a version, or no calibration, in force. With ``hold`` no better one replaces it unasked."""
     bulk.lock(LOCK)
     current = current_activation()
     same = current is not None and current.version == version
-    if current and same and current.held == hold:
+    if current and same and (current.held, current.held_parts) == (hold, sorted(held_parts)):
         return current
     return Activation.objects.create(
         version=version,
         previous=current.previous if current and same else current,
         held=hold,
+        held_parts=sorted(held_parts),
         author=author,
         reason=reason or f"{'Held' if hold else 'Activated'} {version or 'no calibration'}.",
     )
@@ -98,7 +106,7 @@ def import_calibration(calibration: Calibration, author: str) -> tuple[Version, 
     base = active if calibration.created is None else None
     whole = base.calibration.updated(calibration) if base else calibration
     version = store(whole, imported=True, inputs=inputs, base=base, author=author)
-    if not (current and current.held) and (active is None or active.imported):
+    if not (current and (current.held or current.held_parts)) and (active is None or active.imported):
         activate(version, author, reason=f"Imported {version} from {calibration.source or 'a file'}.")
     return version, True
 

@@ -5,13 +5,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
+from locator.errors import InputError
 from monitor.accounts.queries import author_name
 from monitor.calibration import layers, queries
-from monitor.calibration.forms import KnownSourceForm, PolicyForm
+from monitor.calibration.forms import GroundTruthForm, KnownSourceForm, PolicyForm
 from monitor.calibration.models import Mark, Policy, ReadingTable
-from monitor.calibration.services import references
+from monitor.calibration.services import ground_truth, references
 from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.events.models import Event
+from monitor.jobs.models import Job
 from monitor.pages.responses import page_of
 
 read_or_post = require_http_methods(["GET", "HEAD", "POST"])
@@ -21,7 +23,20 @@ read_or_post = require_http_methods(["GET", "HEAD", "POST"])
 @read_or_post
 def reference_list(request: HttpRequest) -> HttpResponse:
     policy = Policy.current()
-    form = PolicyForm(request.POST if request.method == "POST" else None, policy)
+    marking = "mark" in request.POST
+    form = PolicyForm(request.POST if request.method == "POST" and not marking else None, policy)
+    truth = GroundTruthForm(request.POST, request.FILES) if marking else GroundTruthForm()
+    if truth.is_valid():
+        given, author = truth.cleaned_data, author_name(request.user)
+        trust = {name: given[name] for name in ("accuracy_km", "time_known")}
+        try:
+            if file := given["file"]:
+                ground_truth.queue_by_file(file.read(), file.name, author, **trust)
+            else:
+                ground_truth.queue_by_filter(given["filter"], given["origin"], author, **trust)
+            return redirect("calibration:references")
+        except InputError as error:
+            truth.add_error("file" if given["file"] else "filter", str(error))
     if form.is_valid():
         references.save_policy(form.cleaned_data, request.user)
         messages.success(request, "Saved. A worker will learn from the new references shortly.")
@@ -33,6 +48,8 @@ def reference_list(request: HttpRequest) -> HttpResponse:
         "policy": policy,
         "page": page,
         "rows": [(event, choices.get(event.pk)) for event in page],
+        "truth": truth,
+        "job": Job.objects.filter(kind=ground_truth.JOB).defer("arguments").order_by("pk").last(),
         "tables": ReadingTable.objects.all(),
     }
     return render(request, "calibration/references.html", context)
@@ -54,7 +71,8 @@ def event_panel(request: HttpRequest, pk: int) -> HttpResponse:
     action = request.POST.get("action")
     form = KnownSourceForm(request.POST if action == "source" else None)
     if form.is_valid():
-        references.mark_known_source(event, form.cleaned_data, author)
+        accuracy_km = form.cleaned_data.pop("accuracy_km") or 0.0
+        references.mark_known_source(event, form.cleaned_data, author, accuracy_km)
         form = KnownSourceForm()
     elif action == "trust":
         origin = get_object_or_404(event.origins, pk=to_id(request.POST.get("origin", "")))

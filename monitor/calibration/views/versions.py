@@ -1,16 +1,19 @@
 """The list of versions, one version beside another, and the choice between them."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.db.models import Count
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from locator.calibration.calibration import UNITS
+from locator.calibration.calibration import PART_NAMES, UNITS
+from locator.calibration.verdicts import Verdict
 from monitor.accounts.queries import author_name
 from monitor.calibration import exports, queries
 from monitor.calibration.models import Activation, ReadingTable, Version
-from monitor.calibration.services import references, versions
+from monitor.calibration.services import parts, references, versions
 from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.jobs.models import Job
 from monitor.pages.responses import page_of, refusal_as_message
@@ -23,11 +26,12 @@ MAX_CHOICES = 50
 @require_safe
 def overview(request: HttpRequest) -> HttpResponse:
     activation = queries.current_activation()
-    active = activation and activation.version
-    newest = Version.objects.first()
+    active = activation.version if activation else None
+    newest = queries.whole_versions().first()
     context = {
         "activation": activation,
         "active": active,
+        "parts": _parts(active, activation),
         "steps": newest.calibration.steps if newest and newest.step_count else (),
         "reversals": newest.calibration.reversals if newest else (),
         "newest": newest,
@@ -61,7 +65,8 @@ def version_page(request: HttpRequest, pk: int) -> HttpResponse:
     events = version.residuals.filter(catalogue_event_id__isnull=False).values("catalogue_event_id")
     context = {
         "version": version,
-        "activation": queries.current_activation(),
+        "activation": (activation := queries.current_activation()),
+        "parts": [row for row in _parts(version, activation) if row["source"]],
         "other": other,
         "others": Version.objects.exclude(pk=pk)[:MAX_CHOICES],
         "page": page_of(request, rows),
@@ -72,7 +77,7 @@ def version_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @scientists_write
 @require_safe
-def export(request: HttpRequest, pk: int, file_format: str) -> HttpResponse:
+def export(request: HttpRequest, pk: int, file_format: str) -> HttpResponseBase:
     version = get_object_or_404(Version, pk=pk)
     with refusal_as_message(request):
         return exports.download(version, file_format, request.GET.get("array", ""))
@@ -91,7 +96,11 @@ def learn(request: HttpRequest) -> HttpResponse:
 def activate(request: HttpRequest) -> HttpResponse:
     number = request.POST.get("version")
     version = get_object_or_404(Version, pk=to_id(number)) if number else None
-    activation = versions.activate(version, author_name(request.user), hold="hold" in request.POST)
+    author, hold = author_name(request.user), "hold" in request.POST
+    if part := _part(request):
+        activation = parts.activate_parts({part: version}, author, hold=hold)
+    else:
+        activation = versions.activate(version, author, hold=hold)
     messages.success(request, activation.reason)
     return redirect("calibration:overview")
 
@@ -100,5 +109,31 @@ def activate(request: HttpRequest) -> HttpResponse:
 @require_POST
 def roll_back(request: HttpRequest) -> HttpResponse:
     with refusal_as_message(request):
-        messages.success(request, versions.roll_back(author_name(request.user)).reason)
+        author, part = author_name(request.user), _part(request)
+        activation = parts.roll_back_part(part, author) if part else versions.roll_back(author)
+        messages.success(request, activation.reason)
     return redirect("calibration:overview")
+
+
+def _part(request: HttpRequest) -> str:
+    if (part := request.POST.get("kind", "")) and part not in PART_NAMES:
+        raise Http404
+    return part
+
+
+def _parts(version: Version | None, activation: Activation | None) -> list[dict[str, Any]]:
+    """A row for each kind of correction that the version has, or that is held."""
+    held, active = (activation.held_parts, activation.version) if activation else ([], None)
+    verdicts = {row["kind"]: Verdict(**row) for row in version.verdicts} if version else {}
+    return [
+        {
+            "kind": part,
+            "name": name,
+            "source": source,
+            "verdict": verdicts.get(part),
+            "held": part in held,
+            "in_force": source and active and active.source_of(part) == source,
+        }
+        for part, name in PART_NAMES.items()
+        if (source := version and version.source_of(part)) or part in held
+    ]

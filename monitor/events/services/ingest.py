@@ -284,7 +284,9 @@ def _join(event_id: int, standing: revisions.Standing, provenance: _Provenance) 
         origins, origin_ids = list(event.origins.all()), []
         free_origins = iter(bulk.reserve_ids(Origin, len(report.origins)))
         for index, origin in enumerate(report.origins):
-            twins = [row for row in origins if matching.same_origin(row, origin)]
+            # An origin that comes again with its author can then be trusted by that name.
+            alike = (row for row in origins if row.author or not (row.reported and origin.author))
+            twins = [row for row in alike if matching.same_origin(row, origin)]
             twin = twins[0] if twins else None
             if twins and origin is report.origin and standing.is_revision:
                 twin = max(twins, key=lambda row: (row.prime, row.pk))

@@ -96,7 +96,7 @@ def test_the_active_version_is_not_scored_on_what_it_has_seen(run_jobs):
     run_jobs()
     second = Version.objects.first()
     assert second.rival_error_left > 0.5 > second.error_left
-    assert queries.active_version() == second
+    assert [row["event_count"] for row in second.verdicts] == [2, 2, 2]
     assert Residual.objects.filter(version=second, catalogue_event_id=event.pk).count() == 16 + 8 + 1
 
 
@@ -111,16 +111,17 @@ def test_a_clock_step_is_reported_and_its_version_replaces_the_old(run_jobs):
 
 
 def test_roll_back_walks_back_and_holds(run_jobs):
-    store_shots(2)
+    store_shots(8)
     trust_the_truth()
     run_jobs()
-    store_shots(6, first_day=2, seed=1)
+    first = queries.active_version()
+    store_shots(8, first_day=8, seed=1, centre=destination(*CENTRE, 1.5, 0))
     run_jobs()
-    second, first = Version.objects.all()
-    assert queries.active_version() == second
+    second = queries.active_version()
+    assert second != first
     versions.activate(second, "sam", hold=True)
     assert versions.roll_back("sam").version == first
-    store_shots(2, first_day=9, seed=2)
+    store_shots(2, first_day=19, seed=2)
     run_jobs()
     assert Version.objects.first().error_left < Version.objects.first().rival_error_left
     assert queries.active_version() == first
@@ -156,7 +157,7 @@ def test_corrections_of_another_model_are_no_rival(run_jobs, settings, tmp_path)
         (tmp_path / "crust.csv").write_text(f"top_km,vp_km_s,vs_km_s\n0,5.8,3.46\n35,{mantle_km_s},4.48\n")
         trust_the_truth()
         run_jobs()
-        learnt.append(queries.active_version())
+        learnt.append(Version.objects.get(pk=queries.active_version().source_of("time")))
     first, second = learnt
     assert second != first
     assert second.rival_error_left > 2 * first.error_left

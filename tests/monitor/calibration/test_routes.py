@@ -90,7 +90,7 @@ def test_sasc_tables_add_up_and_outlive_the_next_learning(scientist, upload):
     upload("readings again.csv", READINGS)
     version = queries.active_version()
     assert not version.imported and scientist.get(f"{API}tables/").json()["count"] == 1
-    archive = zipfile.ZipFile(io.BytesIO(scientist.get(f"{API}{version.pk}/export/?to=sasc").content))
+    archive = zipfile.ZipFile(io.BytesIO(scientist.get(f"{API}{version.pk}/export/?to=sasc").getvalue()))
     assert archive.namelist() == ["sasc.ONE", "sasc.TWO", "sasc._b_A__b_"]
     for page in ("arrays/", "array/?name=<b>A</b>", f"{version.pk}/"):
         html = scientist.get(f"/calibration/{page}").content.decode()
