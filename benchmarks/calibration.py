@@ -118,7 +118,8 @@ def local() -> None:
             halves = Halves(data_set("local") / name, first)
             error_km, inside, area_km2 = halves.score()
             print(
-                f"  {name}, {len(halves.unseen)} events: {error_km:.2f} km, {inside:.0%} inside {area_km2:.1f} km²"
+                f"  {name}, {len(halves.unseen)} events: {error_km:.2f} km,",
+                f"{inside:.0%} in {area_km2:.1f} km²",
             )
 
 

@@ -22,7 +22,7 @@ Value = Callable[[Residual], Any]
 
 BACKAZIMUTH_AXIS = {"label": "True back-azimuth (°)", "domain": [0, 360], "step": 45}
 MAX_ARROWS = 300
-_WILD = 4.0
+_WILD = 6.0
 _NO_READINGS = "This version holds no readings of it."
 _RESIDUAL_LABELS: dict[Kind, str] = {
     "array": "Observed − true (°)",
@@ -199,7 +199,7 @@ def _plane(title: str, arrows: list[Spec], tone: str, reach_s_deg: float) -> Spe
 
 def _without_wild(rows: Sequence[Residual]) -> tuple[Sequence[Residual], str]:
     """A few blunders would squeeze all the other readings into a line. Those before a step are shown."""
-    limit = _WILD * max(np.quantile([abs(row.raw) for row in rows], 0.8), 0.1) if rows else 0.0
+    limit = _WILD * max(float(np.median([abs(row.raw) for row in rows])), 0.1) if rows else 0.0
     kept = [row for row in rows if row.stale or abs(row.raw) <= limit or abs(row.corrected) < limit / _WILD]
     return kept, f" ({len(rows) - len(kept)} wild left out)" if len(kept) < len(rows) else ""
 
