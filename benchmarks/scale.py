@@ -1,4 +1,4 @@
-"""Pages and queries on a large synthetic catalogue, against the same on a tenth of it.
+"""Pages and queries on a large synthetic catalogue that is located throughout, against a tenth of it.
 
 Run ``python benchmarks/scale.py`` for SQLite. For PostGIS, name an empty database in DATABASE_URL, or run
 ``python -m tests.processes.servers python benchmarks/scale.py``. Requests pass through the whole of Django
@@ -23,7 +23,6 @@ from monitor.commands.site import add_site_arguments, site_command
 PICKS_PER_EVENT = 20
 STATIONS_PER_EVENT = 0.3
 START, SPAN_DAYS = datetime(1996, 1, 1, tzinfo=UTC), 30 * 365
-LOCATED_SAMPLE = 10
 REQUESTS = 60
 
 random = np.random.default_rng(9)
@@ -76,8 +75,15 @@ def grow(event_count: int, total: int) -> None:
     print(
         f"{event_count:,} events, {wanted:,} stations: made and stored {rate:,.0f} picks a second", flush=True
     )
-    for event in models.Event.objects.all()[:LOCATED_SAMPLE]:
-        locate_event(event)
+    started = time.process_time()
+    for pk in stored.added:
+        locate_event(models.Event.objects.get(pk=pk))
+    each_ms = 1000 * (time.process_time() - started) / len(stored.added)
+    print(
+        f"  located in {each_ms:.0f} ms of CPU each:",
+        f"{models.Arrival.objects.count():,} arrivals",
+        flush=True,
+    )
     if connection.vendor == "postgresql":
         # Autovacuum would do the same within minutes.
         connection.cursor().execute("VACUUM ANALYZE")
@@ -85,8 +91,11 @@ def grow(event_count: int, total: int) -> None:
 
 def addresses() -> dict[str, Callable[[], str]]:
     from monitor.events.models import Event
+    from monitor.stations.models import Station
 
-    located = list(Event.objects.exclude(location=None).values_list("pk", flat=True)[:LOCATED_SAMPLE])
+    located = list(Event.objects.exclude(location=None).values_list("pk", flat=True))
+
+    stations = list(Station.objects.values_list("pk", flat=True))
 
     def circle(radius_km: int = 500) -> str:
         (latitude,), (longitude,) = places(1)
@@ -109,6 +118,7 @@ def addresses() -> dict[str, Callable[[], str]]:
         "event page": lambda: f"/events/{random.choice(located)}/",
         "event, API": lambda: f"/api/v1/events/{random.choice(located)}/",
         "review queue": lambda: "/review/",
+        "a station's page": lambda: f"/stations/{random.choice(stations)}/",
     }
 
 
@@ -152,7 +162,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--events", type=int, default=100_000)
+    parser.add_argument("--events", type=int, default=10_000)
     parser.add_argument("--cpu", action="store_true", help="count this process's CPU time, on a busy machine")
     add_site_arguments(parser)
     os.environ["SEISLOCI_PRODUCTION"] = "false"
