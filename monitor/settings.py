@@ -16,6 +16,7 @@ INSTALLED_APPS = [
     "monitor.events",
     "monitor.imports",
     "monitor.waveforms",
+    "monitor.association",
     "monitor.relocation",
     "monitor.calibration",
     "monitor.exchange",

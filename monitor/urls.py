@@ -19,6 +19,7 @@ urlpatterns = [
     path("stations/", include("monitor.stations.urls")),
     path("charts/", include("monitor.charts.urls")),
     path("waveforms/", include("monitor.waveforms.urls")),
+    path("picks/", include("monitor.association.urls")),
     path("settings/", include("monitor.configuration.urls")),
     path("feeds/", include("monitor.live.urls")),
     path("fdsnws/", include("monitor.fdsn.urls")),

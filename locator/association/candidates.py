@@ -19,7 +19,7 @@ from locator.traveltime.compiled import kernel
 from locator.traveltime.tables import Ints
 
 # Three times fit some source whatever they are, so an event needs a fourth reading.
-_MIN_READINGS = 4
+MIN_READINGS = 4
 # Of the near and the far lead, one that trails by more is not grown.
 _LEAD_MARGIN = 4.0
 _RESEARCH_GAIN = 2.5
@@ -154,7 +154,7 @@ class Finder:
             if any(there is each for each in tried):
                 break
             profile, seeds = there, room.rows["pick"][:count]
-        if stations < profile.association.min_stations or readings < _MIN_READINGS:
+        if stations < profile.association.min_stations or readings < MIN_READINGS:
             return None
         rows = room.rows[:count].copy()
         home = self._homes[rows["pick"][0]]

@@ -9,11 +9,13 @@ if TYPE_CHECKING:
     from locator.association.selection import Chooser
 
 NO_STATION, NO_ONSET, REPEAT, CODA, WEAK, ALONE = "station", "onset", "repeat", "coda", "weak", "alone"
+TAKEN = "taken"
 REASONS = {
     ALONE: "Too few stations have a pick that fits one source with it.",
     WEAK: "It fits a source with other picks, but chance explains them as well.",
     CODA: "It lies in the wave train of an event, and fits none of its phases.",
     REPEAT: "An event has a better pick of the same onset.",
+    TAKEN: "It fits a source only with picks that other events have.",
     NO_ONSET: "It is switched off, or is no onset of a phase that is associated.",
     NO_STATION: "Its station is unknown at that time.",
 }

@@ -9,6 +9,7 @@ from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG
 from locator.magnitude import duration
 from locator.model import Origin, Pick, Station
+from locator.pick_methods import METHODS, SECOND_PASS
 from locator.traveltime import canonical_phase, predict
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import FIRST_ONSETS
@@ -19,6 +20,9 @@ from locator.waveforms.record import Record
 
 DIRECTION_FIELDS = ("backazimuth", "backazimuth_uncertainty", "slowness_s_deg", "slowness_uncertainty_s_deg")
 
+# Nearer than this, the P and S times of a detected event place it better than scattered, steep P motion can.
+# One sensor that is turned or wired wrongly would only pull it away.
+_MIN_DIRECTION_DEG = 10.0
 _REGIONAL_DEG = 18.0
 _REGIONAL_PHASES = ("Pn", "Pg", "Sn", "Lg")
 _DISTANT_PHASES = ("pP", "sP", "PP", "PcP", "PKPdf", "ScS", "SS")
@@ -133,5 +137,7 @@ def read_station(
         pick,
         backazimuth=round(found.backazimuth, 1),
         backazimuth_uncertainty=round(found.backazimuth_uncertainty, 1),
+        use_backazimuth=pick.use_backazimuth
+        and (pick.method not in (*METHODS, SECOND_PASS) or path.distance_deg >= _MIN_DIRECTION_DEG),
     )
     return replace(readings, directed=directed, incidence=round(found.incidence, 1))

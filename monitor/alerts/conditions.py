@@ -143,6 +143,8 @@ def _matches(rule: Rule, event: Event) -> bool:
         return False
     if event.review_status == ReviewStatus.REJECTED or (rule.reviewed_only and not event.is_reviewed):
         return False
+    if event.doubtful and not rule.doubtful_too:
+        return False
     if rule.max_age_h and timezone.now() - event.time > timedelta(hours=rule.max_age_h):
         return False
     if rule.min_magnitude is not None and (event.magnitude is None or event.magnitude < rule.min_magnitude):
@@ -161,6 +163,8 @@ def _raise_event_alert(rule: Rule, event: Event) -> None:
     text += " Reviewed." if event.is_reviewed else " Not reviewed."
     if event.status == LocationStatus.AMBIGUOUS:
         text += " Another place fits the readings too."
+    if event.doubtful:
+        text += f" It is doubtful. {event.doubt}"
     columns = (
         "latitude",
         "longitude",
@@ -170,6 +174,7 @@ def _raise_event_alert(rule: Rule, event: Event) -> None:
         "status",
         "review_status",
         "synthetic",
+        "doubtful",
     )
     services.raise_alert(
         rule,

@@ -3,7 +3,15 @@ from django import forms
 from monitor.alerts.models import Kind, Rule
 
 _CONDITIONS = {
-    Kind.EVENT: ["min_magnitude", "latitude", "longitude", "radius_km", "max_age_h", "reviewed_only"],
+    Kind.EVENT: [
+        "min_magnitude",
+        "latitude",
+        "longitude",
+        "radius_km",
+        "max_age_h",
+        "reviewed_only",
+        "doubtful_too",
+    ],
     Kind.SILENT: ["stations", "minutes"],
     Kind.QUEUE: ["minutes"],
     Kind.FEED: ["minutes"],

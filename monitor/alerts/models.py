@@ -50,6 +50,9 @@ class Rule(models.Model):
         help_text="Keeps an imported archive from raising alerts. Empty: events of any age.",
     )
     reviewed_only = models.BooleanField("only once reviewed", default=False)
+    doubtful_too = models.BooleanField(
+        "doubtful events too", default=False, help_text="Those whose picks may fit by chance."
+    )
 
     stations = models.CharField(
         max_length=1000, blank=True, help_text="Codes or patterns, such as TXAR, GR.*. Empty: every station."
@@ -97,6 +100,8 @@ class Rule(models.Model):
             parts.append(f"of magnitude {self.min_magnitude:g} or more")
         if self.radius_km is not None:
             parts.append(f"within {self.radius_km:g} km of {self.latitude:g}, {self.longitude:g}")
+        if self.doubtful_too and not self.reviewed_only:
+            parts[-1] += ", even if doubtful"
         return " ".join(parts)
 
 

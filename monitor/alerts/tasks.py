@@ -35,7 +35,9 @@ def check_stations(run: Run) -> None:
 
 
 # An event's alert is raised in the transaction that changed the event, so neither is ever stored alone.
-@receiver([signals.origin_preferred, signals.magnitude_preferred, signals.event_reviewed])
+@receiver(
+    [signals.origin_preferred, signals.magnitude_preferred, signals.event_reviewed, signals.doubt_ended]
+)
 def _event_changed(event: Event, **_: Any) -> None:
     conditions.check_events([event])
 

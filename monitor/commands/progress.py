@@ -4,13 +4,15 @@ import sys
 import time
 from collections.abc import Sequence
 
+from monitor.commands.awaited import Awaited
 from monitor.errors import SetupError
-from monitor.jobs import queries, upkeep
+from monitor.jobs import upkeep
 from monitor.jobs.models import Job
 from monitor.jobs.pool import WorkerPool, default_worker_count
 from monitor.jobs.runner import due_jobs
 
 POLL_S = 0.25
+PROGRESS_INTERVAL_S = 1.0
 # Where standard error is a file or a pipe, progress is a new line this often.
 LOG_INTERVAL_S = 5.0
 MAX_WORKER_DEATHS = 20
@@ -43,13 +45,13 @@ class ProgressLine:
 
 
 def wait_for(jobs: Sequence[Job], line: ProgressLine) -> None:
-    """Return when the jobs and their followers have ended. If the site has no workers, bring some."""
-    deaths = 0
+    """Return when all that follows from the jobs has ended. If the site has no workers, bring some."""
+    deaths, awaited, measured_at = 0, Awaited(jobs), -PROGRESS_INTERVAL_S
     with WorkerPool() as pool:
-        while waiting := queries.with_followers(queries.unfinished().filter(pk__in=[job.pk for job in jobs])):
-            done = sum(job.following.steps_done for job in waiting)
-            total = sum(job.following.steps_total for job in waiting)
-            line.show(f"Working: {done:,} of {total:,} steps done")
+        while awaited.remains():
+            if time.monotonic() - measured_at >= PROGRESS_INTERVAL_S:
+                line.show(awaited.progress())
+                measured_at = time.monotonic()
             if not pool and not upkeep.live_workers():
                 pool.start(max(1, min(default_worker_count(), due_jobs().count())))
             deaths += pool.revive()

@@ -65,8 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _print_events(start: datetime, end: datetime) -> None:
+    from monitor.association.models import SPREAD
     from monitor.events.models import Event
-    from monitor.live.association import SPREAD
 
     rows = [
         [

@@ -36,6 +36,8 @@ class StableOrdering(filters.OrderingFilter):
             name, descending = term.lstrip("-"), term.startswith("-")
             indexed = name in ("time", "attention", "updated_at")
             terms.append(term if indexed else (F(name).desc if descending else F(name).asc)(nulls_last=True))
+            if name == "attention":
+                terms.append("doubtful" if descending else "-doubtful")
         return qs.order_by(*terms, *(("time", "id") if value[0] == "time" else ("-time", "-id")))
 
 
@@ -56,6 +58,7 @@ class EventFilter(PlaceFilterSet):
     type = filters.CharFilter(lookup_expr="iexact", label="Type")
     public_id = filters.CharFilter(label="Name in its source")
     example = filters.BooleanFilter()
+    doubtful = filters.BooleanFilter(label="May not be real")
     needs_review = filters.BooleanFilter(method="filter_needs_review", label="In the review queue")
     station = filters.CharFilter(method="filter_station", label="Picked at station")
     q = filters.CharFilter(method="filter_text", label="Region, name or description")

@@ -1,15 +1,21 @@
 """Queueing the jobs that locate and size events."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any
 
-from django.db import transaction
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import IntegrityError, transaction
 
+from monitor.events.models import Event
 from monitor.jobs.models import Job, Priority
+from monitor.jobs.runner import Run
 from monitor.jobs.services import enqueue
 
 # Small enough that a worker soon comes back for anything more urgent.
 EVENTS_PER_JOB = 20
+_IDS_PER_QUERY = 5000
 
 
 def queue_location(
@@ -26,11 +32,37 @@ def queue_sizing(
     return _queue("size", "Compute the magnitudes of", event_ids, priority, author, parent)
 
 
+def unless_withdrawn(work: Callable[..., dict[str, Any] | None]) -> Callable[..., dict[str, Any] | None]:
+    """For a job on one event, which association may withdraw under it. That is no failure of the job."""
+
+    @wraps(work)
+    def guarded(run: Run, event_id: int, **arguments: Any) -> dict[str, Any] | None:
+        try:
+            return work(run, event_id, **arguments)
+        except (ObjectDoesNotExist, IntegrityError):
+            if Event.objects.filter(pk=event_id).exists():
+                raise
+            return {"summary": "the event has been merged or withdrawn"}
+
+    return guarded
+
+
 def location_counts(job: Job) -> dict[str, int]:
-    """How the locations that a job set off have come out, by status."""
+    """How the locations that a job set off have come out, by status. An event counts once."""
     counts: Counter[str] = Counter()
-    for result in job.followers.filter(kind="locate").values_list("result", flat=True):
-        counts.update(result)
+    rows = list(job.followers.filter(kind="locate").values_list("arguments", "result"))
+    if job.followers.filter(kind="associate").exists():
+        # A detected event is located again as it gains picks, and may since have been withdrawn.
+        ids = sorted({pk for arguments, _ in rows for pk in arguments["event_ids"]})
+        for first in range(0, len(ids), _IDS_PER_QUERY):
+            events = Event.objects.filter(pk__in=ids[first : first + _IDS_PER_QUERY])
+            counts.update(
+                "doubtful" if doubtful else status
+                for status, doubtful in events.values_list("status", "doubtful")
+            )
+    else:
+        for _, result in rows:
+            counts.update(result)
     return dict(counts.most_common())
 
 

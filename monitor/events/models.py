@@ -68,6 +68,7 @@ class Event(models.Model):
     disagreements = models.JSONField(
         default=dict, blank=True, help_text="Where our epicentre or magnitude is far from the reported one."
     )
+    doubt = models.TextField(blank=True, help_text="Why it may not be real. A review or a report ends that.")
 
     review_status = models.CharField(max_length=16, choices=ReviewStatus, default=ReviewStatus.AUTOMATIC)
     reviewed_by = models.TextField(blank=True)
@@ -88,6 +89,7 @@ class Event(models.Model):
     pick_count = models.PositiveIntegerField(default=0)
     magnitude = _number()
     magnitude_type = models.TextField(blank=True)
+    doubtful = models.BooleanField(default=False, help_text="Whether it has a doubt.")
     attention = models.PositiveSmallIntegerField(
         default=0, help_text="Its rank in the review queue, highest first; 0 when it needs no look."
     )
@@ -98,7 +100,7 @@ class Event(models.Model):
             models.Index(fields=["time", "id"], name="event_time"),
             models.Index(fields=["magnitude", "time"], name="event_magnitude"),
             models.Index(fields=["latitude", "longitude"], name="event_place"),
-            models.Index(fields=["attention", "time", "id"], name="event_queue"),
+            models.Index(fields=["attention", "-doubtful", "time", "id"], name="event_queue"),
             models.Index(fields=["status", "time"], name="event_status"),
             models.Index(fields=["review_status", "time"], name="event_review"),
             models.Index(fields=["id"], condition=models.Q(example=True), name="event_example"),

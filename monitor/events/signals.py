@@ -12,6 +12,8 @@ origin_preferred = Signal()
 magnitude_preferred = Signal()
 # event, author: its review status or type has been set.
 event_reviewed = Signal()
+# event: it is no longer doubtful.
+doubt_ended = Signal()
 # event_ids: an import has made these events or added to them.
 events_imported = Signal()
 # pick_ids: these picks have been stored without an event.

@@ -22,6 +22,8 @@ ATTENTION: dict[str, int] = {
 # A reviewed event for which a worker has since found another origin, as after late picks.
 ATTENTION_AFTER_REVIEW = 3
 ATTENTION_IN_DISAGREEMENT = 5
+# The lowest rank, in which the queue puts doubtful events last.
+ATTENTION_IN_DOUBT = 1
 
 _ORIGIN_COLUMNS = ("time", "latitude", "longitude", "depth_km", "rms_s", "gap", "station_count")
 
@@ -46,7 +48,11 @@ def summarise(event: Event) -> None:
         setattr(event, name, value)
     event.time = event.time or picks["first"]
     event.pick_count = picks["count"]
-    if not event.is_reviewed:
+    event.doubt = "" if event.is_reviewed else event.doubt
+    event.doubtful = bool(event.doubt)
+    if event.doubtful:
+        event.attention = ATTENTION_IN_DOUBT
+    elif not event.is_reviewed:
         event.attention = ATTENTION_IN_DISAGREEMENT if event.disagreements else ATTENTION.get(event.status, 0)
     elif event.reviewed_at:
         news = event.locations.filter(author=AUTOMATIC_AUTHOR, created_at__gt=event.reviewed_at)

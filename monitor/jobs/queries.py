@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from django.db.models import Count, Q, QuerySet, Sum
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Coalesce, Least
 
 from monitor.jobs.models import OPEN_STATES, Followers, Job, JobState
 
@@ -18,7 +18,7 @@ def followers(jobs: Iterable[Job]) -> dict[int, Followers]:
         .annotate(
             open=Count("pk", filter=Q(state__in=OPEN_STATES)),
             failed=Count("pk", filter=Q(state=JobState.FAILED)),
-            done=Sum("steps_done"),
+            done=Sum(Least("steps_done", "steps_total")),
             total=Sum("steps_total"),
         )
     )

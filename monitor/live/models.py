@@ -254,15 +254,6 @@ class Gap(models.Model):
         return f"{self.stream} from {self.start:%Y-%m-%d %H:%M:%S}"
 
 
-class Stretch(models.Model):
-    """Ten minutes, from ``start``, in which loose picks have come that have not been looked at."""
-
-    start = models.DateTimeField(db_index=True)
-
-    def __str__(self) -> str:
-        return f"picks from {self.start:%Y-%m-%d %H:%M}"
-
-
 def _age_s(time: datetime | None) -> float | None:
     return max((timezone.now() - time).total_seconds(), 0.0) if time else None
 

@@ -1,32 +1,20 @@
-from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from celery.signals import worker_ready
 from django.db import transaction
-from django.dispatch import receiver
 from django.utils import timezone
 
 from locator.errors import SeislociError
-from monitor.events.models import Pick
-from monitor.events.signals import loose_picks_added, picks_withdrawn
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run
-from monitor.live import association, folder, gaps, pulls, services, set_aside, supervisor
+from monitor.live import folder, gaps, pulls, services, set_aside, supervisor
 from monitor.live.models import Feed, SetAside
-from monitor.stations.signals import stations_changed
 
 POLL = timedelta(seconds=3)
 # A server that sends a byte now and then would keep a worker for ever.
 REQUEST_PATIENCE = timedelta(hours=1)
-
-
-@job_kind(association.JOB, "Associate picks", priority=Priority.FRESH)
-def associate(run: Run) -> dict[str, Any]:
-    outcomes = association.associate_next(run)
-    run.job.message = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items())
-    return dict(outcomes)
 
 
 @job_kind(
@@ -50,25 +38,6 @@ def start_pulls(run: Run) -> None:
 def pull(run: Run, feed_id: int) -> dict[str, Any] | None:
     feed = Feed.objects.filter(pk=feed_id, enabled=True).first()
     return pulls.pull(feed, run) if feed else None
-
-
-@receiver(loose_picks_added)
-def _picks_added(pick_ids: Sequence[int], **_: Any) -> None:
-    picks = Pick.objects.filter(pk__range=(min(pick_ids), max(pick_ids)), event=None)
-    association.note_picks(time for time in picks.values_list("time", flat=True) if time)
-
-
-@receiver(picks_withdrawn)
-def _picks_withdrawn(times: Sequence[datetime], **_: Any) -> None:
-    association.note_picks(times)
-
-
-@receiver(stations_changed)
-def _stations_added(added: set[str], **_: Any) -> None:
-    """Picks that were loose for want of their station get another chance."""
-    if added:
-        loose = Pick.objects.filter(event=None).values_list("station", "time")
-        association.note_picks(time for code, time in loose.iterator() if time and code.upper() in added)
 
 
 @job_kind(

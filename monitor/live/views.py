@@ -9,13 +9,11 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from locator.errors import SeislociError
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.events.models import Pick
 from monitor.live import folder, services, set_aside
 from monitor.live.flow import current_flow
 from monitor.live.forms import feed_form
 from monitor.live.models import Feed, Kind, SetAside
 
-LOOSE_PICKS_SHOWN = 20
 STATIONS_SHOWN = 50
 
 
@@ -32,7 +30,6 @@ def overview(request: HttpRequest) -> HttpResponse:
         "kinds": Kind.choices,
         "folder": folder.path(),
         "failures": folder.failures(),
-        "loose": Pick.objects.filter(event=None).order_by("-time")[:LOOSE_PICKS_SHOWN],
     }
     return render(request, "live/overview.html", context)
 

@@ -6,6 +6,7 @@ from django.dispatch import receiver
 
 from locator.model import MIN_POLARITIES
 from monitor.events import signals
+from monitor.events.job_requests import unless_withdrawn
 from monitor.events.models import Event, FocalMechanism, Pick
 from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
@@ -16,6 +17,7 @@ JOB = "mechanism"
 
 
 @job_kind(JOB, "Find a focal mechanism", priority=Priority.BULK)
+@unless_withdrawn
 def solve(run: Run, event_id: int) -> dict[str, Any] | None:
     from monitor.mechanisms.services import store_mechanisms
 

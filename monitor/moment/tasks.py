@@ -2,6 +2,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from monitor.events.job_requests import unless_withdrawn
 from monitor.events.models import Event
 from monitor.events.signals import origin_preferred
 from monitor.jobs.models import Priority
@@ -12,6 +13,7 @@ from monitor.waveforms.signals import event_measured
 
 
 @job_kind(JOB, "Measure Mw", priority=Priority.BULK)
+@unless_withdrawn
 def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | None:
     from monitor.moment import services
 

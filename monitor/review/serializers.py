@@ -226,6 +226,7 @@ class SheetSerializer(Serializer[Any]):
     status = serializers.CharField()
     message = serializers.CharField()
     warnings = serializers.ListField(child=serializers.CharField())
+    doubt = serializers.CharField(required=False)
     disagreements = serializers.ListField(child=serializers.CharField(), required=False)
     options = serializers.DictField(
         help_text="The model, the depth and epicentre if they are held, and the prior."

@@ -67,6 +67,7 @@ def stored_sheet(event: Event) -> Json:
     answer |= {
         "status": event.status,
         "message": event.message,
+        "doubt": event.doubt,
         "disagreements": list(event.disagreements.values()),
         "chosen": row.solution_index if row and row.location_id == event.location_id else None,
         "magnitudes": _stored_magnitudes(event),

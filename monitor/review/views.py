@@ -24,7 +24,7 @@ from monitor.review.forms import EntryForm
 from monitor.review.record import event_record
 
 PAGE_SIZE = 50
-QUEUE_ORDER = ("-attention", "-time", "-id")
+QUEUE_ORDER = ("-attention", "doubtful", "-time", "-id")
 COMMON_TYPES = ("earthquake", "explosion", "quarry blast", "nuclear explosion", "induced or triggered event")
 
 
@@ -105,10 +105,12 @@ def _waiting() -> QuerySet[Event]:
 
 
 def _after(event: Event) -> Event | None:
-    peers = _waiting().filter(attention=event.attention)
+    peers = _waiting().filter(attention=event.attention, doubtful=event.doubtful)
     later = [peers.filter(time=event.time, pk__lt=event.pk)]
     if event.time:
         later.append(peers.filter(time__lt=event.time))
+    if not event.doubtful:
+        later.append(_waiting().filter(attention=event.attention, doubtful=True))
     later.append(_waiting().filter(attention__lt=event.attention))
     return next(filter(None, (events.first() for events in later)), None)
 

@@ -6,3 +6,5 @@ from django.dispatch import Signal
 picks_measured = Signal()
 # event: its waveforms have been looked at, for a new origin or for new data.
 event_measured = Signal()
+# start, end: the pickers have been through a station's records of this time.
+records_scanned = Signal()

@@ -8,6 +8,7 @@ from django.dispatch import receiver
 
 from locator.errors import InputError
 from monitor.events import signals
+from monitor.events.job_requests import unless_withdrawn
 from monitor.events.models import Event
 from monitor.jobs.models import Job, JobState, Priority
 from monitor.jobs.registry import job_kind
@@ -64,6 +65,7 @@ def look(run: Run) -> dict[str, Any]:
 
 
 @job_kind("measure", "Measure an event's waveforms")
+@unless_withdrawn
 def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | None:
     from monitor.waveforms.services.measurer import measure_event
 
@@ -76,6 +78,7 @@ def measure(run: Run, event_id: int, again: bool = False) -> dict[str, Any] | No
 
 
 @job_kind("second_pass", "Look for an event's missing phases")
+@unless_withdrawn
 def second_pass(run: Run, event_id: int) -> dict[str, Any] | None:
     from monitor.waveforms.services.second_pass import search_event
 

@@ -208,6 +208,7 @@ function findings(workbench) {
   const listed = suspects.length > MOST_LISTED ? [] : suspects;
   const warnings = view.warnings.map((warning) => notice("warn", warning));
   return [
+    view.doubt ? notice("warn", [h("b", null, "Doubtful. "), view.doubt]) : null,
     (view.disagreements ?? []).map((sentence) => notice("bad", sentence)),
     view.conflicts
       .filter(({ message }) => !view.message.includes(message))

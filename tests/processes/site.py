@@ -44,7 +44,7 @@ class Site:
         (self.folder / name).write_text(text)
         return self.folder / name
 
-    def run(self, *arguments, status=0):
+    def run(self, *arguments, status=0, patience_s=2 * PATIENCE_S):
         command = [*self.command, *map(str, arguments)]
         done = subprocess.run(
             command,
@@ -52,7 +52,7 @@ class Site:
             cwd=self.folder,
             capture_output=True,
             text=True,
-            timeout=2 * PATIENCE_S,
+            timeout=patience_s,
         )
         assert done.returncode == status, done.stdout + done.stderr
         assert "Traceback" not in done.stderr, done.stderr

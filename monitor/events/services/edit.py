@@ -63,7 +63,7 @@ def changing(
         if revision is not None and revision != event.revision:
             raise _conflict(event, revision)
         origin_id, magnitude_id = event.preferred_origin_id, event.preferred_magnitude_id
-        edit = Edit(event, author)
+        edit, doubtful = Edit(event, author), event.doubtful
         yield edit
 
         summary.summarise(event)
@@ -88,6 +88,8 @@ def changing(
             signals.origin_preferred.send(Event, event=event)
         if event.preferred_magnitude_id != magnitude_id:
             signals.magnitude_preferred.send(Event, event=event)
+        if doubtful and not event.doubtful:
+            signals.doubt_ended.send(Event, event=event)
         if edit.reviewed:
             signals.event_reviewed.send(Event, event=event, author=author)
 

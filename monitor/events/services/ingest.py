@@ -39,7 +39,7 @@ from monitor.text import count
 PICKS_PER_TRANSACTION = 2000
 EVENTS_PER_TRANSACTION = 200
 
-_LOCK = "catalogue import"
+LOCK = "catalogue import"
 _pick_values = attrgetter(*convert.PICK_FIELDS)
 
 Rows = defaultdict[type[Model], list[dict[str, Any]]]
@@ -97,7 +97,7 @@ def store_events(
         seen += len(group)
         reports = {fingerprints.of_report(event, example): event for event in group}
         with transaction.atomic():
-            bulk.lock(_LOCK)
+            bulk.lock(LOCK)
             changed = _store_group(reports, provenance, stored)
             stored.unchanged += len(group) - len(changed)
             if changed:
@@ -119,7 +119,7 @@ def store_loose_picks(picks: Sequence[model.Pick]) -> list[int]:
         raise InputError("a pick without an event needs a time")
     if not picks:
         return []
-    bulk.lock(_LOCK)
+    bulk.lock(LOCK)
     margin = timedelta(seconds=0.01)
     neighbours = Pick.objects.filter(
         station__in={pick.station for pick in picks}, time__range=(min(times) - margin, max(times) + margin)
@@ -273,6 +273,7 @@ def _join(event_id: int, standing: revisions.Standing, provenance: _Provenance) 
     report = standing.report
     with services.changing(event_id, provenance.author, "import") as edit:
         event = edit.event
+        event.doubt = ""
         returned = revisions.reinstate(event, standing)
         revised = _revise_picks(edit, standing, provenance)
         known = {services.pick_identity(row): row.pk for row in event.picks.order_by("-removed", "pk")}

@@ -40,6 +40,7 @@ def merge_events(target_id: int, other_id: int, author: str, *, revision: int | 
         event.preferred_magnitude_id = event.preferred_magnitude_id or other.preferred_magnitude_id
         event.preferred_mechanism_id = event.preferred_mechanism_id or other.preferred_mechanism_id
         event.type, event.comments = event.type or other.type, [*event.comments, *other.comments]
+        event.doubt = other.doubt and event.doubt
         edit.details["merged"] = other_id
         other.delete()
     queue_location([target_id], author=author)

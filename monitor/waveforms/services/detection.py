@@ -27,6 +27,7 @@ from monitor.waveforms import archive, backlog, job_requests, queries
 from monitor.waveforms.models import LATEST, Segment, Unscanned
 from monitor.waveforms.queries import Site
 from monitor.waveforms.services import own_picks
+from monitor.waveforms.signals import records_scanned
 
 # An array's elements come in one by one. It waits this long for those that are no further behind than this.
 PATIENCE = timedelta(seconds=30)
@@ -157,6 +158,7 @@ def _scan_piece(
         scanned.picks += sum(update() for update in updates)
         for one in sharing:
             job_requests.queue_for_new_data(one.network, one.station, start, end, parent)
+        records_scanned.send(Unscanned, start=start, end=end)
     scanned.seconds += (end - start).total_seconds()
     return True
 

@@ -71,7 +71,7 @@ def measure_event(
     with events.changing(event.pk, author or AUTOMATIC_AUTHOR, "measure") as edit:
         if edit.event.is_reviewed and not again:
             return 0
-        rows = list(edit.event.picks.all())
+        rows = list(edit.event.picks.filter(withdrawal=None))
         changed: list[model.Pick] = []
         for site, measurement, readings in results:
             changed += _apply(
@@ -166,7 +166,8 @@ def _apply(
             added.append(directed)
         elif first and first.backazimuth is None:
             row = next(row for row, pick in standing.items() if pick is first)
-            revised.append((row, replace(first, **convert.columns(directed, DIRECTION_FIELDS))))
+            fields = (*DIRECTION_FIELDS, "use_backazimuth")
+            revised.append((row, replace(first, **convert.columns(directed, fields))))
     for pick in (*readings.amplitudes, *filter(None, [readings.duration])):
         same_scale = [row for row in (*standing, *thrown_out) if _is_same_measure(row, pick)]
         if any(row.removed or row.author != amplitudes.AUTHOR for row in same_scale):

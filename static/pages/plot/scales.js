@@ -95,6 +95,7 @@ export function scale(axis, [first, last], pixels) {
   place.ticks = (spacing) => {
     const count = Math.max(2, Math.abs(to - from) / spacing);
     const [low, high] = [Math.min(first, last), Math.max(first, last)];
+    if (axis.names) return axis.names.map((text, value) => ({ value, text }));
     if (axis.time) return timeTicks(low, high, count / 1.5);
     const ticks = axis.log
       ? logTicks(low, high, count)

@@ -8,27 +8,12 @@ from locator.profile import AssociationSettings, Profile, Profiles, Region
 from locator.times import format_time
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
+from monitor.association.models import Stretch
+from monitor.association.services import decide
 from monitor.events import services
 from monitor.events.models import Event, Pick
-from monitor.events.services.ingest import store_loose_picks
-from monitor.live import association
-from monitor.live.models import Stretch
 from monitor.stations.services import import_stations
-from tests.catalogue import LATITUDE, LONGITUDE, TIME, exact_picks, make_event, make_network, ring_of_stations
-
-
-@pytest.fixture
-def stations(db):
-    return make_network()
-
-
-@pytest.fixture
-def send(run_jobs):
-    def send(picks):
-        store_loose_picks(picks)
-        run_jobs()
-
-    return send
+from tests.catalogue import LATITUDE, LONGITUDE, TIME, exact_picks, make_event, ring_of_stations
 
 
 def test_posted_picks_become_a_located_event_and_a_stray_one_stays_loose(stations, client, run_jobs):
@@ -118,12 +103,10 @@ def test_picks_wait_for_their_stations(db, send, run_jobs):
 
 
 @pytest.mark.parametrize(("latitude", "events"), [(LATITUDE, 0), (-LATITUDE, 1)])
-def test_the_profile_where_the_stations_stand_sets_what_an_event_needs(
-    stations, send, monkeypatch, latitude, events
-):
+def test_the_profile_where_it_lies_sets_what_an_event_needs(stations, send, monkeypatch, latitude, events):
     strict = Profile(
         region=Region.circle(latitude, LONGITUDE, 400), association=AssociationSettings(min_stations=9)
     )
-    monkeypatch.setattr(association, "current_profiles", lambda: Profiles(regional=(strict,)))
+    monkeypatch.setattr(decide, "current_profiles", lambda: Profiles(regional=(strict,)))
     send(exact_picks(stations))
     assert Event.objects.count() == events

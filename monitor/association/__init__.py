@@ -1,0 +1,1 @@
+"""Turning unassociated picks into events, and showing what became of each."""

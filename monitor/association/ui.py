@@ -1,0 +1,3 @@
+from monitor.pages.registry import NavEntry, register
+
+register(NavEntry(label="Picks", url_name="association:timeline", order=25))
