@@ -24,6 +24,8 @@ INSTALLED_APPS = [
     "monitor.examples",
     "monitor.charts",
     "monitor.live",
+    "monitor.retention",
+    "monitor.wall",
     "monitor.source",
     "monitor.moment",
     "monitor.mechanisms",

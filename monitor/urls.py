@@ -22,6 +22,8 @@ urlpatterns = [
     path("picks/", include("monitor.association.urls")),
     path("settings/", include("monitor.configuration.urls")),
     path("feeds/", include("monitor.live.urls")),
+    path("retention/", include("monitor.retention.urls")),
+    path("wall/", include("monitor.wall.urls")),
     path("fdsnws/", include("monitor.fdsn.urls")),
     path("", include("monitor.exchange.urls")),
     path("", include("monitor.relocation.urls")),

@@ -39,6 +39,9 @@ class AmplitudeError(SeislociError):
     """Why a record gives no amplitude."""
 
 
+_MIN_P_TRAIN_S, _BEFORE_PP_S = 30.0, 3.0
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Path:
     """From an origin to a station: when the wave left, when P and S arrive, and how far they came."""
@@ -48,6 +51,12 @@ class Path:
     s_time: datetime | None
     distance_deg: float
     depth_km: float
+    pp_time: datetime | None = None
+
+    def p_train(self) -> tuple[datetime, datetime]:
+        """P with its depth phases and coda: until just before PP, and for half a minute at least."""
+        until_pp_s = (self.pp_time - self.p_time).total_seconds() - _BEFORE_PP_S if self.pp_time else 0.0
+        return self.after_p(max(until_pp_s, _MIN_P_TRAIN_S))
 
     def after_p(self, seconds: float) -> tuple[datetime, datetime]:
         end = self.p_time + timedelta(seconds=seconds)
@@ -98,7 +107,7 @@ _PROCEDURES = {
     "mb": _Procedure(
         phase="IAmb",
         band_hz=(0.2, 6.0),
-        window=lambda path: path.after_p(30.0),
+        window=Path.p_train,
         needs_hz=2.0,
         poles=WWSSN_SP_POLES,
         zeros=3,
@@ -171,6 +180,11 @@ def measure_amplitude(record: Record, scale: str, path: Path) -> Pick:
     procedure = _PROCEDURES[scale]
     start, end = procedure.window(path)
     settling = timedelta(seconds=1 / procedure.band_hz[0])
+    if scale == "mb":
+        # A record that was cut before PP still holds the start of the train.
+        gaps = np.flatnonzero(np.isnan((after := record.cut(start, None)).samples))
+        unbroken_until = after.time_at(gaps[0]) if len(gaps) else record.end
+        end = max(min(end, unbroken_until - 2 * settling), path.after_p(_MIN_P_TRAIN_S)[1])
     if USABLE_SHARE_OF_RATE * record.rate_hz < procedure.needs_hz:
         raise AmplitudeError(f"{record.rate_hz:g} samples a second are too few")
     if not record.covers(start - settling, end + settling):

@@ -88,15 +88,22 @@ def path_to(
     pick: Pick | None = None,
 ) -> Path | None:
     """P arrives when it was picked, or else when it is predicted. ``None`` where the model has no P."""
-    prediction = predict(model, corrections, origin, [station], ("P", "S"))
+    prediction = predict(model, corrections, origin, [station], ("P", "S", "PP"))
     p_time, s_time = prediction.time(0, 0), prediction.time(0, 1)
     distance_deg, depth_km = float(prediction.distance_deg[0, 0]), max(origin.depth_km or 0.0, 0.0)
     if p_time is None:
         return None
+    pp_time = prediction.time(0, 2)
     if pick and pick.time and abs(pick.time - p_time) <= _MAX_PICK_OFFSET:
+        pp_time = pp_time and pp_time + (pick.time - p_time)
         p_time, s_time = pick.time, s_time and s_time + (pick.time - p_time)
     return Path(
-        origin_time=origin.time, p_time=p_time, s_time=s_time, distance_deg=distance_deg, depth_km=depth_km
+        origin_time=origin.time,
+        p_time=p_time,
+        s_time=s_time,
+        distance_deg=distance_deg,
+        depth_km=depth_km,
+        pp_time=pp_time,
     )
 
 

@@ -26,11 +26,15 @@ class UserForm(forms.Form):
     role = forms.TypedChoiceField(choices=ROLE_CHOICES, coerce=lambda name: Role[name.upper()])
     password = forms.CharField(strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"}))
     active = forms.BooleanField(label="May log in and use tokens", required=False)
+    restricted = forms.BooleanField(
+        label="May read restricted waveforms", required=False, help_text="Analysts and above always may."
+    )
 
     def __init__(self, *args: Any, user: User | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.user = user
-        del self.fields["username" if user else "active"]
+        for name in ("username",) if user else ("active", "restricted"):
+            del self.fields[name]
         if user:
             self.fields["password"].required = False
             self.fields["password"].help_text = "Leave it empty to keep the present one."

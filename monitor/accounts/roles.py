@@ -9,6 +9,7 @@ from django.conf import settings
 
 View = TypeVar("View")
 
+RESTRICTED_GROUP = "restricted data"
 READ_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
 
 
@@ -84,3 +85,11 @@ def role_of(user: Any) -> Role:
 
 def has_role(user: Any, role: Role) -> bool:
     return role == Role.ANYONE or role_of(user) >= role
+
+
+def reads_restricted(user: Any) -> bool:
+    """Whether a user gets restricted stations' waveforms. All do who review events, and chosen viewers."""
+    role = role_of(user)
+    return role >= Role.ANALYST or (
+        role == Role.VIEWER and user.groups.filter(name=RESTRICTED_GROUP).exists()
+    )

@@ -16,7 +16,7 @@ from locator.errors import InputError
 from monitor.accounts import digest
 from monitor.accounts.models import AuditEntry, Token
 from monitor.accounts.queries import author_name
-from monitor.accounts.roles import USER_ROLES, Role, assigned_role
+from monitor.accounts.roles import RESTRICTED_GROUP, USER_ROLES, Role, assigned_role
 
 TOKEN_MARK = "sl_"  # lets a secret scanner recognise a leaked token
 # Reading must not turn into a write on every request.
@@ -51,6 +51,7 @@ def update_user(
     active: bool | None = None,
     email: str | None = None,
     password: str | None = None,
+    restricted: bool | None = None,
     by: Any = None,
 ) -> User:
     """Change what is given. The last admin stays one, so that the site cannot lock everybody out."""
@@ -65,6 +66,10 @@ def update_user(
     if role is not None and role != assigned_role(user):
         _assign(user, role)
         changes.append(f"now {role}")
+    if restricted is not None and restricted != user.groups.filter(name=RESTRICTED_GROUP).exists():
+        group, _ = Group.objects.get_or_create(name=RESTRICTED_GROUP)
+        (user.groups.add if restricted else user.groups.remove)(group)
+        changes.append(f"{'may' if restricted else 'may not'} read restricted data")
     if email is not None and email != user.email:
         user.email = email
         changes.append("new e-mail address")
@@ -87,9 +92,11 @@ def _assign(user: User, role: Role) -> None:
 
 @transaction.atomic
 def create_token(user: User, name: str, expires: datetime | None = None) -> tuple[Token, str]:
-    """A new token and its secret, which cannot be shown again."""
+    """A new token and its secret, which cannot be shown again. One that a token makes does not outlive it."""
     if expires is not None and expires <= timezone.now():
         raise InputError("the token would have expired already; give a later time or none")
+    if limit := getattr(user, "token_expires", None):
+        expires = min(expires or limit, limit)
     secret = TOKEN_MARK + secrets.token_urlsafe(32)
     token = Token.objects.create(
         user=user,
@@ -129,6 +136,7 @@ def _bearer(token: Token | None) -> User | None:
     now = timezone.now()
     if token.last_used is None or now - token.last_used > LAST_USED_RESOLUTION:
         Token.objects.filter(pk=token.pk).update(last_used=now)
+    token.user.token_expires = token.expires  # type: ignore[attr-defined]
     return token.user
 
 

@@ -18,7 +18,7 @@ from locator.errors import InputError
 from monitor.accounts import queries, services
 from monitor.accounts.forms import TokenForm, UserForm
 from monitor.accounts.models import AuditEntry
-from monitor.accounts.roles import Role, assigned_role, requires
+from monitor.accounts.roles import RESTRICTED_GROUP, Role, assigned_role, requires
 
 for_oneself = requires(Role.VIEWER, write=Role.VIEWER, login=True)
 
@@ -88,6 +88,7 @@ def users(request: Any) -> HttpResponse:
 def user(request: Any, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
     initial = {"email": account.email, "role": str(assigned_role(account)), "active": account.is_active}
+    initial["restricted"] = account.groups.filter(name=RESTRICTED_GROUP).exists()
     form = UserForm(request.POST if request.method == "POST" else None, user=account, initial=initial)
     if form.is_valid():
         try:

@@ -17,7 +17,7 @@ from monitor.events.filters import EventFilter
 from monitor.events.models import Event, Origin, ReviewStatus
 from monitor.events.residual_check import too_small_near, warnings_for
 from monitor.jobs.models import OPEN_STATES, Job
-from monitor.jobs.queries import unfinished, with_followers
+from monitor.jobs.queries import unfinished, visible_to, with_followers
 from monitor.jobs.upkeep import live_workers
 
 PAGE_SIZE = 50
@@ -131,7 +131,10 @@ def pulse(request: HttpRequest) -> HttpResponse:
             "open_jobs": Job.objects.filter(state__in=OPEN_STATES, periodic=False).count(),
             "workers": len(live_workers()),
             "jobs": [
-                _job_progress(job) for job in with_followers(unfinished().order_by("pk")[:MOST_JOBS_SHOWN])
+                _job_progress(job)
+                for job in with_followers(
+                    (unfinished() & visible_to(request.user)).order_by("pk")[:MOST_JOBS_SHOWN]
+                )
             ],
         }
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import chain
 
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponseBase, StreamingHttpResponse
 
 from locator.errors import InputError
@@ -14,6 +15,7 @@ from monitor.errors import TooLargeError
 from monitor.fdsn.parameters import CODE_NAMES, CODES, NODATA, Parameter, Query, times
 from monitor.fdsn.selection import with_codes
 from monitor.fdsn.service import Service
+from monitor.stations import restrictions
 from monitor.waveforms.models import Segment
 
 MAX_SAMPLES = 500_000_000  # some 2 GB at worst, and 58 days of a channel at 100 Hz
@@ -44,15 +46,20 @@ Span = tuple[datetime, datetime]  # the end is not included
 
 def answer(query: Query, selections: Sequence[Query]) -> HttpResponseBase | None:
     spans: dict[str, list[Span]] = defaultdict(list)
-    samples = 0.0
+    samples, hidden, withheld = 0.0, restrictions.hidden_from(query["user"]), False
     for selection in selections:
         for stream, span, count in _held(selection):
+            if restrictions.is_among(hidden, *stream.split(".")[:2]):
+                withheld = True
+                continue
             spans[stream].append(span)
             samples += count
             if samples > MAX_SAMPLES:
                 raise TooLargeError(
                     f"one answer may hold {MAX_SAMPLES} samples; ask for less time or fewer channels"
                 )
+    if withheld and not spans:
+        raise PermissionDenied("These data are restricted. Use queryauth, as a user who may read them.")
     records = (
         content
         for stream in sorted(spans)

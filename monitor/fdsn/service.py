@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any
 
-from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
+from django.core.exceptions import PermissionDenied, RequestDataTooBig, TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -27,7 +27,8 @@ View = Callable[[HttpRequest], HttpResponseBase]
 class Service:
     """``answer`` takes the query and its selections of codes and times, and returns None for no data.
 
-    A GET is its own one selection. ``lists`` are further resources that list names, such as catalogs.
+    The query's ``user`` is who asks. A GET is its own one selection.
+    ``lists`` are further resources that list names, such as catalogs.
     """
 
     name: str
@@ -68,7 +69,9 @@ class Service:
             return refusal
         try:
             query, selections = self._parse(request)
-            response = self.answer(query, selections)
+            response = self.answer(query | {"user": request.user}, selections)
+        except PermissionDenied as error:
+            return self._refuse(request, 403, str(error))
         except (TooLargeError, RequestDataTooBig, TooManyFieldsSent) as error:
             return self._refuse(request, 413, str(error))
         except InputError as error:

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models.functions import Upper
 from django.http import HttpResponse, HttpResponseBase
 
 from locator.errors import InputError
@@ -16,8 +17,9 @@ from monitor.fdsn.parameters import CODES, NODATA, PLACE, Parameter, Query, time
 from monitor.fdsn.selection import in_place, with_codes
 from monitor.fdsn.service import Service
 from monitor.profiles.queries import agency
-from monitor.stations import stationxml
+from monitor.stations import restrictions, stationxml
 from monitor.stations.models import Channel, Epoch, Network, Revision, Station
+from monitor.waveforms.models import EARLIEST, LATEST, Segment
 
 # An XML answer is built whole, and a response takes some 20 kB.
 MAX_ROWS = {"network": 10**7, "station": 100_000, "channel": 50_000, "response": 10_000}
@@ -48,9 +50,8 @@ _PARAMETERS = (
     *CODES,
     *PLACE,
     Parameter("level", "string", "How much detail", default="station", options=stationxml.LEVELS),
-    Parameter(
-        "includerestricted", "boolean", "No station is restricted, so this changes nothing", default=True
-    ),
+    Parameter("includerestricted", "boolean", "Also stations whose waveforms are restricted", default=True),
+    Parameter("matchtimeseries", "boolean", "Only channels with waveforms that you may read", default=False),
     Parameter("updatedafter", "dateTime", "Stations added or changed after this time"),
     Parameter("format", "string", "xml is StationXML", default="xml", options=("xml", "text")),
     NODATA,
@@ -84,14 +85,29 @@ def _search(query: Query) -> tuple[QuerySet[Epoch], QuerySet[Channel]]:
     if since := query["updatedafter"]:
         edited = Revision.objects.filter(kind=Revision.Kind.STATION, time__gt=since).values("object_id")
         stations = stations.filter(Q(pk__in=edited) | Q(imported__time__gt=since))
+    if not query["includerestricted"]:
+        stations = stations.exclude(pk__in=list(restrictions.closed_stations()))
     epochs = Epoch.objects.filter(station__in=in_place(stations, query))
     chosen = with_codes(query, location="location", channel="code")
+    if query["matchtimeseries"]:
+        chosen &= Q(Exists(_waveforms(query)))
     if not chosen and query["level"] in ("network", "station"):
         return epochs.filter(_in_time(query)), Channel.objects.none()
     # A channel that gives no dates has those of its station.
     overlapping = epochs.filter(_in_time(query, ("starttime", "endtime")))
     channels = Channel.objects.filter(chosen, _in_time(query), epoch__in=overlapping)
     return Epoch.objects.filter(pk__in=channels.values("epoch")), channels
+
+
+def _waveforms(query: Query) -> QuerySet[Segment]:
+    """Of the outer query's channel, in the time asked for."""
+    held = Segment.objects.overlapping(query["starttime"] or EARLIEST, query["endtime"] or LATEST)
+    return held.exclude(restrictions.rows_of(restrictions.hidden_from(query["user"]))).filter(
+        Q(network=Upper(OuterRef("epoch__station__network__code"))) | Q(network=""),
+        station=Upper(OuterRef("epoch__station__code")),
+        location=Upper(OuterRef("location")),
+        channel=Upper(OuterRef("code")),
+    )
 
 
 def _in_time(query: Query, names: Sequence[str] = tuple(_TIME_LOOKUPS)) -> Q:

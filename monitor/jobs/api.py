@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import status, viewsets
 from rest_framework.decorators import action
@@ -22,6 +23,9 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
     serializer_class = JobSerializer
     filterset_class = JobFilter
     lookup_value_regex = r"\d+"
+
+    def get_queryset(self) -> QuerySet[Job]:
+        return queries.visible_to(self.request.user)
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
         return queries.with_followers(super().paginate_queryset(queryset) or [])

@@ -22,6 +22,8 @@ class JobState(models.TextChoices):
     FAILED = "failed"
 
 
+# With its name, the author of what a feed brings.
+FEED_AUTHOR = "feed "
 OPEN_STATES = (JobState.QUEUED, JobState.RUNNING)
 
 

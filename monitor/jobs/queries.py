@@ -1,11 +1,20 @@
 """Following jobs."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from django.db.models import Count, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce, Least
 
-from monitor.jobs.models import OPEN_STATES, Followers, Job, JobState
+from monitor.accounts.roles import Role, has_role
+from monitor.jobs.models import FEED_AUTHOR, OPEN_STATES, Followers, Job, JobState
+
+
+def visible_to(user: Any) -> QuerySet[Job]:
+    """The feeds' jobs hold their names and far servers' errors, which are for admins."""
+    if has_role(user, Role.ADMIN):
+        return Job.objects.all()
+    return Job.objects.exclude(Q(kind__in=("pull", "fill_gaps")) | Q(author__startswith=FEED_AUTHOR))
 
 
 def followers(jobs: Iterable[Job]) -> dict[int, Followers]:

@@ -20,7 +20,7 @@ MAX_FAILURES_SHOWN = 50
 @requires(Role.VIEWER)
 @require_safe
 def job_list(request: HttpRequest) -> HttpResponse:
-    jobs = JobFilter(request.GET, Job.objects.all()).qs
+    jobs = JobFilter(request.GET, queries.visible_to(request.user)).qs
     if not request.GET.keys() - {"page"}:
         jobs = jobs.filter(parent=None).exclude(periodic=True, state=JobState.DONE)
     page = Paginator(jobs, JOBS_PER_PAGE).get_page(request.GET.get("page"))
@@ -37,7 +37,7 @@ def job_list(request: HttpRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_safe
 def job_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    job = get_object_or_404(Job, pk=pk)
+    job = get_object_or_404(queries.visible_to(request.user), pk=pk)
     context = {
         "job": job,
         "warnings": queries.warnings_of(job),
@@ -49,7 +49,7 @@ def job_detail(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_safe
 def job_progress(request: HttpRequest, pk: int) -> HttpResponse:
-    (job,) = queries.with_followers([get_object_or_404(Job, pk=pk)])
+    (job,) = queries.with_followers([get_object_or_404(queries.visible_to(request.user), pk=pk)])
     response = render(request, "jobs/progress.html", {"job": job})
     return response if job.is_busy else trigger_client_event(response, "job-finished", {"job": pk})
 
@@ -57,7 +57,7 @@ def job_progress(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Role.ANALYST)
 @require_POST
 def job_retry(request: HttpRequest, pk: int) -> HttpResponse:
-    job = get_object_or_404(Job, pk=pk)
+    job = get_object_or_404(queries.visible_to(request.user), pk=pk)
     # If a colleague has just retried it, the job's progress is the right answer all the same.
     with suppress(ConflictError):
         services.retry(job)

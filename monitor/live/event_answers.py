@@ -70,7 +70,7 @@ def withdraw_deleted(feed: Feed, staged: imports.Staged) -> None:
                     reports = reports.filter(event__time__range=(time - WINDOW, time + WINDOW))
                 names += reports.values_list("public_id", flat=True)
     withdrawn = [model.Event(id=name, type=WITHDRAWN) for name in dict.fromkeys(names)]
-    ingest.store_events(withdrawn, source=feed.source_name, author=f"feed {feed.name}")
+    ingest.store_events(withdrawn, source=feed.source_name, author=feed.author)
 
 
 def _refuse_loss(warning: str) -> None:

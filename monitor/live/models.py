@@ -10,6 +10,7 @@ from django.db import models
 from django.utils import timezone
 
 from locator.model import station_label
+from monitor.jobs.models import FEED_AUTHOR
 
 SEEDLINK_PORT = 18000
 _STREAM = re.compile(r"([\w?*]+)\.([\w?*]+)(?:\.([\w?*-]*)\.([\w?*]+))?", re.ASCII)
@@ -141,6 +142,10 @@ class Feed(models.Model):
     def source_name(self) -> str:
         """What the feed's imports are called."""
         return self.name.replace("/", " ")
+
+    @property
+    def author(self) -> str:
+        return FEED_AUTHOR + self.name
 
     @property
     def has_waveforms(self) -> bool:

@@ -64,7 +64,7 @@ def pull(feed: Feed, run: Run | None = None) -> dict[str, Any]:
 def submit(feed: Feed, staged: imports.Staged, kind: str) -> Job:
     if (sent := imports.importer(staged).kind) != kind:
         raise SeislociError(f"the server sent {sent} where {kind} were asked for")
-    author, options = f"feed {feed.name}", {}
+    author, options = feed.author, {}
     if kind == Kind.EVENTS:
         staged = event_answers.without_bad_events(feed, staged)
         # A small answer would overtake a large one, and an older revision would be taken for the latest.

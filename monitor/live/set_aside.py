@@ -86,7 +86,7 @@ def retry(item: SetAside, author: str) -> None:
     else:
         staged = imports.stage(io.BytesIO(item.content), item.feed.source_name)
         imports.check(staged)
-        imports.submit(staged, author=author)
+        imports.submit(staged, author=item.feed.author)
     item.delete()
 
 

@@ -41,6 +41,7 @@ ROWS_AT_A_TIME = 2000
 _PASSING_TABLES = {"django_session", "jobs_worker", "jobs_schedule"}
 # What migrating fills, so that even a site that nobody has used has rows there.
 _DERIVED_TABLES = {"django_content_type", "auth_permission", "django_migrations"}
+_DRAFTS = ".backup-"
 _PASSING_FILES = ("broker", "secret-key", "seisloci.sqlite3", ".")
 
 Table = type[models.Model]
@@ -48,7 +49,7 @@ Table = type[models.Model]
 
 def write_backup(target: Path, *, files: bool = True) -> dict[str, int]:
     """Back up a site, which may be running, as it was at one moment. Returns the tables' row counts."""
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as drafts:
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=_DRAFTS) as drafts:
         draft = Path(drafts, target.name)
         with zipfile.ZipFile(
             draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3, strict_timestamps=False
@@ -159,8 +160,19 @@ def _site_files(target: Path) -> Iterator[Path]:
     for entry in sorted(Path(settings.DATA_DIR).iterdir()):
         if not entry.name.startswith(_PASSING_FILES):
             for path in sorted(entry.rglob("*")) if entry.is_dir() else [entry]:
-                if path.is_file() and path != target.resolve():
+                if path.is_file() and path != target.resolve() and not _is_backup(path):
                     yield path
+
+
+def _is_backup(path: Path) -> bool:
+    """A whole one, whatever its name, or one that is being written."""
+    if path.parent.name.startswith(_DRAFTS):
+        return True
+    with suppress(zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError), path.open("rb") as file:
+        if file.read(2) == b"PK":
+            with zipfile.ZipFile(file) as archive:
+                return "migrations" in json.loads(archive.read("manifest.json"))
+    return False
 
 
 def _read_manifest(archive: zipfile.ZipFile, source: Path) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from monitor.events.models import Event
 from monitor.source import services
 from monitor.source.forms import SETTINGS_FORMS
 from monitor.source.models import Analysis, Method
+from monitor.stations import restrictions
 
 HISTORY_LENGTH = 30
 
@@ -49,6 +50,7 @@ def panel(request: HttpRequest, pk: int, method: str) -> HttpResponse:
         "analysis": analysis,
     }
     if analysis:
+        _hide_restricted(analysis, request)
         context |= {"result": analysis.result} | _SHOWN[method](analysis)
     return render(request, f"source/{method}.html", context)
 
@@ -57,10 +59,22 @@ def panel(request: HttpRequest, pk: int, method: str) -> HttpResponse:
 @require_safe
 def station_figures(request: HttpRequest, pk: int) -> HttpResponse:
     analysis = get_object_or_404(Analysis, pk=pk)
+    _hide_restricted(analysis, request)
     figures = _station_figures(analysis, request.GET.get("station"))
     if not figures:
         raise Http404("That station has nothing to show.")
     return render(request, "source/figures.html", {"figures": figures})
+
+
+def _hide_restricted(analysis: Analysis, request: HttpRequest) -> None:
+    """The curves of single stations are made of their samples. The stored row is not changed."""
+    hidden = restrictions.hidden_from(request.user)
+    if hidden and "stations" in analysis.curves:
+        analysis.curves["stations"] = [
+            station
+            for station in analysis.curves["stations"]
+            if not any(code in station["label"].upper().split(".") for _, code in hidden)
+        ]
 
 
 def _drawable(analysis: Analysis) -> dict[str, Any]:

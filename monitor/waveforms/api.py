@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import re_path
 from django.utils.decorators import method_decorator
@@ -10,6 +11,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
@@ -20,6 +22,7 @@ from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
 from monitor.events.models import Event
 from monitor.jobs.serializers import JobSerializer
+from monitor.stations.restrictions import hidden_from, rows_of
 from monitor.waveforms import serializers
 from monitor.waveforms.filters import SegmentFilter
 from monitor.waveforms.job_requests import queue_measurement
@@ -43,13 +46,17 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
     serializer_class = serializers.SegmentSerializer
     filterset_class = SegmentFilter
 
+    def get_queryset(self) -> QuerySet[Segment]:
+        return super().get_queryset().exclude(rows_of(hidden_from(self.request.user)))
+
     @extend_schema(parameters=[serializers.ViewSerializer], responses=OpenApiTypes.OBJECT, filters=False)
     @action(detail=False)
     def section(self, request: Request) -> Response:
         """Min-max envelopes in order of distance. Their values run to ±1000, which is `peak` counts."""
         from monitor.waveforms.section import View, section
 
-        return Response(section(View(**_read(serializers.ViewSerializer, request.query_params))))
+        given = _read(serializers.ViewSerializer, request.query_params)
+        return Response(section(View(**given, hidden=hidden_from(request.user))))
 
     @extend_schema(parameters=[serializers.SourceSerializer], responses=OpenApiTypes.OBJECT, filters=False)
     @action(detail=False)
@@ -57,9 +64,8 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
         """The predicted phases at every station that has data, without the samples."""
         from monitor.waveforms.section import View, section
 
-        return Response(
-            section(View(**_read(serializers.SourceSerializer, request.query_params)), samples=False)
-        )
+        given = _read(serializers.SourceSerializer, request.query_params)
+        return Response(section(View(**given, hidden=hidden_from(request.user)), samples=False))
 
     @extend_schema(request=serializers.ScanSerializer, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])
@@ -82,6 +88,8 @@ class AnalysisView(APIView):
         from monitor.waveforms import arrays, queries
 
         array = get_object_or_404(queries.arrays(), pk=pk)
+        if queries.array_site(array).is_among(hidden_from(request.user)):
+            raise PermissionDenied("This array's waveforms are restricted. Log in, or ask an admin.")
         given = _read(serializers.AnalysisQuerySerializer, request.query_params)
         settings = Settings(band_hz=given["band_hz"], window_s=given.get("window_s"), method=given["method"])
         times = {name: given.get(name) for name in ("start", "end", "around", "at")}

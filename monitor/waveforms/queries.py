@@ -20,7 +20,7 @@ from locator.waveforms import Fault, Record, Sensors
 from monitor.events.setup import network_inventory
 from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
-from monitor.stations import stationxml
+from monitor.stations import restrictions, stationxml
 from monitor.stations.models import Array, Revision
 from monitor.waveforms import archive
 from monitor.waveforms.models import Segment
@@ -46,6 +46,11 @@ class Site:
     @property
     def codes(self) -> tuple[Code, ...]:
         return self.elements or ((self.network, self.station),)
+
+    def is_among(self, hidden: Iterable[Code]) -> bool:
+        return any(
+            restrictions.is_among(hidden, *code) for code in (*self.codes, (self.network, self.station))
+        )
 
     def has(self, network: str, station: str) -> bool:
         """Whether a pick or a stream with these codes is this site's own."""

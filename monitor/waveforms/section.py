@@ -40,6 +40,7 @@ class View:
     """What to show. Without ``latitude`` and ``longitude`` there is no source, only a ``time``.
 
     The phases are predicted as for ``event``, if there is one, unless ``model`` names another model.
+    The ``hidden`` stations are left out, with the arrays that they belong to.
     """
 
     time: datetime
@@ -59,6 +60,7 @@ class View:
     points: int = 1200
     offset: int = 0
     limit: int = 50
+    hidden: frozenset[queries.Code] = frozenset()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -151,6 +153,7 @@ def _places(view: View, origin: Origin | None) -> list[_Place]:
     sites = queries.sites_with_data(start, end)
     if view.elements:
         sites = [Site(*code) for code in dict.fromkeys(code for site in sites for code in site.codes)]
+    sites = [site for site in sites if not site.is_among(view.hidden)]
     if wanted := set(view.stations.upper().replace(",", " ").split()):
         sites = [site for site in sites if wanted & {site.station, site.label}]
     inventory = station_queries.inventory([site.station for site in sites])

@@ -17,6 +17,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.events.models import Event
 from monitor.jobs.models import Job
 from monitor.stations.models import Array, Station
+from monitor.stations.restrictions import hidden_from, rows_of
 from monitor.waveforms.filters import SegmentFilter
 from monitor.waveforms.forms import ScanForm, ViewerForm
 from monitor.waveforms.job_requests import EVENT_DURATION, queue_measurement
@@ -43,7 +44,7 @@ def streams(request: HttpRequest) -> HttpResponse:
         else:
             messages.success(request, "The scan is queued. Its picks go to association.")
             return redirect(job)
-    chosen = SegmentFilter(request.GET, Segment.objects.all())
+    chosen = SegmentFilter(request.GET, Segment.objects.exclude(rows_of(hidden_from(request.user))))
     spans = chosen.qs.values(*CODES).annotate(first=Min("start"), last=Max("end"), rate_hz=Max("rate_hz"))
     page = Paginator(spans.order_by(*CODES), STREAMS_PER_PAGE).get_page(request.GET.get("page"))
     rows = {".".join(row[name] for name in CODES): row | {"held_s": 0.0, "gaps": -1} for row in page}

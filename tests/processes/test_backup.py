@@ -92,3 +92,13 @@ def test_a_bad_backup_is_refused_and_leaves_the_site_empty(site):
         assert message in site.run("restore", altered(site.folder / "bad.zip", change), status=2).stderr
     assert site.count("events_event") == 0
     assert not (site.folder / "escaped").exists()
+
+
+def test_backups_in_the_data_folder_are_left_out_of_the_next(site):
+    site.run("migrate")
+    (folder := site.data_dir / "backups").mkdir()
+    (folder / "notes.txt").write_text("kept")
+    for name in ("monday", "tuesday.zip"):
+        site.run("backup", folder / name)
+    with zipfile.ZipFile(folder / "tuesday.zip") as archive:
+        assert [name for name in archive.namelist() if "backups" in name] == ["files/backups/notes.txt"]

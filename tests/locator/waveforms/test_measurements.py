@@ -167,3 +167,15 @@ def test_rotation_agrees_with_obspys():
     expected = rotate_ne_rt(north.samples, east.samples, 117.0)
     assert np.allclose([radial.samples, transverse.samples], expected)
     assert (radial.channel, transverse.channel) == ("EHR", "EHT")
+
+
+def test_mb_takes_the_whole_p_train_before_pp_or_as_much_as_the_record_has():
+    p, depth_phase, pp = (
+        ground(nm, 1.0, 600 + after_s, 3) for nm, after_s in ((100, 5), (200, 48), (900, 140))
+    )
+    record = p.with_samples(sum(each.samples[: len(p.samples)] for each in (p, depth_phase, pp)))
+    train = replace(path(60, 600), pp_time=at(730))
+    assert measure_amplitude(record, "mb", train).amplitude_nm == pytest.approx(200, rel=0.05)
+    assert measure_amplitude(record.cut(None, at(642)), "mb", train).amplitude_nm == pytest.approx(
+        100, rel=0.05
+    )

@@ -14,6 +14,7 @@ from django.utils import timezone
 from locator.formats import parse_time, write_events, write_stations
 from locator.model import Event as Report
 from locator.model import Origin
+from monitor.accounts.roles import Role
 from monitor.events.models import Event
 from monitor.jobs.services import enqueue
 from monitor.live import pulls, set_aside
@@ -266,3 +267,12 @@ def test_a_seedlink_feed_s_gaps_are_filled_from_the_source_that_is_named(server,
     assert fill(recorded) == (1, 2)  # it is not asked for again at once
     Gap.objects.update(due_at=timezone.now())
     assert fill(recorded) == (2, 1)
+
+
+def test_only_admins_read_the_feeds_jobs(pull, client, client_as):
+    pull(lambda _: (200, quakeml()))
+    pull(lambda _: (503, b"Down for repairs"))
+    for reader, may in ((client, False), (client_as(Role.ANALYST), False), (client_as(Role.ADMIN), True)):
+        for text in (reader.get(url).text for url in ("/api/v1/jobs/", "/jobs/")):
+            assert ("Peer" in text) == may
+        assert ("repairs" in reader.get("/api/v1/jobs/").text) == may

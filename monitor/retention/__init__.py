@@ -1,0 +1,1 @@
+"""Deleting old waveforms, jobs, origins and picks by a policy that an admin sets."""

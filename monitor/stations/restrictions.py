@@ -1,0 +1,64 @@
+"""The stations whose waveforms are for some users only.
+
+StationXML says which, with ``restrictedStatus="closed"``. One closed epoch or channel closes the whole
+station, and a closed network closes each of its stations that does not call itself open.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from django.db.models import Q
+
+from monitor.accounts.roles import reads_restricted
+from monitor.stations.models import Channel, Epoch, Revision, Station
+
+Code = tuple[str, str]  # network and station, in upper case
+
+_CLOSED, _OPEN = 'restrictedStatus="closed"', 'restrictedStatus="open"'
+
+
+def closed_stations() -> dict[int, Code]:
+    """By their ids."""
+    return _closed(repr(Revision.objects.values_list("pk", "time").order_by("pk").last()))
+
+
+def hidden_from(user: Any) -> frozenset[Code]:
+    closed = closed_stations()
+    return frozenset(closed.values() if closed and not reads_restricted(user) else ())
+
+
+def is_among(hidden: Iterable[Code], network: str, station: str) -> bool:
+    """A network that either side leaves blank matches any."""
+    network, station = network.upper(), station.upper()
+    return any(code == station and (its == network or not its or not network) for its, code in hidden)
+
+
+def rows_of(hidden: Iterable[Code]) -> Q:
+    """The same as a condition on the archive's index."""
+    by_network, chosen = defaultdict(list), Q(pk__in=[])
+    for network, station in hidden:
+        by_network[network].append(station)
+    for network, codes in by_network.items():
+        chosen |= Q(station__in=codes, network__in=(network, "")) if network else Q(station__in=codes)
+    return chosen
+
+
+@lru_cache(maxsize=1)
+def _closed(edition: str) -> dict[int, Code]:
+    """Reading the fragments is slow, so the answer is kept until any station changes."""
+    by_network = Q(network_fragment__xml__contains=_CLOSED) | Q(
+        network_fragment=None, station__network__fragment__xml__contains=_CLOSED
+    )
+    epochs = Epoch.objects.filter(
+        Q(fragment__xml__contains=_CLOSED) | by_network & ~Q(fragment__xml__contains=_OPEN)
+    )
+    channels = Channel.objects.filter(fragment__xml__contains=_CLOSED)
+    stations = Station.objects.filter(
+        Q(pk__in=epochs.values("station")) | Q(pk__in=channels.values("epoch__station"))
+    )
+    return {
+        pk: (network.upper(), code.upper())
+        for pk, network, code in stations.values_list("pk", "network__code", "code")
+    }
