@@ -34,7 +34,8 @@ class Tally:
     def __str__(self) -> str:
         return (
             f"{self.freed_bytes / 1e9:,.2f} GB in {count(self.files, 'day file')}, "
-            f"{count(self.locations, 'superseded location')}, {count(self.picks, 'pick')}, {count(self.jobs, 'job')}"
+            f"{count(self.locations, 'superseded location')}, {count(self.picks, 'pick')}, "
+            f"{count(self.jobs, 'job')}"
         )
 
 

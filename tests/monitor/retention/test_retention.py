@@ -81,9 +81,8 @@ def test_the_window_of_an_event_stays_even_across_midnight(picked_only, streams)
     )
     assert disk_bytes() < 0.01 * size
     window = archive.fetch(STREAMS, time - timedelta(seconds=120), time + timedelta(seconds=319)).merge()
-    assert {trace.id: trace.data.tolist() for trace in window} == dict.fromkeys(
-        streams, [*SAMPLES[-90:], *SAMPLES[:350]]
-    )
+    expected = [*SAMPLES[-90:], *SAMPLES[:350]]
+    assert [(trace.id, trace.data.tolist()) for trace in window] == [(one, expected) for one in streams]
     assert services.prune().files == 0
 
 
@@ -104,7 +103,7 @@ def test_only_the_workers_superseded_origins_go(run_jobs):
         run_jobs()
         ingest.store_late_picks(event.pk, [replace(pick)], "seisloci")
     run_jobs()
-    first, by_person, undone, last = Location.objects.order_by("pk")
+    _, by_person, undone, last = Location.objects.order_by("pk")
     Location.objects.filter(pk=by_person.pk).update(author="anna")
     Relocation.objects.create().moves.create(event=event, old_origin=undone.origins.get())
     Location.objects.update(created_at=FIRST)
