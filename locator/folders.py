@@ -3,9 +3,14 @@
 import os
 from pathlib import Path
 
-from platformdirs import user_data_path
+from platformdirs import user_cache_path, user_data_path
 
 _TOP = Path(__file__).resolve().parent.parent
+
+
+def cache_dir() -> Path:
+    """For what can be built again: ``SEISLOCI_CACHE``, or else the user's own folder for caches."""
+    return Path(os.environ.get("SEISLOCI_CACHE") or user_cache_path("seisloci"))
 
 
 def data_dir() -> Path:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
@@ -79,6 +79,10 @@ class Inventory:
         self._by_code: dict[str, list[Station]] = defaultdict(list)
         for station in self.stations:
             self._by_code[station.code.upper()].append(station)
+
+    def own(self) -> Collection[str] | None:
+        """The labels of the network's own stations, where it also lists others that it cannot read."""
+        return None
 
     def __iter__(self) -> Iterator[Station]:
         return iter(self.stations)

@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "monitor.health",
     "monitor.alerts",
     "monitor.configuration",
+    "monitor.maps",
     "monitor.pages",
     "monitor.review",
     "monitor.admin_site.AdminConfig",

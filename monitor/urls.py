@@ -21,6 +21,7 @@ urlpatterns = [
     path("waveforms/", include("monitor.waveforms.urls")),
     path("picks/", include("monitor.association.urls")),
     path("settings/", include("monitor.configuration.urls")),
+    path("maps/", include("monitor.maps.urls")),
     path("feeds/", include("monitor.live.urls")),
     path("retention/", include("monitor.retention.urls")),
     path("wall/", include("monitor.wall.urls")),

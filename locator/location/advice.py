@@ -92,6 +92,8 @@ def find_deciders(
     told_apart = np.abs(time_s[1:] - time_s[0]) > _DECISIVE_SIGMAS * sigma_s
     nearest_deg = distance_deg.min(axis=0)
     able = np.flatnonzero(told_apart[0] & np.isfinite(time_s).all(axis=0) & (nearest_deg < _MAX_DECIDER_DEG))
+    if (own := inventory.own()) is not None:
+        able = able[np.array([stations[at].label in own for at in able], dtype=bool)]
     # One station for each site: a second beside it would tell nothing new.
     vectors, beside = inventory.vectors, np.cos(np.radians(nearest_deg * _SAME_SITE_SHARE))
     taken = readings.vector[readings.use_time]

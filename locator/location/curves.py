@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
 from typing import Any
@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from locator import features
-from locator.errors import StationLookupError
+from locator.errors import InputError, StationLookupError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.inventory import Inventory
 from locator.location.classical import DEFAULT_DEPTH_KM, distances_from_s_minus_p, distances_from_travel_time
-from locator.location.hyperbola import TravelCurve, delta_t_paths
+from locator.location.hyperbola import TravelCurve, delta_t_band, delta_t_paths
 from locator.location.lines import circle, ray, to_geometry
 from locator.location.pairs import telling_pairs
 from locator.model import Arrival, Origin, Pick, Station
+from locator.statistics import CONFIDENCE, sigmas_for
 from locator.times import to_seconds
 from locator.traveltime import EarthModel, canonical_phase, load_model
 from locator.traveltime.loader import ModelChoice
@@ -59,6 +60,7 @@ class _Drawing:
     model: EarthModel
     depth_km: float
     near: Origin | None
+    bands: bool = False
     warnings: list[str] = field(default_factory=list)
 
     def delta_t(self, readings: Sequence[_Reading], limit: int) -> Iterator[Feature]:
@@ -66,15 +68,22 @@ class _Drawing:
             return
         sigmas_s = np.array([reading.sigma_s for reading in readings])
         for i, j in islice(telling_pairs(self._gradients(readings), sigmas_s), _TRIES * limit):
-            first, second = readings[i], readings[j]
-            curves = self._travel_curve(first), self._travel_curve(second)
-            paths = delta_t_paths(*curves, second.corrected_s - first.corrected_s)
-            seconds = round(second.time_s - first.time_s, 3)
-            label = f"{second.station.code} − {first.station.code} = {seconds:g} s"
-            if paths:
-                yield _feature("delta_t", (first, second), paths, label, seconds=seconds)
-            else:
-                self.warnings.append(f"no source at {self.depth_km:g} km depth gives {label}")
+            yield from self.pair(readings[i], readings[j])
+
+    def pair(self, first: _Reading, second: _Reading) -> Iterator[Feature]:
+        curves = self._travel_curve(first), self._travel_curve(second)
+        delta_t_s = second.corrected_s - first.corrected_s
+        seconds = round(second.time_s - first.time_s, 3)
+        label = f"{second.station.code} − {first.station.code} = {seconds:g} s"
+        if not (paths := delta_t_paths(*curves, delta_t_s)):
+            self.warnings.append(f"no source at {self.depth_km:g} km depth gives {label}")
+            return
+        curve = _feature("delta_t", (first, second), paths, label, seconds=seconds)
+        if self.bands:
+            error_s = sigmas_for(CONFIDENCE) * float(np.hypot(first.sigma_s, second.sigma_s))
+            rings = delta_t_band(*curves, delta_t_s, error_s, self.near or first.station)
+            curve["properties"] |= {"error_s": error_s, "band": [ring.round(5).tolist() for ring in rings]}
+        yield curve
 
     def s_minus_p(self, readings: Sequence[_Reading]) -> Iterator[Feature]:
         p = next((reading for reading in readings if reading.phase in FIRST_P), None)
@@ -177,13 +186,15 @@ def event_curves(
     near: Origin | None = None,
     origin_time: datetime | None = None,
     limit: int = 12,
+    bands: bool = False,
 ) -> dict[str, Any]:
     """A FeatureCollection with at most ``limit`` curves of each kind, and ``warnings`` for what has none.
 
     ``near`` guides the choice of pairs. Where it has arrivals, their phases and corrections are taken and
-    the picks that it did not use are passed over. ``origin_time`` adds P−O circles.
+    the picks that it did not use are passed over. ``origin_time`` adds P−O circles. With ``bands``, a δt
+    curve has its 90% ``error_s``, and as ``band`` the rings of the area within that error.
     """
-    drawing = _Drawing(load_model(model), depth_km, near)
+    drawing = _Drawing(load_model(model), depth_km, near, bands)
     arrivals = {arrival.pick_index: arrival for arrival in near.arrivals} if near else {}
     onsets: list[_Reading] = []
     directions: dict[Station, tuple[int, Pick]] = {}
@@ -210,6 +221,32 @@ def event_curves(
     )
     curves = features.collection(feature for kind in kinds for feature in islice(kind, limit))
     return curves | {"warnings": list(dict.fromkeys(drawing.warnings))}
+
+
+def curve_of_pair(
+    picks: Sequence[Pick],
+    indices: Sequence[int],
+    inventory: Inventory,
+    *,
+    model: ModelChoice,
+    depth_km: float,
+    near: Origin | None,
+) -> Feature:
+    """The δt curve of two picks with its band, even where one is switched off, so that its fault shows."""
+    arrivals = {each.pick_index: replace(each, time_used=True) for each in near.arrivals} if near else {}
+    readings = []
+    for index in indices:
+        pick = replace(picks[index], use_time=True)
+        station = inventory.find(pick.station, pick.time, pick.network)
+        if not (reading := _reading(index, pick, station, arrivals.get(index))):
+            raise InputError(f"{pick.station} {pick.phase} is no onset of a phase that has travel times")
+        readings.append(reading)
+    if readings[0].station.label == readings[1].station.label:
+        raise InputError("a δt curve needs two stations")
+    drawing = _Drawing(load_model(model), depth_km, near, bands=True)
+    if not (curve := next(drawing.pair(*sorted(readings, key=lambda each: each.time_s)), None)):
+        raise InputError(drawing.warnings[0])
+    return curve
 
 
 def _reading(index: int, pick: Pick, station: Station, arrival: Arrival | None) -> _Reading | None:

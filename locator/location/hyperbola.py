@@ -5,10 +5,11 @@ station, and follow the two points where the circles cross. That is exact at any
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from locator.geodesy import Floats, to_vector
+from locator.geodesy import Floats, Place, to_vector
 from locator.location.lines import STEP_DEG, offset
 from locator.model import Station
 from locator.traveltime import EarthModel
@@ -18,6 +19,7 @@ _FIRST_POINTS = 48
 _HALVINGS = 12
 # A step is halved while the curve strays from it by more than this share of the nearer station's distance.
 _TOLERANCE = 1e-4
+_BAND_NODES = 81
 _SLACK_RAD = 1e-11
 
 # The tables' nodes, and more near the station, where the time bends most.
@@ -97,6 +99,34 @@ class Baseline:
     def mirror(self, points: Floats) -> Floats:
         normal = np.cross(self.start, self.heading)
         return points - 2 * (points @ normal)[..., None] * normal
+
+
+def delta_t_band(
+    first: TravelCurve, second: TravelCurve, delta_t_s: float, error_s: float, centre: Place
+) -> list[Floats]:
+    """Rings round the sources that give the difference to within its error, to fill by the even-odd rule.
+
+    They are contoured on a grid that is finest at ``centre``. Longitudes run 180° to either side of it.
+    """
+    from contourpy import contour_generator
+
+    middle = to_vector(centre.latitude, centre.longitude)
+    reach_deg = max(np.degrees(np.linalg.norm(each.position - middle)) for each in (first, second))
+    fine_deg = max(reach_deg / 3, 1e-4)
+    offsets_deg = fine_deg * np.sinh(np.linspace(-1, 1, _BAND_NODES) * np.arcsinh(180 / fine_deg))
+    longitudes, latitudes = (
+        centre.longitude + offsets_deg,
+        np.unique((centre.latitude + offsets_deg).clip(-90, 90)),
+    )
+    points = to_vector(*np.broadcast_arrays(latitudes[:, None], longitudes)).reshape(-1, 3)
+    misfit_s = (second.time_from(points) - first.time_from(points) - delta_t_s).reshape(len(latitudes), -1)
+    contours = contour_generator(
+        longitudes, latitudes, np.ma.masked_invalid(misfit_s), fill_type="OuterOffset"
+    )
+    polygons: Any = contours.filled(-error_s, error_s)
+    return [
+        ring for corners, starts in zip(*polygons, strict=True) for ring in np.split(corners, starts[1:-1])
+    ]
 
 
 def delta_t_paths(first: TravelCurve, second: TravelCurve, delta_t_s: float) -> list[Floats]:

@@ -10,9 +10,9 @@ from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-from platformdirs import user_cache_path
 
 from locator.errors import InputError
+from locator.folders import cache_dir
 from locator.mantle import MantleModel
 from locator.model import MODEL_NAMES, LayeredModel
 from locator.traveltime.layered import build_from_layers
@@ -111,7 +111,7 @@ def _layered(layers: LayeredModel) -> EarthModel:
 
 @lru_cache(maxsize=8)
 def _taup(name: str, source: str | Path, key: str) -> EarthModel:
-    folder = Path(os.environ.get("SEISLOCI_CACHE") or user_cache_path("seisloci"))
+    folder = cache_dir()
     path = folder / f"tables-{CACHE_VERSION}-{key}.npz"
     if path.exists():
         try:

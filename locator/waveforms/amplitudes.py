@@ -193,13 +193,10 @@ def measure_amplitude(record: Record, scale: str, path: Path) -> Pick:
         raise AmplitudeError("the channel is dead")
     if is_clipped(record, start, end):
         raise AmplitudeError("the record is clipped")
-    seen = displacement(
-        record.cut(path.p_time - MARGIN, end + MARGIN), *procedure.band_hz, procedure.seismograph
-    )
+    seen = seen_by(scale, record.cut(path.p_time - MARGIN, end + MARGIN))
     swing = _greatest_swing(seen, start, end, scale)
     if swing is None:
-        short, long = SCALES[scale].period_s
-        raise AmplitudeError(f"it has no swing with a period of {short:g} to {long:g} s")
+        raise _no_swing(scale)
     time, amplitude_nm, period_s = swing
     quiet_until = path.p_time - timedelta(seconds=2)
     quiet = timedelta(seconds=max(_NOISE_WINDOW_S, 2 / procedure.band_hz[0]))
@@ -207,6 +204,35 @@ def measure_amplitude(record: Record, scale: str, path: Path) -> Pick:
     noise = np.abs(noise[np.isfinite(noise)])
     if len(noise) and amplitude_nm < _MIN_SIGNAL_TO_NOISE * _PEAK_PER_DECILE * np.quantile(noise, 0.9):
         raise AmplitudeError("the signal is less than twice the noise before P")
+    return _as_pick(record, scale, time, amplitude_nm, period_s)
+
+
+def seen_by(scale: str, record: Record) -> Record:
+    """The record in nm, through the seismograph on which the scale is defined, at a gain of 1."""
+    procedure = _PROCEDURES[scale]
+    return displacement(record, *procedure.band_hz, procedure.seismograph)
+
+
+def read_amplitude(record: Record, scale: str, start: datetime, end: datetime) -> Pick:
+    """The greatest swing in a window that an analyst chose, who also judges the noise."""
+    if USABLE_SHARE_OF_RATE * record.rate_hz < _PROCEDURES[scale].needs_hz:
+        raise AmplitudeError(f"{record.rate_hz:g} samples a second are too few")
+    if not np.isfinite(record.cut(start, end).samples).any():
+        raise AmplitudeError("the record has no samples in that window")
+    if is_clipped(record, start, end):
+        raise AmplitudeError("the record is clipped")
+    if (swing := _greatest_swing(seen_by(scale, record), start, end, scale)) is None:
+        raise _no_swing(scale)
+    return _as_pick(record, scale, *swing)
+
+
+def _no_swing(scale: str) -> AmplitudeError:
+    short, long = SCALES[scale].period_s
+    return AmplitudeError(f"it has no swing with a period of {short:g} to {long:g} s")
+
+
+def _as_pick(record: Record, scale: str, time: datetime, amplitude_nm: float, period_s: float) -> Pick:
+    procedure = _PROCEDURES[scale]
     if procedure.to_ground:
         amplitude_nm /= abs(procedure.seismograph(np.array([1 / period_s]))[0])
     return Pick(

@@ -180,7 +180,7 @@ def _raise_event_alert(rule: Rule, event: Event) -> None:
         rule,
         f"event {event.pk}",
         event=event,
-        title=f"{size}, {event.region}{' (synthetic)' if event.synthetic else ''}",
+        title=f"{size}, {event.place or event.region}{' (synthetic)' if event.synthetic else ''}",
         text=text,
         path=event.get_absolute_url(),
         details={"event": event.pk, "time": format_time(event.time)}

@@ -1,17 +1,15 @@
 """Azimuth residuals as GeoJSON for the map."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from django.urls import reverse
 from django.utils.http import urlencode
 
 from locator.calibration.reading_groups import group_indices
 from locator.calibration.rose import Petal, rose
 from locator.features import collection, shape
-from locator.geodesy import destination, distance_azimuth, wrap_degrees
+from locator.geodesy import distance_azimuth, wrap_degrees
 from locator.model import Station
 from monitor.calibration.models import Version
 from monitor.events.models import Arrival, Event
@@ -19,15 +17,7 @@ from monitor.stations.queries import inventory
 
 Feature = dict[str, Any]
 
-PETAL_DEG = 6.0
-MAX_EVENT_ARRAYS = 12
-# An event's wedges stay near their arrays, clear of the solutions and the δt curves.
-WEDGE_SHARE, MAX_WEDGE_DEG = 0.3, 12.0
-MAX_LABELS = 12
-_TURNS = (
-    {"label": "azimuth +", "tone": "4"},
-    {"label": "azimuth −", "tone": "5"},
-)
+_LEGEND = {"label": "azimuth residual, true (dashed) to read", "tone": "4", "patch": True}
 
 
 def array_url(station: str, version: Version | None = None) -> str:
@@ -40,11 +30,25 @@ def roses(version: Version | None, only: str | None = None) -> dict[str, Any]:
     petals = _petals(version, version.created_at) if version else {}
     petals = {name: each for name, each in petals.items() if only in (None, name)}
     known = inventory(name.rpartition(".")[2] for name in petals)
-    features: list[Feature] = []
-    for name, sectors in petals.items():
-        if station := known.latest(name):
-            features += _rose(name, station, sectors, array_url(name, version), len(petals) <= MAX_LABELS)
-    return _collection(features, list(_TURNS) if features else [])
+    features = []
+    # Where arrays crowd, the map keeps those that come first.
+    for name, sectors in sorted(petals.items(), key=lambda each: -sum(petal.count for petal in each[1])):
+        if sectors and (station := known.latest(name)):
+            lines = [
+                f"from {each.backazimuth:.0f}°: {_degrees(each.residual)} (n = {each.count})"
+                for each in sectors
+            ]
+            low, high = (_degrees(end(each.residual for each in sectors)) for end in (min, max))
+            features.append(
+                _marker(
+                    station,
+                    [(each.backazimuth, each.residual) for each in sectors],
+                    label=f"{station.code} {low}" + f" to {high}" * (low != high),
+                    title="\n".join([name, *lines]),
+                    url=array_url(name, version),
+                )
+            )
+    return _collection(features)
 
 
 def directions(event: Event) -> list[dict[str, Any]]:
@@ -80,14 +84,17 @@ def directions(event: Event) -> list[dict[str, Any]]:
 
 
 def event_wedges(event: Event) -> dict[str, Any]:
-    features = []
-    for row in directions(event)[:MAX_EVENT_ARRAYS]:
-        title = (
-            f"{row['station'].label} read {row['observed']:.1f}°, {row['raw']:+.1f}° from the true direction"
-        )
-        length_deg = min(WEDGE_SHARE * row["distance_deg"], MAX_WEDGE_DEG)
-        features += _wedge(row["station"], row["true"], row["raw"], length_deg, title, row["url"])
-    return _collection(features, list(_TURNS) if features else [])
+    return _collection(
+        [
+            _marker(
+                row["station"],
+                [(row["true"], row["raw"])],
+                label=f"{row['station'].code} {_degrees(row['raw'])}",
+                title=f"{row['station'].label} read {row['observed']:.1f}° for {row['true']:.1f}°",
+            )
+            for row in directions(event)
+        ]
+    )
 
 
 @lru_cache(maxsize=2)
@@ -102,42 +109,16 @@ def _petals(version: Version, created_at: object) -> dict[str, list[Petal]]:
     }
 
 
-def _rose(name: str, station: Station, petals: list[Petal], url: str, labelled: bool) -> Iterator[Feature]:
-    for petal in petals:
-        title = f"{name} from {petal.backazimuth:.0f}°: {petal.residual:+.1f}° (n = {petal.count})"
-        yield from _wedge(station, petal.backazimuth, petal.residual, PETAL_DEG, title, url)
+def _marker(station: Station, wedges: list[tuple[float, float]], **properties: Any) -> Feature:
+    """A wedge is a true back-azimuth and its residual. The map draws it at one size, whatever the zoom."""
+    rounded = [[round(true, 1), round(residual, 1)] for true, residual in wedges]
     place = [station.longitude, station.latitude]
-    yield shape(
-        "Point",
-        place,
-        symbol="diamond",
-        tone="text",
-        size=5,
-        title=name,
-        label=name if labelled else "",
-        url=url,
-    )
+    return shape("Point", place, wedges=rounded, tone="4", symbol="diamond", size=3, **properties)
 
 
-def _wedge(
-    station: Station, true: float, turn: float, length_deg: float, title: str, url: str
-) -> list[Feature]:
-    """The true ray, the observed one, and the arc between their ends."""
-    along = np.linspace(0.0, length_deg, int(length_deg) + 2)
-
-    def places(distance_deg: Any, azimuth: Any) -> list[list[float]]:
-        latitude, longitude = destination(station.latitude, station.longitude, distance_deg, azimuth)
-        return np.column_stack([longitude, latitude]).round(4).tolist()
-
-    ray, arc = places(along, true), places(length_deg, np.linspace(true, true + turn, int(abs(turn) / 3) + 2))
-    read = places(along[::-1], true + turn)
-    style = {"tone": _TURNS[turn < 0]["tone"], "title": title, "url": url}
-    return [
-        shape("Polygon", [ray + arc + read], width=0, opacity=0.5, **style),
-        shape("LineString", ray, tone="muted", dash=True, width=1),
-        shape("LineString", read, width=1.5, **style),
-    ]
+def _degrees(residual: float) -> str:
+    return f"{residual:+.1f}°".replace("-", "−")
 
 
-def _collection(features: list[Feature], legend: list[Any]) -> dict[str, Any]:
-    return collection(features) | {"legend": legend}
+def _collection(features: list[Feature]) -> dict[str, Any]:
+    return collection(features) | {"legend": [_LEGEND] if features else []}

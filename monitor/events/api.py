@@ -2,14 +2,16 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Prefetch, QuerySet
+from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
+from rest_framework.views import APIView
 
-from locator import model
+from locator import gutenberg_richter, model
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
 from monitor.accounts.services import audit
@@ -102,6 +104,16 @@ class PickViewSet(viewsets.ReadOnlyModelViewSet[Pick]):
         return _stored(picks, ingest.store_loose_picks(picks))
 
 
+@requires(Role.VIEWER)
+class GutenbergRichterView(APIView):
+    @extend_schema(parameters=[serializers.MagnitudeCountsSerializer], responses=serializers.FitSerializer)
+    def get(self, request: Request) -> Response:
+        """The magnitude of completeness and the b-value of magnitudes, each with its count of events."""
+        given = serializers.MagnitudeCountsSerializer(data=request.query_params)
+        given.is_valid(raise_exception=True)
+        return Response(serializers.FitSerializer(gutenberg_richter.fit(**given.validated_data)).data)
+
+
 def _posted_picks(request: Request) -> list[model.Pick]:
     body: Any = request.data
     if isinstance(body, list):
@@ -122,3 +134,4 @@ router = SimpleRouter()
 router.register("events", EventViewSet, "event")
 router.register("origins", OriginViewSet, "origin")
 router.register("picks", PickViewSet, "pick")
+urlpatterns = [path("gutenberg-richter/", GutenbergRichterView.as_view(), name="gutenberg-richter")]

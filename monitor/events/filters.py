@@ -20,6 +20,7 @@ ORDERS = (
     "rms_s",
     "gap",
     "region",
+    "place",
     "attention",
     "updated_at",
 )
@@ -48,11 +49,13 @@ class EventFilter(PlaceFilterSet):
         method="filter_last_days", label="In the last days", min_value=0, max_value=100_000
     )
     updated_after = TimeFilter("updated_at", "gt", label="Changed after")
-    min_magnitude = NumberFilter("magnitude", "gte", label="Least magnitude")
-    max_magnitude = NumberFilter("magnitude", "lte", label="Greatest magnitude")
-    min_depth_km = NumberFilter("depth_km", "gte", label="Least depth (km)")
-    max_depth_km = NumberFilter("depth_km", "lte", label="Greatest depth (km)")
-    min_stations = NumberFilter("station_count", "gte", label="Fewest stations", min_value=0, max_value=10**6)
+    min_magnitude = NumberFilter("magnitude", "gte", label="Minimum magnitude")
+    max_magnitude = NumberFilter("magnitude", "lte", label="Maximum magnitude")
+    min_depth_km = NumberFilter("depth_km", "gte", label="Minimum depth (km)")
+    max_depth_km = NumberFilter("depth_km", "lte", label="Maximum depth (km)")
+    min_stations = NumberFilter(
+        "station_count", "gte", label="Minimum stations", min_value=0, max_value=10**6
+    )
     status = filters.MultipleChoiceFilter(choices=LocationStatus.choices, distinct=False)
     review_status = filters.MultipleChoiceFilter(choices=ReviewStatus.choices, distinct=False)
     type = filters.CharFilter(lookup_expr="iexact", label="Type")
@@ -61,7 +64,7 @@ class EventFilter(PlaceFilterSet):
     doubtful = filters.BooleanFilter(label="May not be real")
     needs_review = filters.BooleanFilter(method="filter_needs_review", label="In the review queue")
     station = filters.CharFilter(method="filter_station", label="Picked at station")
-    q = filters.CharFilter(method="filter_text", label="Region, name or description")
+    q = filters.CharFilter(method="filter_text", label="Place, name or description")
     ordering = StableOrdering(fields=ORDERS)
 
     class Meta:
@@ -82,7 +85,10 @@ class EventFilter(PlaceFilterSet):
 
     def filter_text(self, events: Events, name: str, value: str) -> Events:
         return events.filter(
-            Q(region__icontains=value) | Q(public_id__icontains=value) | Q(description__icontains=value)
+            Q(place__icontains=value)
+            | Q(region__icontains=value)
+            | Q(public_id__icontains=value)
+            | Q(description__icontains=value)
         )
 
 

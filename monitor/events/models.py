@@ -83,6 +83,9 @@ class Event(models.Model):
     longitude = _number()
     depth_km = _number()
     region = models.TextField(blank=True, help_text="The Flinn–Engdahl region.")
+    place = models.TextField(
+        blank=True, default="", help_text="Such as 12 km SW of Koblenz; else the region."
+    )
     rms_s = _number()
     gap = _number()
     station_count = models.PositiveIntegerField(null=True, blank=True)

@@ -56,6 +56,35 @@ class StoredPicksSerializer(serializers.Serializer[Any]):
     known = serializers.IntegerField(help_text="How many were stored already.")
 
 
+class _Numbers(serializers.ListField):
+    """In a query, with commas between them."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value([word for part in data for word in str(part).split(",")])
+
+
+class MagnitudeCountsSerializer(serializers.Serializer[Any]):
+    magnitudes = _Numbers(child=serializers.FloatField(min_value=-20, max_value=20), min_length=1)
+    counts = _Numbers(child=serializers.IntegerField(min_value=1, max_value=10**9), required=False)
+    completeness = serializers.FloatField(min_value=-20, max_value=20, required=False, allow_null=True)
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if len(values.get("counts", values["magnitudes"])) != len(values["magnitudes"]):
+            raise serializers.ValidationError("Give a count for each magnitude, or for none.")
+        return values
+
+
+class FitSerializer(serializers.Serializer[Any]):
+    """Errors are one standard deviation."""
+
+    completeness = serializers.FloatField()
+    completeness_error = serializers.FloatField(allow_null=True)
+    count = serializers.IntegerField(help_text="Of the events at or above completeness.")
+    a = serializers.FloatField(allow_null=True)
+    b = serializers.FloatField(allow_null=True)
+    b_error = serializers.FloatField(allow_null=True)
+
+
 class ArrivalSerializer(serializers.ModelSerializer[Arrival]):
     station = serializers.CharField(source="pick.station", read_only=True)
     used = serializers.BooleanField(read_only=True)

@@ -10,7 +10,7 @@ from django.db.models import Count, Max
 from locator.errors import StationLookupError
 from locator.inventory import Inventory
 from locator.mantle import MantleModel
-from locator.model import Pick
+from locator.model import Pick, station_label
 from locator.profile import Profile
 from locator.profile.declaration import Group
 from locator.traveltime import model_key
@@ -20,6 +20,8 @@ from monitor.events.choices import as_options
 from monitor.events.models import Pick as PickRow
 from monitor.profiles.queries import mantle_named, model_name
 from monitor.stations import queries as station_queries
+from monitor.stations.exports import MAX_UNCROWDED
+from monitor.stations.filters import in_use
 from monitor.stations.models import Epoch, Revision, Station
 
 if TYPE_CHECKING:
@@ -127,11 +129,24 @@ def station_warnings(picks: Sequence[Pick]) -> list[str]:
     return list(dict.fromkeys(warnings))
 
 
+class _SiteInventory(Inventory):
+    def own(self) -> set[str] | None:
+        """Among a registry's thousands, those that have picks or channels here."""
+        if len(self) <= MAX_UNCROWDED:
+            return None
+        return {
+            station_label(*codes)
+            for codes in Station.objects.filter(in_use()).values_list("network__code", "code")
+        }
+
+
 @lru_cache(maxsize=1)
 def _inventories(edition: str) -> tuple[Inventory, Inventory, set[tuple[str, str]]]:
-    everything = station_queries.inventory()
+    everything = _SiteInventory(station_queries.inventory())
     examples = set(Station.objects.filter(example=True).values_list("network__code", "code"))
-    real = Inventory(station for station in everything if (station.network, station.code) not in examples)
+    real = _SiteInventory(
+        station for station in everything if (station.network, station.code) not in examples
+    )
     return real, everything, examples
 
 

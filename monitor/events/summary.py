@@ -3,9 +3,10 @@
 from functools import cache
 from typing import Any
 
-from django.db.models import Count, Min
+from django.db.models import Count, Min, Q
 
 from locator import disagreement, model
+from locator.basemap.towns import place_name
 from locator.magnitude import prefer, ranked
 from locator.magnitude.preference import is_moment
 from locator.profile import MagnitudeSettings
@@ -30,7 +31,13 @@ _ORIGIN_COLUMNS = ("time", "latitude", "longitude", "depth_km", "rms_s", "gap", 
 
 def origin_summary(origin: Origin | model.Origin | None) -> dict[str, Any]:
     summary = {name: getattr(origin, name, None) for name in _ORIGIN_COLUMNS}
-    return summary | {"region": region_name(origin.latitude, origin.longitude) if origin else ""}
+    return summary | (names_of(origin.latitude, origin.longitude) if origin else {"region": "", "place": ""})
+
+
+def names_of(latitude: float, longitude: float) -> dict[str, str]:
+    """An epicentre's ``region``, and its ``place``, which far from any town is the region too."""
+    region = region_name(latitude, longitude)
+    return {"region": region, "place": place_name(latitude, longitude) or region}
 
 
 def magnitude_summary(magnitude: Magnitude | model.Magnitude | None) -> dict[str, Any]:
@@ -42,7 +49,9 @@ def magnitude_summary(magnitude: Magnitude | model.Magnitude | None) -> dict[str
 
 def summarise(event: Event) -> None:
     """Bring the event's copied columns up to date, without saving it."""
-    picks = event.picks.filter(removed=False).aggregate(count=Count("pk"), first=Min("time"))
+    picks = event.picks.filter(removed=False).aggregate(
+        count=Count("pk"), first=Min("time"), automatic=Count("pk", filter=Q(automatic=True, use_time=True))
+    )
     summary = origin_summary(event.preferred_origin) | magnitude_summary(event.preferred_magnitude)
     for name, value in summary.items():
         setattr(event, name, value)
@@ -54,6 +63,11 @@ def summarise(event: Event) -> None:
         event.attention = ATTENTION_IN_DOUBT
     elif not event.is_reviewed:
         event.attention = ATTENTION_IN_DISAGREEMENT if event.disagreements else ATTENTION.get(event.status, 0)
+        if event.attention == ATTENTION[LocationStatus.LOCATED] and not picks["automatic"]:
+            # Another agency's analysts have read these picks and placed the event, and we agree with them.
+            event.attention = (
+                0 if event.origins.filter(reported=True, rejected=False).exists() else event.attention
+            )
     elif event.reviewed_at:
         news = event.locations.filter(author=AUTOMATIC_AUTHOR, created_at__gt=event.reviewed_at)
         event.attention = ATTENTION_AFTER_REVIEW if news.exists() else 0

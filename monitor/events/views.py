@@ -28,7 +28,7 @@ MOST_JOBS_SHOWN = 2
 COLUMNS = (
     ("time", "Time (UTC)"),
     ("magnitude", "Mag."),
-    ("region", "Region"),
+    ("place", "Place"),
     ("depth_km", "Depth"),
     ("station_count", "Sta."),
 )
@@ -50,20 +50,24 @@ class Cursor(forms.Form):
 @require_safe
 def dashboard(request: HttpRequest) -> HttpResponse:
     context = _listing(request)
-    form, shown = context["form"], FIRST_FILTERS + MORE_FILTERS
-    periods = dict(PERIODS)
+    located = any(event.preferred_origin_id for event in context["page"])
+    context |= filter_bar(request, context["form"]) | {"regions_too_small": located and too_small_near()}
+    return render(request, "events/dashboard.html", context)
+
+
+def filter_bar(request: HttpRequest, form: forms.Form) -> dict[str, Any]:
+    """What ``events/filters.html`` needs besides the form."""
+    periods, shown = dict(PERIODS), FIRST_FILTERS + MORE_FILTERS
     if days := request.GET.get("last_days"):
         periods.setdefault(days, f"Last {days} days")
-    located = any(event.preferred_origin_id for event in context["page"])
-    context |= {
-        "regions_too_small": located and too_small_near(),
+    return {
         "periods": periods.items(),
         "more_fields": [form[name] for name in MORE_FILTERS],
+        "more_count": sum(bool(request.GET.get(name)) for name in MORE_FILTERS),
         "other_filters": [
             (name, value) for name, value in request.GET.items() if name in form.fields and name not in shown
         ],
     }
-    return render(request, "events/dashboard.html", context)
 
 
 @requires(Role.VIEWER)
@@ -84,7 +88,7 @@ def event_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 @gzip_page
 def points(request: HttpRequest) -> HttpResponse:
-    """Rows of id, latitude, longitude, depth, magnitude, time in seconds, rejected and synthetic.
+    """Rows of id, latitude, longitude, depth, magnitude, time in seconds, rejected, synthetic and type.
 
     ``before`` goes on from the answer's ``next``. ``count`` comes with the last piece, and is of the whole
     search even where ``updated_after`` asks only for its news.
@@ -94,20 +98,21 @@ def points(request: HttpRequest) -> HttpResponse:
     if cursor.is_valid() and cursor.cleaned_data["before"]:
         events = events.filter(pk__lt=cursor.cleaned_data["before"])
     columns = events.values_list(
-        "pk", "latitude", "longitude", "depth_km", "magnitude", "time", "review_status", "synthetic"
+        "pk", "latitude", "longitude", "depth_km", "magnitude", "time", "review_status", "synthetic", "type"
     )
     rows = [
         (
             pk,
-            _rounded(lat, 4),
-            _rounded(lon, 4),
-            _rounded(depth, 1),
-            _rounded(size, 1),
+            _rounded(lat, 5),
+            _rounded(lon, 5),
+            _rounded(depth, 3),
+            _rounded(size, 3),
             time and int(time.timestamp()),
             int(status == ReviewStatus.REJECTED),
             int(synthetic),
+            kind,
         )
-        for pk, lat, lon, depth, size, time, status, synthetic in columns[:POINTS_PER_REQUEST]
+        for pk, lat, lon, depth, size, time, status, synthetic, kind in columns[:POINTS_PER_REQUEST]
     ]
     answer: dict[str, Any] = {"rows": rows}
     if len(rows) == POINTS_PER_REQUEST:

@@ -14,6 +14,7 @@ from locator.health import Capability, Listener, map_capability
 from locator.health.capability import NOMINAL_NOISE_NM, Area, area_around
 from monitor.health.forms import POOLS
 from monitor.health.summary import Period, summarise
+from monitor.stations.filters import NO_NETWORK, in_use
 from monitor.stations.models import Station
 
 MAX_STATIONS = 2000
@@ -36,8 +37,11 @@ class Plan:
 def plan(asked: Mapping[str, Any]) -> Plan:
     """``asked`` is a capability form's. Where it names no pool, the first with enough stations is taken."""
     needed, network = asked["needed"] or 4, asked["network"].upper()
+    code = "" if network == NO_NETWORK else network
     health = [
-        item for item in summarise(Period.ending()) if network in ("", item.station.network.code.upper())
+        item
+        for item in summarise(Period.ending())
+        if not network or code == item.station.network.code.upper()
     ]
     listed = Station.objects.filter(Q(end=None) | Q(end__gt=timezone.now())).select_related("network")
     # The examples would help to detect nothing that a real network does.
@@ -47,9 +51,16 @@ def plan(asked: Mapping[str, Any]) -> Plan:
         "up": [item.station for item in health if item.state in ("up", "picks only")],
         "reporting": [item.station for item in health if item.state not in ("dormant", "closed")],
         "listed": list(
-            (listed.filter(network__code__iexact=network) if network else listed)[: MAX_STATIONS + 1]
+            (listed.filter(network__code__iexact=code) if network else listed)[: MAX_STATIONS + 1]
         ),
     }
+    # Of a registry's thousands, the network is those that it has picks or channels of.
+    if len(pools["listed"]) > MAX_STATIONS:
+        used = listed.filter(in_use())
+        pools["listed"] = (
+            list((used.filter(network__code__iexact=code) if network else used)[: MAX_STATIONS + 1])
+            or pools["listed"]
+        )
     pool = asked["stations"] or next((name for name, _ in POOLS if len(pools[name]) >= needed), "listed")
     if len(pools[pool]) > MAX_STATIONS:
         raise InputError(f"there are over {MAX_STATIONS:,} such stations; name a network")

@@ -8,6 +8,7 @@ from django.core.validators import MinValueValidator
 
 from monitor.health.services import PERIOD_DAYS
 from monitor.health.summary import Period
+from monitor.stations.filters import NO_NETWORK
 
 POOLS = [("up", "that are up now"), ("reporting", "that report at all"), ("listed", "in the station book")]
 
@@ -35,7 +36,10 @@ class CapabilityForm(forms.Form):
     )
     stations = forms.ChoiceField(choices=POOLS, required=False)
     network = forms.CharField(
-        required=False, max_length=32, widget=forms.TextInput({"placeholder": "all", "size": 5})
+        label=f"Network ({NO_NETWORK} for none)",
+        required=False,
+        max_length=32,
+        widget=forms.TextInput({"placeholder": "all", "size": 5}),
     )
     needed = forms.IntegerField(
         label="Stations needed",

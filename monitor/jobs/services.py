@@ -54,7 +54,14 @@ def enqueue(
             )
         else:
             job.priority, job.run_after = min(job.priority, priority), min(job.run_after, run_after)
-            job.save(update_fields=["priority", "run_after"])
+            # Whoever waits for the parent now waits for this work too.
+            if (
+                parent
+                and not (job.parent_id or job.periodic)
+                and job.pk != (root := parent.parent_id or parent.pk)
+            ):
+                job.parent_id = None if job.followers.exists() else root
+            job.save(update_fields=["priority", "run_after", "parent"])
         if not delay_s:
             _wake_on_commit(priority)
     return job

@@ -5,9 +5,11 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 from django.utils.decorators import method_decorator
 from django.views.decorators.gzip import gzip_page
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import status, viewsets
 from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,11 +17,11 @@ from rest_framework.routers import SimpleRouter
 from rest_framework.serializers import Serializer
 
 from monitor.accounts.queries import author_name
-from monitor.accounts.roles import Role, requires
+from monitor.accounts.roles import Role, has_role, requires
 from monitor.events.models import Event
-from monitor.review import serializers, services
+from monitor.review import batch, serializers, services
 from monitor.review.record import event_record
-from monitor.review.sheet import trial_sheet
+from monitor.review.sheet import pair_curve, trial_sheet
 from monitor.review.trial import solve
 
 STALE = OpenApiResponse(description="The event has changed. The answer has its `revision` and the `changes`.")
@@ -53,6 +55,34 @@ class ReviewViewSet(viewsets.GenericViewSet[Event]):
             author=author_name(request.user), **_read(serializers.EntrySerializer, request)
         )
         return Response(serializers.RevisionOfSerializer(event).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=serializers.StartSerializer, responses={201: serializers.RevisionOfSerializer})
+    @action(detail=False, methods=["post"])
+    def start(self, request: Request) -> Response:
+        """Make an event of new picks and of unassociated ones. A worker then locates it."""
+        event = services.start(author_name(request.user), **_read(serializers.StartSerializer, request))
+        return Response(serializers.RevisionOfSerializer(event).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=serializers.BatchSerializer, responses=serializers.BatchDoneSerializer)
+    @action(detail=False, methods=["post"], url_path="batch")
+    def act_on_many(self, request: Request) -> Response:
+        """Set the status or the type of many events, or queue their location."""
+        given = _read(serializers.BatchSerializer, request)
+        revisions = {each["id"]: each["revision"] for each in given.pop("events")}
+        return Response(
+            serializers.BatchDoneSerializer(batch.act(revisions, author_name(request.user), **given)).data
+        )
+
+    @requires(Role.VIEWER, post_reads=True)
+    @extend_schema(request=serializers.CurveSerializer, responses=OpenApiTypes.OBJECT)
+    @action(detail=True, methods=["post"])
+    def curve(self, request: Request, pk: str) -> Response:
+        """The δt curve of any two picks, as GeoJSON with its error band."""
+        event, given = self.get_object(), _read(serializers.CurveSerializer, request)
+        if given.get("trial") and not has_role(request.user, Role.ANALYST):
+            raise PermissionDenied("A trial needs the analyst role.")
+        outcome = solve(event, given["trial"], author_name(request.user)) if given.get("trial") else None
+        return Response(pair_curve(event, outcome, given["keys"]))
 
     @extend_schema(responses=serializers.RevisionOfSerializer)
     @action(detail=True)

@@ -1,5 +1,9 @@
+import re
+from typing import Any
+
 from django import forms
 
+from monitor.review.batch import ACTIONS
 from monitor.review.serializers import MAX_TYPED_CHARACTERS
 
 SAMPLE = """COL   P  1964-03-28 03:37:14.5
@@ -18,3 +22,20 @@ class EntryForm(forms.Form):
         ),
     )
     description = forms.CharField(label="Description (optional)", max_length=500, required=False)
+
+
+class BatchForm(forms.Form):
+    action = forms.ChoiceField(choices=[(name, name) for name in ACTIONS])
+    type = forms.CharField(required=False, max_length=100)
+    event = forms.Field(widget=forms.MultipleHiddenInput)
+    everything = forms.BooleanField(required=False)
+    seen = forms.DateTimeField()
+
+    def clean_event(self) -> dict[int, int]:
+        """Each is an id and a revision, with a colon between them."""
+        pairs: list[Any] = [
+            re.fullmatch(r"([0-9]{1,18}):([0-9]{1,9})", each) for each in self.cleaned_data["event"]
+        ]
+        if not all(pairs):
+            raise forms.ValidationError("Choose events from the list.")
+        return {int(pair[1]): int(pair[2]) for pair in pairs}

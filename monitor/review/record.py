@@ -14,6 +14,7 @@ MOST_NEIGHBOURS = 10
 
 _EVENT_FIELDS = (
     *("id", "public_id", "type", "description", "comments", "example", "synthetic", "time", "region"),
+    *("place", "magnitude", "magnitude_type"),
     *("status", "review_status", "reviewed_by", "reviewed_at", "revision", "updated_at", "magnitude_chosen"),
     *("preferred_origin_id", "preferred_magnitude_id"),
 )
@@ -28,7 +29,7 @@ _MAGNITUDE_FIELDS = (
     "reported",
     "rejected",
 )
-_NEIGHBOUR_FIELDS = ("id", "time", "region", "magnitude", "magnitude_type", "pick_count")
+_NEIGHBOUR_FIELDS = ("id", "time", "region", "place", "magnitude", "magnitude_type", "pick_count")
 
 
 def event_record(event: Event) -> Json:

@@ -18,6 +18,7 @@ from monitor.bulk import MAX_ID
 from monitor.events import choices
 from monitor.events.models import ReviewStatus
 from monitor.profiles.queries import model_choices, model_named
+from monitor.review import batch
 from monitor.review.trial import Place, Trial
 
 MAX_PICKS = 20_000
@@ -214,6 +215,33 @@ class SplitSerializer(RevisionSerializer):
 class EntrySerializer(StrictSerializer):
     readings = serializers.CharField(source="text", max_length=MAX_TYPED_CHARACTERS, trim_whitespace=False)
     description = _text(500)
+
+
+class StartSerializer(StrictSerializer):
+    add = serializers.ListField(child=NewPickSerializer(), default=list, max_length=MAX_PICKS)
+    picks = serializers.ListField(
+        child=_id(), source="pick_ids", default=list, max_length=MAX_PICKS, help_text="Unassociated ones."
+    )
+
+
+class CurveSerializer(StrictSerializer):
+    keys = serializers.ListField(child=serializers.CharField(max_length=32), min_length=2, max_length=2)
+    trial = TrialSerializer(required=False, allow_null=True, help_text="Without one, as it is stored.")
+
+
+class RevisionSeenSerializer(RevisionSerializer):
+    id = _id()
+
+
+class BatchSerializer(StrictSerializer):
+    events = serializers.ListField(child=RevisionSeenSerializer(), max_length=batch.MAX_EVENTS)
+    action = serializers.ChoiceField(batch.ACTIONS)
+    type = _text(100, source="event_type")
+
+
+class BatchDoneSerializer(Serializer[Any]):
+    changed = serializers.ListField(child=serializers.IntegerField())
+    passed_over = serializers.ListField(child=serializers.IntegerField(), help_text="Gone, or changed since.")
 
 
 def _objects(help_text: str) -> serializers.ListField:

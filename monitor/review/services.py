@@ -1,14 +1,15 @@
 """What an analyst stores. A change names the revision that its author saw, and is refused if that is old."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from django.db import transaction
 
+from locator import model
 from locator.errors import InputError
 from locator.formats.typed import read_typed
 from monitor.events import services as events
-from monitor.events.models import Change, Event, LocationStatus, ReviewStatus
+from monitor.events.models import Change, Event, LocationStatus, Pick, ReviewStatus
 from monitor.review.sheet import HELD_MESSAGE
 from monitor.review.trial import Outcome, Trial, solve
 from monitor.text import count
@@ -79,6 +80,21 @@ def enter(text: str, author: str, *, description: str = "") -> Event:
         description=description or typed.description,
         type=typed.type,
     )
+
+
+@transaction.atomic
+def start(author: str, *, add: Sequence[model.Pick], pick_ids: Sequence[int]) -> Event:
+    """A new event of new picks and of unassociated ones, queued to be located."""
+    loose = list(
+        Pick.objects.select_for_update().filter(pk__in=pick_ids, event=None, removed=False).order_by("pk")
+    )
+    if taken := len(set(pick_ids)) - len(loose):
+        raise InputError(f"{count(taken, 'pick')} of these went to an event meanwhile; reload the page")
+    added = [replace(pick, author=author) for pick in add]
+    if not any(pick.time for pick in [*added, *loose]):
+        raise InputError("an event starts from at least one pick with a time")
+    summary = f"Started in the picker from {count(len(added) + len(loose), 'pick')}."
+    return events.create_event([*added, *loose], author, summary=summary)
 
 
 def merged_into(event_id: int) -> int | None:

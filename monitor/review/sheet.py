@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from locator import model
+from locator.errors import InputError
 from locator.features import collection, feature, point
 from locator.geodesy import distance_azimuth
 from locator.inventory import Inventory
 from locator.location import Options, diagrams
-from locator.location.curves import event_curves
+from locator.location.curves import curve_of_pair, event_curves
 from locator.magnitude import unused_amplitudes
 from locator.traveltime import load_model
 from monitor.events import convert, setup
@@ -23,12 +24,13 @@ from monitor.events.models import Event, LocationStatus, StationMagnitude
 from monitor.events.services import locate
 from monitor.events.services.locate import working_depth_km
 from monitor.events.services.magnitudes import magnitude_settings, magnitudes_of
-from monitor.events.summary import region_name
+from monitor.events.summary import names_of
 from monitor.review.trial import Outcome
 
 Json = dict[str, Any]
 
-CURVES_OF_A_KIND = 6
+# A few curves can be read. Where no one place fits, more are needed to show why.
+CURVES_OF_A_KIND, CURVES_IN_DOUBT = 3, 6
 # A P−O circle only repeats the solution that gave its origin time, so it is drawn for few stations.
 MAX_PICKS_FOR_P_MINUS_O = 40
 HELD_MESSAGE = "The epicentre is held where an analyst put it; only the origin time was fitted."
@@ -103,6 +105,33 @@ def trial_sheet(outcome: Outcome) -> Json:
     return _sheet(solved, answer)
 
 
+def pair_curve(event: Event, outcome: Outcome | None, pair: Sequence[str]) -> Json:
+    """The δt curve of the picks with these two keys, under a trial or as they are stored."""
+    if outcome:
+        keys, picks, origin, options = (
+            outcome.draft.keys,
+            outcome.draft.picks,
+            outcome.origin,
+            outcome.setup.options,
+        )
+    else:
+        rows, picks = convert.current_picks(event)
+        keys, options = [str(row.pk) for row in rows], locate.options_of(event)
+        origin = convert.to_origin(event.preferred_origin, rows) if event.preferred_origin else None
+    if not set(pair) <= set(keys):
+        raise InputError("a curve needs two of this event's picks")
+    curve = curve_of_pair(
+        picks,
+        [keys.index(key) for key in pair],
+        setup.network_inventory(picks),
+        model=options.model,
+        depth_km=working_depth_km(origin.depth_km if origin else None, options.depth_km),
+        near=origin,
+    )
+    curve["properties"]["keys"] = [keys[index] for index in curve["properties"].pop("picks")]
+    return curve
+
+
 def origin_json(origin: model.Origin) -> Json:
     return convert.columns(origin, convert.ORIGIN_FIELDS) | {
         "ellipse": origin.ellipse and asdict(origin.ellipse),
@@ -125,7 +154,7 @@ def _sheet(solved: _Solved, answer: Json) -> Json:
         )
     return answer | {
         "options": setup.shown_options(solved.options),
-        "origin": origin and origin_json(origin) | {"region": region_name(origin.latitude, origin.longitude)},
+        "origin": origin and origin_json(origin) | names_of(origin.latitude, origin.longitude),
         "conflicts": [
             {"message": conflict["message"], "keys": [str(key) for key in conflict["pick_ids"]]}
             for conflict in answer["conflicts"]
@@ -141,7 +170,7 @@ def _sheet(solved: _Solved, answer: Json) -> Json:
             }
             for key, pick, site, arrival in zip(keys, solved.picks, sites, arrivals, strict=True)
         ],
-        "curves": _curves(solved, sites, depth_km, trusted=answer["status"] != LocationStatus.INCONSISTENT),
+        "curves": _curves(solved, sites, depth_km, answer["status"]),
         "travel_times": {
             "distances_deg": distances_deg.round(5).tolist(),
             "times_s": {
@@ -181,11 +210,9 @@ def _with_distances(
     return completed
 
 
-def _curves(
-    solved: _Solved, sites: Sequence[model.Station | None], depth_km: float, *, trusted: bool
-) -> Json:
+def _curves(solved: _Solved, sites: Sequence[model.Station | None], depth_km: float, status: str) -> Json:
     """The classical constructions. Where readings conflict, all are drawn, so that the conflict shows."""
-    origin = solved.origin
+    origin, trusted = solved.origin, status != LocationStatus.INCONSISTENT
     ours = origin is not None and trusted and any(arrival.used for arrival in origin.arrivals)
     drawn = event_curves(
         solved.picks,
@@ -194,7 +221,8 @@ def _curves(
         depth_km=depth_km,
         near=origin if ours or origin is None else replace(origin, arrivals=()),
         origin_time=origin.time if origin and len(solved.picks) <= MAX_PICKS_FOR_P_MINUS_O else None,
-        limit=CURVES_OF_A_KIND,
+        limit=CURVES_OF_A_KIND if status == LocationStatus.LOCATED else CURVES_IN_DOUBT,
+        bands=True,
     )
     points: list[Json] = [
         feature(

@@ -1,13 +1,16 @@
 """The event page, the review queue, and the form for typed readings."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.gzip import gzip_page
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from locator.errors import InputError
 from locator.event_types import EVENT_TYPES
@@ -17,11 +20,16 @@ from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, has_role, requires
 from monitor.events.filters import EventFilter
 from monitor.events.models import Event
+from monitor.events.views import filter_bar
 from monitor.pages.registry import EventPanel, entries
+from monitor.pages.responses import refusal_as_message
 from monitor.profiles.queries import model_choices
-from monitor.review import services
-from monitor.review.forms import EntryForm
+from monitor.review import batch, services
+from monitor.review.forms import BatchForm, EntryForm
 from monitor.review.record import event_record
+from monitor.text import count
+from monitor.waveforms.job_requests import EVENT_DURATION
+from monitor.waveforms.models import Segment
 
 PAGE_SIZE = 50
 QUEUE_ORDER = ("-attention", "doubtful", "-time", "-id")
@@ -38,21 +46,16 @@ def event_page(request: HttpRequest, pk: int) -> HttpResponse:
             raise Http404
         messages.info(request, f"Event {pk} has been merged into this one.")
         return redirect("event", successor)
-    workbench = {
-        "api": reverse("api:review-detail", args=[pk]),
-        "user": request.user.get_username(),
-        "canEdit": has_role(request.user, Role.ANALYST),
-        "harmlessActions": services.HARMLESS_ACTIONS,
-        "record": event_record(event),
-    }
     context = {
         "event": event,
-        "workbench": workbench,
+        "workbench": workbench_of(request, event),
+        "has_records": event.time
+        and Segment.objects.overlapping(event.time, event.time + EVENT_DURATION).exists(),
         "panels": [(panel, reverse(panel.url_name, args=[pk])) for panel in entries(EventPanel, request)],
         "models": list(model_choices()),
         "phases": PHASES,
         "scales": list(SCALES),
-        "event_types": dict.fromkeys(filter(None, [*COMMON_TYPES, event.type, *sorted(EVENT_TYPES)])),
+        "event_types": event_types(event.type),
     }
     return render(request, "review/event.html", context)
 
@@ -66,13 +69,41 @@ def queue(request: HttpRequest) -> HttpResponse:
     query.pop("page", None)
     query["needs_review"] = "true"
     query.setdefault("ordering", "-attention")
-    context = {
+    context = filter_bar(request, search.form) | {
         "form": search.form,
+        "seen": timezone.now().isoformat(),
+        "event_types": event_types(),
         "page": Paginator(events, PAGE_SIZE).get_page(request.GET.get("page")),
         "export_query": query.urlencode(),
         "filtered": any(value for name, value in request.GET.items() if name != "page"),
     }
     return render(request, "review/queue.html", context)
+
+
+@requires(Role.ANALYST)
+@require_POST
+def act_on_many(request: HttpRequest) -> HttpResponse:
+    """On the chosen events, or on all that the filter matched when the page was made."""
+    form, search = BatchForm(request.POST), EventFilter(request.GET, _waiting())
+    with refusal_as_message(request):
+        if not (form.is_valid() and search.is_valid()):
+            raise InputError("choose some events, and what to do with them")
+        given = form.cleaned_data
+        revisions = given["event"]
+        if given["everything"]:
+            unchanged = search.qs.filter(updated_at__lte=given["seen"])
+            revisions = dict(unchanged.values_list("pk", "revision")[: batch.MAX_EVENTS + 1]) | revisions
+        done = batch.act(revisions, author_name(request.user), given["action"], given["type"])
+        verb = {"locate": "Queued to be located", "type": "Given the type"}.get(given["action"])
+        messages.success(
+            request, f"{verb or 'Marked ' + given['action']}: {count(len(done.changed), 'event')}."
+        )
+        if done.passed_over:
+            messages.warning(
+                request,
+                f"Left as they are, having changed meanwhile: {count(len(done.passed_over), 'event')}.",
+            )
+    return redirect(f"{reverse('review-queue')}?{request.GET.urlencode()}".rstrip("?"))
 
 
 @requires(Role.VIEWER)
@@ -98,6 +129,20 @@ def enter(request: HttpRequest) -> HttpResponse:
         except InputError as error:
             form.add_error("text", f"Line {error.line}: {error.cause}" if error.line else error.cause)
     return render(request, "review/enter.html", {"form": form})
+
+
+def workbench_of(request: HttpRequest, event: Event) -> dict[str, Any]:
+    return {
+        "api": reverse("api:review-detail", args=[event.pk]),
+        "user": request.user.get_username(),
+        "canEdit": has_role(request.user, Role.ANALYST),
+        "harmlessActions": services.HARMLESS_ACTIONS,
+        "record": event_record(event),
+    }
+
+
+def event_types(own: str = "") -> list[str]:
+    return list(dict.fromkeys(filter(None, [*COMMON_TYPES, own, *sorted(EVENT_TYPES)])))
 
 
 def _waiting() -> QuerySet[Event]:

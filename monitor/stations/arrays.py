@@ -1,6 +1,8 @@
 """Finding and writing arrays."""
 
+import re
 from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from monitor.stations import checks, store
 from monitor.stations.errors import Refused
 from monitor.stations.models import Array, Revision, Station
 from monitor.stations.records import EpochRecord, StationRecord
+
+MAX_MATCHES = 500
 
 
 def find_array(code: str) -> Array | None:
@@ -39,6 +43,25 @@ def station_named(label: str) -> Station:
     return matches[0]
 
 
+def _stations_matching(label: str, array_code: str) -> list[Station]:
+    """Those of a label in which ``*`` stands for any letters and ``?`` for one, less the array itself."""
+    if not set(label) & set("*?"):
+        return [station_named(label)]
+    network, dot, code = label.strip().rpartition(".")
+    listed = Station.objects.select_related("network").filter(code__istartswith=re.split(r"[*?]", code)[0])
+    found = [
+        station
+        for station in listed.exclude(code__iexact=array_code.rpartition(".")[2]).order_by("code")
+        if fnmatchcase(station.code.upper(), code.upper())
+        and (not dot or fnmatchcase(station.network.code.upper(), network.upper()))
+    ]
+    if not 0 < len(found) <= MAX_MATCHES:
+        raise Refused([f"{label} matches {len(found):,} stations, and must match from 1 to {MAX_MATCHES}."])
+    if dot:
+        return found
+    return [station_named(name) for name in dict.fromkeys(station.code for station in found)]
+
+
 @transaction.atomic
 def ensure_array(
     code: str, elements: Iterable[str], *, name: str = "", user: Any = None, example: bool = False
@@ -64,7 +87,9 @@ def save_array(
 ) -> Array:
     """Add or change an array. If no station has its code, one is added at the middle of the elements."""
     store.lock()
-    members = list(dict.fromkeys(map(station_named, elements)))
+    members = list(
+        dict.fromkeys(station for label in elements for station in _stations_matching(label, code))
+    )
     array = Array.objects.filter(pk=array_id or 0).first()
     before = array and _snapshot(array)
     bare_code = code.rpartition(".")[2]

@@ -89,7 +89,8 @@ class ArrayForm(BookForm):
     elements = forms.CharField(
         widget=forms.Textarea({"rows": 4}),
         required=False,
-        help_text="STA or NET.STA (.STA has no network). A click on the map adds or removes one.",
+        help_text="STA or NET.STA (.STA has no network), with * and ? as wildcards. "
+        "A click on the map adds or removes one.",
     )
 
     def clean_elements(self) -> list[str]:

@@ -67,6 +67,22 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
         given = _read(serializers.SourceSerializer, request.query_params)
         return Response(section(View(**given, hidden=hidden_from(request.user)), samples=False))
 
+    @extend_schema(parameters=[serializers.SamplesSerializer], responses=OpenApiTypes.OBJECT, filters=False)
+    @action(detail=False)
+    def samples(self, request: Request) -> Response:
+        """One instrument's samples, as little-endian 32-bit floats in base 64. A gap is NaN."""
+        from monitor.waveforms.samples import samples
+
+        return Response(samples(**_read(serializers.SamplesSerializer, request.query_params)))
+
+    @extend_schema(parameters=[serializers.AmplitudeSerializer], responses=OpenApiTypes.OBJECT, filters=False)
+    @action(detail=False)
+    def amplitude(self, request: Request) -> Response:
+        """The greatest swing in a window, as the fields of a pick. Nothing is stored."""
+        from monitor.waveforms.samples import amplitude
+
+        return Response(amplitude(**_read(serializers.AmplitudeSerializer, request.query_params)))
+
     @extend_schema(request=serializers.ScanSerializer, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])
     def scan(self, request: Request) -> Response:

@@ -51,7 +51,7 @@ def queue_second_pass(event: Event, parent: Job | None = None) -> None:
         )
 
 
-def queue_for_events(rows: Iterable[Event]) -> None:
+def queue_for_events(rows: Iterable[Event], parent: Job | None = None) -> None:
     """Those that workers may still change and that the archive has data for."""
     for event in rows:
         open_to_workers = event.preferred_origin_id and not event.is_reviewed
@@ -60,7 +60,7 @@ def queue_for_events(rows: Iterable[Event]) -> None:
             and event.time
             and Segment.objects.overlapping(event.time, event.time + EVENT_DURATION).exists()
         ):
-            queue_measurement(event.pk)
+            queue_measurement(event.pk, parent=parent)
 
 
 def queue_for_new_data(

@@ -94,6 +94,8 @@ def section(view: View, *, samples: bool = True) -> Json:
                 "network": place.station.network if place.station else place.site.network,
                 "station": place.station.code if place.station else place.site.station,
                 "name": place.station.name if place.station else "",
+                "latitude": place.station and place.station.latitude,
+                "longitude": place.station and place.station.longitude,
                 "array": place.site.array_id,
                 "distance_deg": place.distance_deg,
                 "backazimuth": place.backazimuth,
@@ -155,7 +157,8 @@ def _places(view: View, origin: Origin | None) -> list[_Place]:
         sites = [Site(*code) for code in dict.fromkeys(code for site in sites for code in site.codes)]
     sites = [site for site in sites if not site.is_among(view.hidden)]
     if wanted := set(view.stations.upper().replace(",", " ").split()):
-        sites = [site for site in sites if wanted & {site.station, site.label}]
+        elements = [Site(*code) for site in sites for code in site.elements]
+        sites = [site for site in dict.fromkeys([*sites, *elements]) if wanted & {site.station, site.label}]
     inventory = station_queries.inventory([site.station for site in sites])
     places = []
     for site in sites:

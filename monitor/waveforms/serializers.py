@@ -9,6 +9,9 @@ from monitor.waveforms.models import EARLIEST, LATEST, Measurement, Segment
 
 MAX_SECTION = timedelta(hours=6)
 MAX_ANALYSIS = timedelta(minutes=10)
+MAX_WINDOW = timedelta(hours=2)
+AMPLITUDE_SCALES = ("ML", "mb", "Ms", "mb_DTV")
+MOTIONS = ("counts", "velocity", "displacement", "wood-anderson")
 MAX_ELEMENTS = 200
 _DAY_S = 86_400
 
@@ -113,6 +116,36 @@ class ViewSerializer(SourceSerializer):
         if values.get("to_s", 0) - values.get("from_s", 0) > MAX_SECTION.total_seconds():
             raise serializers.ValidationError(f"A section spans at most {MAX_SECTION.seconds // 3600} hours.")
         return super().validate(values)
+
+
+class WindowSerializer(serializers.Serializer[Any]):
+    network = serializers.CharField(max_length=64, default="", allow_blank=True)
+    station = serializers.CharField(max_length=64)
+    start = TimeField()
+    end = TimeField()
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        from monitor.waveforms.samples import Window
+
+        _together(values, "start", "end")
+        if values["end"] - values["start"] > MAX_WINDOW:
+            raise serializers.ValidationError(f"A window spans at most {MAX_WINDOW.seconds // 3600} hours.")
+        window = Window(**{name: values.pop(name) for name in ("network", "station", "start", "end")})
+        return values | {"window": window}
+
+
+class SamplesSerializer(WindowSerializer):
+    instrument = serializers.CharField(
+        max_length=300, required=False, help_text="A stream less its last letter."
+    )
+    motion = serializers.ChoiceField(MOTIONS, required=False)
+    rotation = serializers.ChoiceField(["ZNE", "ZRT"], required=False)
+    backazimuth = _number(0, 360, help_text="For ZRT.")
+
+
+class AmplitudeSerializer(WindowSerializer):
+    stream = serializers.CharField(max_length=300)
+    scale = serializers.ChoiceField(AMPLITUDE_SCALES)
 
 
 class BandSerializer(serializers.Serializer[Any]):

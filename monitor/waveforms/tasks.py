@@ -12,7 +12,7 @@ from monitor.events.job_requests import unless_withdrawn
 from monitor.events.models import Event
 from monitor.jobs.models import Job, JobState, Priority
 from monitor.jobs.registry import job_kind
-from monitor.jobs.runner import Run
+from monitor.jobs.runner import Run, current_job
 from monitor.stations.signals import stations_changed
 from monitor.waveforms import backlog, job_requests
 from monitor.waveforms.models import Folder, Segment
@@ -122,11 +122,11 @@ def scan_again(added: set[str], **_: Any) -> None:
 
 @receiver(signals.origin_preferred)
 def measure_located(event: Event, **_: Any) -> None:
-    job_requests.queue_for_events([event])
+    job_requests.queue_for_events([event], job_requests.leading_job())
     job_requests.queue_second_pass(event, job_requests.leading_job())
 
 
 @receiver(signals.events_imported)
 def measure_imported(event_ids: list[int], **_: Any) -> None:
     if Segment.objects.exists():
-        job_requests.queue_for_events(Event.objects.filter(pk__in=event_ids))
+        job_requests.queue_for_events(Event.objects.filter(pk__in=event_ids), current_job())

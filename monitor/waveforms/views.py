@@ -76,7 +76,7 @@ def viewer(request: HttpRequest) -> HttpResponse:
     latest = Segment.objects.order_by("start").values_list("start", "end").last()
     form = ViewerForm(request.GET or None, initial={"time": latest and max(latest[0], latest[1] - RECENT)})
     given = form.cleaned_data if form.is_valid() else {} if form.is_bound else form.initial
-    config = given.get("time") and {**_section_config(), **given, "span_s": RECENT.total_seconds()}
+    config = given.get("time") and {**section_config(), **given, "span_s": RECENT.total_seconds()}
     return render(request, "waveforms/viewer.html", {"form": form, "config": config})
 
 
@@ -104,7 +104,7 @@ def array_section(request: HttpRequest, array: Array) -> dict[str, Any] | None:
 def section_panel(request: HttpRequest, pk: int) -> HttpResponse:
     event = get_object_or_404(Event, pk=pk)
     has_data = event.time and Segment.objects.overlapping(event.time, event.time + EVENT_DURATION).exists()
-    config = has_data and _section_config() | {"time": event.time, "event": event.pk}
+    config = has_data and section_config() | {"time": event.time, "event": event.pk}
     return render(request, "waveforms/section_panel.html", _measurements(event) | {"config": config})
 
 
@@ -133,11 +133,11 @@ def array_panel(request: HttpRequest, pk: int) -> HttpResponse:
         for site in sites
         if site.array_id
     ]
-    config = {"arrays": arrays, "time": event.time, "event": event.pk, **_section_config()}
+    config = {"arrays": arrays, "time": event.time, "event": event.pk, **section_config()}
     return render(request, "waveforms/array_panel.html", {"config": config})
 
 
-def _section_config() -> dict[str, Any]:
+def section_config() -> dict[str, Any]:
     from monitor.waveforms.queries import models_by_name
 
     return {

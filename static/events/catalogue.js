@@ -37,9 +37,8 @@ export class Catalogue {
     const news = new Map();
     const known = this.#events;
     const count = await this.#fetch(query, news);
-    const changed = [...news.values()].filter(
-      (event) => JSON.stringify(event) !== JSON.stringify(known.get(event.id)),
-    );
+    const gist = (event) => JSON.stringify({ ...event, faded: null });
+    const changed = [...news.values()].filter((event) => gist(event) !== gist(known.get(event.id)));
     for (const event of changed) known.set(event.id, event);
     if (count !== known.size) await this.load();
     else if (changed.length && known === this.#events) this.#onChange([...this.#events.values()], true);
@@ -50,7 +49,7 @@ export class Catalogue {
     const parameters = new URLSearchParams(query);
     for (;;) {
       const { rows, next, count } = await getJson(`${this.#url}?${parameters}`, { signal });
-      for (const [id, latitude, longitude, depth, magnitude, seconds, rejected, synthetic] of rows) {
+      for (const [id, latitude, longitude, depth, magnitude, seconds, rejected, synthetic, type] of rows) {
         events.set(id, {
           id,
           latitude,
@@ -60,6 +59,8 @@ export class Catalogue {
           time: seconds * 1000,
           rejected,
           synthetic,
+          type,
+          faded: false,
         });
       }
       if (!next) return count;

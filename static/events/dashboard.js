@@ -8,7 +8,9 @@ import { Plot } from "../pages/plot/plot.js";
 import { Selection } from "../pages/selection.js";
 import { toast } from "../pages/toast.js";
 import { Catalogue } from "./catalogue.js";
-import { epicentres, history as countsThroughTime } from "./epicentres.js";
+import { SCALES } from "./colours.js";
+import { Epicentres, history as countsThroughTime, home } from "./epicentres.js";
+import { CataloguePlots } from "./plots.js";
 import { showPulse, showSilence } from "./pulse.js";
 
 const PULSE_MS = 2500;
@@ -22,7 +24,10 @@ class Dashboard {
   #list;
   #map;
   #plot;
+  #plots;
   #catalogue;
+  #layer = null;
+  #colouring;
   #counts = null;
   #pulse = null;
   #refreshedAt = Date.now();
@@ -34,14 +39,23 @@ class Dashboard {
     this.#form = element.querySelector("form");
     this.#list = element.querySelector(".list");
     this.#map = mapIn(element);
-    this.#plot = new Plot(element.querySelector(".plot"), { onClick: ({ x }) => this.#narrowTime(x) });
+    this.#plot = new Plot(element.querySelector(".chart > .plot"), {
+      onClick: ({ x }) => this.#narrowTime(x),
+    });
     this.#catalogue = new Catalogue(this.#urls.points, (events, whole) => this.#draw(events, whole));
     const button = h(
       "button",
       { type: "button", class: "small", onclick: () => this.#narrowPlace() },
       "Only this area",
     );
-    this.#map.menu.buttons.prepend(button);
+    this.#colouring = h(
+      "select",
+      { class: "small", "aria-label": "Colour the events by", onchange: () => this.#colour() },
+      Object.keys(SCALES).map((name) => h("option", { value: name }, `Colour by ${name}`)),
+    );
+    this.#map.menu.buttons.prepend(this.#colouring, button);
+    this.#map.leaflet.on("moveend", () => this.#colour());
+    this.#watchPlots(element);
     if (!this.#search.size) this.#fitWanted = !this.#map.showBox(element.dataset.home);
     this.#watchForm();
     this.#watchList();
@@ -56,6 +70,33 @@ class Dashboard {
     const query = new URLSearchParams(location.search);
     for (const name of ["page", "ordering"]) query.delete(name);
     return query;
+  }
+
+  /** The plots take the list's place. The address remembers that, and the section's line. */
+  #watchPlots(element) {
+    const card = element.querySelector(".plots");
+    this.#plots = new CataloguePlots(card, this.#map);
+    const show = (name) => {
+      element.dataset.beside = name;
+      [card.hidden, this.#list.hidden] = [name !== "plots", name === "plots"];
+      for (const each of element.querySelectorAll("[data-show]"))
+        each.ariaPressed = each.dataset.show === name;
+      if (location.hash.startsWith("#plots") === card.hidden)
+        history.replaceState(null, "", location.pathname + location.search + (card.hidden ? "" : "#plots"));
+      this.#plots.show();
+    };
+    for (const each of element.querySelectorAll("[data-show]"))
+      each.addEventListener("click", () => show(each.dataset.show));
+    card.addEventListener("wanted", () => show("plots"));
+    if (!location.hash.startsWith("#plots")) return;
+    show("plots");
+    this.#plots.restore(location.hash.slice("#plots=".length));
+  }
+
+  #colour() {
+    if (!this.#layer?.colour(this.#colouring.value, this.#map)) return;
+    this.#map.refresh();
+    this.#plots.redraw(["magnitudes", "section"]);
   }
 
   #watchForm() {
@@ -105,7 +146,7 @@ class Dashboard {
     );
     const ordering = new URLSearchParams(location.search).get("ordering");
     if (ordering) query.set("ordering", ordering);
-    history.pushState(null, "", query.size ? `?${query}` : location.pathname);
+    history.pushState(null, "", (query.size ? `?${query}` : location.pathname) + location.hash);
     this.#markFilters();
     this.#fitWanted = fit;
     this.#attempt(Promise.all([this.#loadList(), this.#catalogue.load(this.#search)]));
@@ -146,9 +187,19 @@ class Dashboard {
   }
 
   #draw(events, whole) {
-    const layer = epicentres(events, (id) => this.#urls.event.replace("/0/", `/${id}/`));
+    const layer = new Epicentres(events, (id) => this.#urls.event.replace("/0/", `/${id}/`));
+    this.#layer = null;
+    if (this.#fitWanted) {
+      const coordinates = (this.#search.size ? events : home(events)).map((each) => [
+        each.longitude,
+        each.latitude,
+      ]);
+      this.#map.fit({ type: "MultiPoint", coordinates }, { maxZoom: coordinates.length < 10 ? 11 : 15 });
+    }
+    this.#layer = layer;
+    layer.colour(this.#colouring.value, this.#map);
+    this.#plots.take(events, layer);
     this.#map.draw("events", layer, { order: 1 });
-    if (this.#fitWanted) this.#map.fit(layer, { maxZoom: 11 });
     this.#fitWanted &&= !whole || !events.length;
     this.#counts = countsThroughTime(events);
     this.#plot.draw(this.#counts.spec);

@@ -55,6 +55,10 @@ export async function getText(url, { signal } = {}) {
   return (await request(url, { signal })).text();
 }
 
+export async function getBytes(url, { signal } = {}) {
+  return new Uint8Array(await (await request(url, { signal })).arrayBuffer());
+}
+
 export async function getJson(url, { signal } = {}) {
   return (await request(url, { signal, headers: { Accept: "application/json" } })).json();
 }

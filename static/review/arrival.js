@@ -25,6 +25,9 @@ export const OBSERVATIONS = {
 
 export const isUsed = (arrival) => arrival.time_used || arrival.backazimuth_used || arrival.slowness_used;
 
+/** Whether a pick is of a wave’s onset, and not of a peak or of the end of a coda. */
+export const isOnset = ({ pick }) => !/^(I?A[Mm]|IV[Mm]|END$)/.test(pick.phase);
+
 export const nameOf = ({ pick }) => `${pick.station} ${pick.phase}`.trim();
 
 export const namesOf = (arrivals) =>

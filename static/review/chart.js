@@ -1,31 +1,18 @@
 // The event's map: solutions with their regions, curves, stations, other origins and the trial epicentre.
 import { h } from "../pages/dom.js";
 import { number, position, rounded, utc } from "../pages/format.js";
-import { feature, point } from "../pages/map/geojson.js";
+import { feature, layer } from "../pages/map/geojson.js";
 import { describe, isUsed } from "./arrival.js";
+import { Curves } from "./curves.js";
 import { percent } from "./solution.js";
 
-const CURVES = {
-  delta_t: { label: "δt curves", tone: "1", shown: true },
-  s_minus_p: { label: "S−P circles", tone: "3", shown: true, dash: true },
-  p_minus_o: { label: "P−O circles", tone: "muted", shown: false, dash: true },
-  backazimuth: { label: "rays", name: "Back-azimuth rays", tone: "4", shown: true, width: 1.6 },
-  crossing: {
-    label: "crossings",
-    name: "Where circles and rays cross",
-    tone: "3",
-    shown: true,
-    symbol: "circle",
-    hollow: true,
-  },
-};
 const STATIONS = {
   used: { label: "station", tone: "text", symbol: "triangle" },
   unused: { label: "not used", tone: "muted", symbol: "triangle", hollow: true },
   suspect: { label: "suspect", tone: "bad", symbol: "cross" },
 };
 const TAKEN = { label: "solution", tone: "2", symbol: "star" };
-const OTHER_MODE = { label: "also fits", tone: "6", symbol: "star", hollow: true };
+const OTHER_MODE = { label: "also fits", tone: "2", symbol: "star", hollow: true };
 const STORED = { label: "stored", tone: "text", symbol: "star", hollow: true };
 const REPORTED = { label: "reported", tone: "5", symbol: "diamond" };
 const EARLIER = { label: "other origin", tone: "muted", symbol: "circle" };
@@ -33,17 +20,8 @@ const DECIDER = { label: "would decide", tone: "warn", symbol: "square", hollow:
 
 // How many of the nearest stations the first view takes in; for any other status, all.
 const FIRST_STATIONS = { located: 6, ambiguous: 1 };
-const MOST_LABELLED_CURVES = 4;
 const PIN_CLEARANCE_PX = 15;
 const MOST_PATHS = 60;
-
-/** Features with a legend of the styles that they use. Each entry is [style, geometry or place, properties]. */
-function layer(entries) {
-  const features = entries.map(([style, shape, properties]) =>
-    (shape.type ? feature : point)(shape, { ...style, label: null, ...properties }),
-  );
-  return { type: "FeatureCollection", features, legend: [...new Set(entries.map(([style]) => style))] };
-}
 
 const isPlace = ([, shape]) => !shape.type;
 
@@ -75,12 +53,20 @@ function solutionsOf({ solutions, chosen, origin }) {
       return [[style, solution, { title: originTitle(origin), size: 7, gap: PIN_CLEARANCE_PX }]];
     const label = solutions.length > 1 && `${index + 1} · ${percent(solution.probability)}`;
     return [
-      [style, solution.region, { opacity: 0.22 }],
-      [style, solution, { title, label, size: 7, gap: PIN_CLEARANCE_PX }],
+      [style, solution.region, { opacity: index === chosen ? 0.28 : 0.12, dash: index !== chosen }],
+      [
+        style,
+        solution,
+        { title, label, size: 5, gap: PIN_CLEARANCE_PX, region_km: solution.ellipse?.major_km },
+      ],
     ];
   });
   if (origin && chosen == null) {
-    entries.push([TAKEN, origin, { size: 7, title: originTitle(origin) }]);
+    entries.push([
+      TAKEN,
+      origin,
+      { size: 5, title: originTitle(origin), region_km: origin.ellipse?.major_km },
+    ]);
     if (origin.outline) entries.push([TAKEN, origin.outline]);
   }
   return entries;
@@ -95,13 +81,12 @@ export class EventChart {
   compared;
   #workbench;
   #map;
-  #curvesShown = new Set();
   #pin = null;
   #origin = null;
   #fitted = false;
   #close = false;
 
-  constructor(workbench) {
+  constructor(workbench, { curves = true } = {}) {
     this.#workbench = workbench;
     this.#map = workbench.map;
     const { origins, event } = workbench.record;
@@ -109,12 +94,7 @@ export class EventChart {
     this.compared = new Set(reported && reported.id !== event.preferred_origin_id ? [reported.id] : []);
     this.#map.link(workbench.selection);
     this.#map.onClick(() => workbench.selection.set([]));
-    for (const [kind, { label, name = label, shown }] of Object.entries(CURVES)) {
-      this.#map.menu.addSwitch(name, shown, (on) => {
-        this.#curvesShown[on ? "add" : "delete"](kind);
-        if (this.#fitted) this.#drawCurves();
-      });
-    }
+    if (curves) new Curves(workbench);
     const button = (text, onclick) =>
       h("button", { type: "button", class: "small", title: "Change the view (v)", onclick }, text);
     this.#map.menu.buttons.prepend(
@@ -199,7 +179,6 @@ export class EventChart {
       );
       return [DECIDER, decider, { label: decider.station, title: [decider.station, ...times].join("\n") }];
     });
-    this.#drawCurves();
     this.#map.draw("arrivals", layer([...stationsOf(view), ...deciders]), { order: 1 });
     this.#map.draw("solutions", layer(solutionsOf(view)), { order: 3 });
     this.drawOrigins();
@@ -211,22 +190,6 @@ export class EventChart {
     if (!this.#fitted || left) this.showStations(FIRST_STATIONS[view.status]);
     this.#origin = view.origin;
     this.#fitted = view.status !== "pending";
-  }
-
-  #drawCurves() {
-    const curves = this.#workbench.view.curves.features.filter(({ properties }) =>
-      this.#curvesShown.has(properties.kind),
-    );
-    const lines = curves.filter(({ properties }) => properties.kind !== "crossing");
-    const entries = curves.map(({ geometry, properties: { kind, label, keys } }) => {
-      const labelled = kind !== "crossing" && lines.length <= MOST_LABELLED_CURVES;
-      return [
-        CURVES[kind],
-        geometry,
-        { title: label, label: labelled && label, keys, width: CURVES[kind].width ?? 1.2, opacity: 0.7 },
-      ];
-    });
-    this.#map.draw("curves", layer(entries));
   }
 
   /** The great circles from the source to the selected stations. */
@@ -253,6 +216,7 @@ export class EventChart {
       latitude,
       longitude,
       label: "Trial epicentre: drag it, or move it with the arrow keys",
+      open: true,
       onDrag: (place) => workbench.preview(held(place)),
       onMove: (place) =>
         workbench.change(held(place), `Moved the epicentre to ${position(place.latitude, place.longitude)}`),

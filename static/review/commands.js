@@ -14,7 +14,7 @@ export function takeSolution(workbench, index) {
   workbench.change({ near, hold_epicentre: null }, `Took solution ${index + 1}`);
 }
 
-function reading({ workbench, table, chart, plots, panels, goToNext, goToQueue }) {
+function reading({ workbench, table, chart, plots, panels, goToNext, goToQueue, goToPicker }) {
   const { selection } = workbench;
   const [select, look] = [command("Selecting"), command("Looking")];
   const worst = () => {
@@ -37,6 +37,7 @@ function reading({ workbench, table, chart, plots, panels, goToNext, goToQueue }
     look("view", ["v"], "map: source or stations", () => chart.switchView()),
     look("plot", ["p", "P"], "next or previous plot", ({ key }) => plots.step(key === "p" ? 1 : -1)),
     look("panel", ["]", "["], "next or previous panel", ({ key }) => panels.step(key === "]" ? 1 : -1)),
+    look("picker", ["o"], "open the picker at the selected station", goToPicker),
     look("next", ["n"], "next event to review", goToNext),
     look("queue", ["q"], "the queue", goToQueue),
   ];
@@ -69,12 +70,14 @@ function editing({ workbench, chart, goToNext }) {
     pick("edit", ["e"], "edit", () => picks.edit(), any),
     pick("remove", ["Delete", "x"], "remove", remove, any),
     solve("add", ["i"], "add a pick", () => picks.add()),
-    solve("switchBy", ["f"], "switch by distance and residual", () => switches.open()),
+    solve("switchBy", ["f"], "filter arrivals by distance and residual", () => switches.open()),
     solve("take", [..."123456789"], "take that solution", ({ key }) => takeSolution(workbench, key - 1)),
     solve("depth", ["d"], "fix the depth; blank frees it", focus("depth")),
     solve("epicentre", ["h"], "hold the epicentre; blank frees it", focus("epicentre")),
     solve("model", ["m"], "choose the model", focus("model")),
-    solve("prior", ["b"], "heed or ignore earthquake belts", () => document.getElementById("prior").click()),
+    solve("prior", ["b"], "heed or ignore the seismicity prior", () =>
+      document.getElementById("prior").click(),
+    ),
     solve("grab", ["g"], "move the epicentre with the arrows", () => chart.grab()),
     solve("relocate", ["l"], "relocate, the epicentre free", () =>
       workbench.change({ hold_epicentre: null }, "Relocated"),

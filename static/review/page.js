@@ -1,47 +1,17 @@
 // The event page: makes the workbench, and ties each part of the page to it.
 import { h, readData, replace } from "../pages/dom.js";
-import { number, position, utc } from "../pages/format.js";
+import { position } from "../pages/format.js";
 import { mapIn } from "../pages/map/map.js";
 import { isUsed, particulars } from "./arrival.js";
 import { EventChart } from "./chart.js";
 import { bindCommands, takeSolution } from "./commands.js";
+import { showHeading } from "./heading.js";
 import { showHistory, showOrigins } from "./origins.js";
 import { showPanels } from "./panels.js";
 import { showPlots } from "./plots.js";
 import { showSolution } from "./solution.js";
 import { ArrivalTable } from "./table.js";
 import { Workbench } from "./workbench.js";
-
-const REVIEW_TONES = { confirmed: "ok", final: "ok", rejected: "bad" };
-
-function showHeading(element, { record: { event }, trial, state, view }) {
-  const badge = (text, tone = "", title = null) =>
-    Boolean(text) && h("span", { class: `badge ${tone}`, title }, text);
-  // The heading stays on screen while the analyst works in a panel, where the solution does not.
-  const gist = view.status === "located" ? `RMS ${number(view.origin?.rms_s, 2)} s` : view.status;
-  const name = event.public_id || `event ${event.id}`;
-  element.querySelector("h1").textContent = event.region || name;
-  replace(
-    element.querySelector("#labels"),
-    h(
-      "span",
-      { class: "muted", title: [name, event.description].join("\n") },
-      `${utc(event.time)} · no. ${event.id}`,
-    ),
-    badge(
-      event.review_status,
-      REVIEW_TONES[event.review_status],
-      event.reviewed_by && `By ${event.reviewed_by}, ${utc(event.reviewed_at)}`,
-    ),
-    badge(event.type),
-    badge(event.synthetic ? "synthetic" : event.example && "example"),
-    badge(
-      trial && `trial: ${state === "failed" ? state : gist}`,
-      state === "failed" ? "bad" : "warn",
-      "Nothing is stored until you commit",
-    ),
-  );
-}
 
 /** Counts the arrivals, and says in full what a row has no room for. */
 function showCounts(element, { view: { arrivals }, selectedArrivals }) {
@@ -125,7 +95,7 @@ function bindOptions(element, workbench) {
   prior.addEventListener("change", () =>
     workbench.change(
       { seismicity_prior: prior.checked },
-      `${prior.checked ? "Heeded" : "Ignored"} the earthquake belts`,
+      `${prior.checked ? "Heeded" : "Ignored"} the seismicity prior`,
     ),
   );
   for (const field of [epicentre, depth, model]) {
@@ -157,6 +127,11 @@ export function mount(element) {
     plots: showPlots(part("#plots"), workbench),
     panels: showPanels(part("#panels"), workbench),
     goToNext: () => location.assign(part("#next").href),
+    goToPicker() {
+      const station = workbench.selectedArrivals[0]?.pick.station ?? "";
+      if (part("#picker-link"))
+        location.assign(`${part("#picker-link").href}#${encodeURIComponent(station)}`);
+    },
     goToQueue: () => location.assign(part("#next").dataset.queue),
   });
   if (workbench.canEdit) bindOptions(element, workbench);

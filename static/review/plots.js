@@ -1,11 +1,12 @@
 // The plots of a sheet. Each function gives a plot's description; points carry their pick's key.
-import { number, rounded, utc } from "../pages/format.js";
+import { number, rounded, signed, utc } from "../pages/format.js";
 import { Plot } from "../pages/plot/plot.js";
 import { tabs } from "../pages/tabs.js";
 import { describe, distanceUnit, nameOf } from "./arrival.js";
 
 const NO_ORIGIN = "There is no origin to measure from. Add readings, or press g and place an epicentre.";
 const MOST_NAMED_CURVES = 8;
+const MOST_NAMED_AZIMUTHS = 15;
 
 const isShear = ({ phase, pick }) => /^[ps]?(S|Lg|Rg)(?!cP)/.test(phase || pick.phase);
 
@@ -56,7 +57,7 @@ function residuals({ arrivals, origin }, title, x, along) {
   };
 }
 
-const PLOTS = {
+export const PLOTS = {
   byDistance(view) {
     const unit = distanceUnit(view.arrivals);
     const spec = residuals(view, `Residual (s) by distance (${unit.name})`, { zero: true }, (arrival) =>
@@ -74,6 +75,30 @@ const PLOTS = {
 
   byAzimuth: (view) =>
     residuals(view, "Residual (s) by azimuth (°)", { domain: [0, 360], step: 90 }, ({ azimuth }) => azimuth),
+
+  azimuths({ arrivals, origin }) {
+    const read = arrivals.filter(({ backazimuth_residual }) => backazimuth_residual != null);
+    const data = read.map((arrival) => {
+      const { pick, key, backazimuth_residual: y } = arrival;
+      const error = pick.backazimuth_uncertainty;
+      return {
+        ...{ x: (pick.backazimuth - y + 360) % 360, y, key, hollow: !arrival.backazimuth_used },
+        ...(error && { low: y - error, high: y + error }),
+        label: read.length <= MOST_NAMED_AZIMUTHS && pick.station,
+        title: `${nameOf(arrival)}: read ${number(pick.backazimuth)}°, residual ${signed(y)}°`,
+      };
+    });
+    return {
+      title: "Back-azimuth residual (°), with its 1σ, by predicted back-azimuth (°)",
+      x: { domain: [0, 360], step: 90 },
+      y: { symmetric: true },
+      empty: origin ? "No pick has a back-azimuth. An array analysis gives one." : NO_ORIGIN,
+      marks: [
+        { type: "rule", y: 0 },
+        { type: "points", data, tone: "4" },
+      ],
+    };
+  },
 
   travelTimes({ arrivals, origin, travel_times: { distances_deg, times_s }, options }) {
     if (!origin) return { title: "Travel times", empty: NO_ORIGIN };

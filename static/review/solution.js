@@ -3,7 +3,9 @@ import { h, replace } from "../pages/dom.js";
 import { count, MISSING, number, position, rounded, utc } from "../pages/format.js";
 import { nameOf } from "./arrival.js";
 
-const MOST_LISTED = 5;
+const MOST_LISTED = 3;
+// A trial leaps if it lies beyond so many semi-axes of the stored origin, within these bounds.
+const [LEAP_AXES, USUAL_AXIS_KM, LEAP_KM] = [2, 5, [0.2, 50]];
 const ONE_SIDED_GAP = 300;
 
 export const STATUS_TONES = {
@@ -97,7 +99,7 @@ function figuresRow(name, { origin, solutions, chosen, magnitudes, status }) {
     cell(
       [
         number(origin.gap, 0),
-        origin.secondary_gap != null && h("small", null, `/${number(origin.secondary_gap, 0)}`),
+        origin.secondary_gap != null && h("small", null, `, ${number(origin.secondary_gap, 0)}`),
       ],
       "Azimuthal gap, and secondary gap",
     ),
@@ -116,7 +118,7 @@ function figures({ record, view, showsTrial }) {
     "Depth (km)",
     "90% (km)",
     "RMS (s)",
-    "Gap (°)",
+    h("span", { title: "Azimuthal gap, and secondary gap" }, "Gap, 2nd (°)"),
     "Mag.",
   ];
   return h(
@@ -233,7 +235,24 @@ function findings(workbench) {
   ];
 }
 
-function alerts(workbench) {
+/** Says so where a trial lies far outside the stored origin's error, unless the analyst put it there. */
+export function leap({ showsTrial, view, record }) {
+  const [stored, { origin }] = [record.sheet.origin, view];
+  if (!showsTrial || !stored || !origin || view.options.epicentre) return null;
+  const km =
+    L.latLng(stored.latitude, stored.longitude).distanceTo([origin.latitude, origin.longitude]) / 1000;
+  const [least, most] = LEAP_KM;
+  if (km <= Math.min(most, Math.max(least, LEAP_AXES * (stored.ellipse?.major_km ?? USUAL_AXIS_KM))))
+    return null;
+  const advice = "Check the picks, or hold the epicentre.";
+  return h(
+    "p",
+    { class: "notice warn", role: "alert" },
+    `This trial lies ${rounded(km)} km from the stored origin. ${advice}`,
+  );
+}
+
+export function alerts(workbench) {
   const { news, state, failure, gone } = workbench;
   const button = (text, onclick) => h("button", { type: "button", class: "small", onclick }, text);
   const alert = (tone, ...content) => h("div", { class: `notice ${tone}`, role: "alert" }, content);
@@ -281,8 +300,9 @@ export function showSolution(element, workbench, actions) {
   const hadFocus = element.contains(document.activeElement);
   const answers = [
     alerts(workbench),
-    verdict(workbench),
     modes(workbench, actions),
+    leap(workbench),
+    verdict(workbench),
     findings(workbench),
     deciders(workbench.view),
     description !== "" && h("p", { class: "muted" }, description),

@@ -42,7 +42,7 @@ export function mergeDialog(workbench) {
     ];
     const facts = [
       ...offsets,
-      other.region,
+      other.place,
       other.magnitude != null && `M ${number(other.magnitude)}`,
       count(other.pick_count, "pick"),
     ];

@@ -1,7 +1,7 @@
 // The table of arrivals. Only the rows in view exist, so thousands scroll as smoothly as ten.
 import { h, pageScale, replace } from "../pages/dom.js";
 import { MISSING, number, signed, utc } from "../pages/format.js";
-import { distanceUnit, isUsed, nameOf, OBSERVATIONS, switching } from "./arrival.js";
+import { distanceUnit, isOnset, isUsed, nameOf, OBSERVATIONS, switching } from "./arrival.js";
 import { changesTo } from "./trial.js";
 
 const ROW_PX = 26.4; // 1.65rem, as the style sheet has it
@@ -127,10 +127,16 @@ export class ArrivalTable {
       const size = sizes.get(key);
       return (
         size &&
-        h("span", { class: !size.used && "off", title: `${size.type} ${size.reason}` }, number(size.value))
+        h(
+          "span",
+          { class: !size.used && "off", title: `${size.type} ${size.reason}` },
+          h("small", { class: "muted" }, `${size.type} `),
+          number(size.value),
+        )
       );
     };
-    const note = (arrival) => arrival.note || sizes.get(arrival.key)?.reason || arrival.amplitude_note;
+    const note = (arrival) =>
+      (isOnset(arrival) && arrival.note) || sizes.get(arrival.key)?.reason || arrival.amplitude_note;
     return [
       {
         name: "station",
@@ -168,8 +174,8 @@ export class ArrivalTable {
         cell: ({ azimuth }) => number(azimuth, 0),
       },
       observed("time", "Res. (s)"),
-      observed("backazimuth", "Baz. (°)"),
-      observed("slowness", "Slow."),
+      observed("backazimuth", "Baz. res."),
+      observed("slowness", "Slow. res."),
       sizes.size > 0 && {
         name: "magnitude",
         label: "Mag.",
@@ -203,7 +209,7 @@ export class ArrivalTable {
   #switchCell(arrival, observation) {
     const workbench = this.#workbench;
     const pick = workbench.pickOf(arrival);
-    if (pick[observation.value] == null) return null;
+    if (pick[observation.value] == null || (observation.value === "time" && !isOnset(arrival))) return null;
     const on = pick[observation.switch];
     const box = h("input", {
       type: "checkbox",

@@ -105,6 +105,11 @@ export class Workbench {
     this.#previewing = false;
   }
 
+  /** The δt curve of the picks with these two keys, under the sheet on show. */
+  curveOf(keys, request) {
+    return sendJson(`${this.#api}curve/`, { keys, trial: this.showsTrial ? this.trial : null }, request);
+  }
+
   undo() {
     if (this.steps.move(-1)) this.#solve();
   }

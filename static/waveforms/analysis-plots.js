@@ -1,6 +1,7 @@
 // An array analysis as plots: beam, velocity, back-azimuth and fit against time, and the elements' residuals.
 
 const FULL_SCALE = 1000;
+const AXIS_CHARACTERS = 7;
 const COHERENT = 0.5;
 
 function beamMark({ from_s, step_s, peak, low, high }, start) {
@@ -16,15 +17,20 @@ function beamMark({ from_s, step_s, peak, low, high }, start) {
 }
 
 /** `zero` is the time in ms that the axes count from. */
-export function analysisPlots({ best, windows, beam, elements, method, start, end }, zero) {
+export function analysisPlots({ best, windows, beam, elements, method, start, end, window_s }, zero) {
   const seconds = (time) => (Date.parse(time) - zero) / 1000;
   const x = { domain: [seconds(start), seconds(end)] };
-  const chosen = {
-    type: "span",
-    from: seconds(best.time),
-    to: seconds(best.time) + best.duration_s,
+  // The direction is fitted to the wave itself, which may be shorter or longer than the sliding window.
+  const fitted = [0, best.duration_s].map((offset) => seconds(best.time) + offset);
+  const middle = (fitted[0] + fitted[1]) / 2;
+  const chosen = { type: "span", from: middle - window_s / 2, to: middle + window_s / 2, tone: "2" };
+  const edges = fitted.map((at, end) => ({
+    type: "rule",
+    x: at,
     tone: "2",
-  };
+    dash: true,
+    label: !end && "the wave as fitted",
+  }));
   const track = (title, name, y, axis = x) => {
     const points = (wanted, style) => ({
       type: "points",
@@ -40,7 +46,7 @@ export function analysisPlots({ best, windows, beam, elements, method, start, en
       points(true, { tone: "1" }),
     ];
     if (best[name]) marks.push({ type: "rule", y: best[name], tone: "2", dash: true });
-    return { title, x: axis, y, marks };
+    return { title, x: axis, y: { ...y, characters: AXIS_CHARACTERS }, marks };
   };
   const labelled = {
     ...x,
@@ -50,8 +56,12 @@ export function analysisPlots({ best, windows, beam, elements, method, start, en
     beam: {
       title: "Beam (counts)",
       x,
-      y: { symmetric: true },
-      marks: [{ ...chosen, label: "chosen window" }, beamMark(beam, seconds(start))],
+      y: { symmetric: true, characters: AXIS_CHARACTERS },
+      marks: [
+        { ...chosen, label: `window of ${Number(window_s.toPrecision(3))} s` },
+        ...edges,
+        beamMark(beam, seconds(start)),
+      ],
     },
     velocity: track("Apparent velocity (km/s)", "velocity_km_s", { log: true, domain: [0.2, 100] }),
     backazimuth: track("Back-azimuth (°)", "backazimuth", { domain: [0, 360], step: 90 }),

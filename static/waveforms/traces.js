@@ -169,7 +169,7 @@ export class Traces {
     const place =
       site.distance_deg == null
         ? ""
-        : `${number(site.distance_deg, 2)}° from ${number(site.backazimuth, 0)}°`;
+        : `Δ ${number(site.distance_deg, 2)}°, baz ${number(site.backazimuth, 0)}°`;
     const lines = [
       ["text", label],
       ["muted", place],

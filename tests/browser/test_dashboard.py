@@ -33,7 +33,7 @@ def test_the_dashboard_follows_events_and_its_address_follows_the_filter(open_pa
 
     small.refresh_from_db()
     least = f"{small.magnitude + 1:.1f}"
-    page.get_by_role("spinbutton", name="Least magnitude").fill(least)
+    page.get_by_role("spinbutton", name="Minimum magnitude").fill(least)
     expect(rows).to_have_count(1)
     expect(chart).to_have_attribute("data-layer-events", "2")
     assert page.url.endswith(f"/?min_magnitude={least}")
@@ -90,7 +90,7 @@ def test_the_area_in_view_can_be_kept_to_across_the_180th_meridian(open_page):
     settle(page)
 
     page.get_by_role("button", name="Only this area").click()
-    page.get_by_role("spinbutton", name="Least magnitude").fill("")
+    page.get_by_role("spinbutton", name="Minimum magnitude").fill("")
 
     expect(page).to_have_url(re.compile(r"/\?min_latitude=-1.*min_longitude=17.*max_longitude=-17"))
     page.reload()

@@ -50,7 +50,7 @@ def test_reviews_teach_a_calibration_that_relocates_and_is_exported(open_page, r
     page.goto(f"{reviewed[0].get_absolute_url()}#panel-calibration")
     panel = page.locator("#calibration-panel")
     expect(panel).to_contain_text("reviewed by sam")
-    expect(page.locator("path.layer-azimuths").first).to_be_attached()
+    expect(page.locator("#chart .legend")).to_contain_text("azimuth residual")
     panel.get_by_text("The source is known").click()
     for label, value in (
         ("Latitude", truth.latitude),

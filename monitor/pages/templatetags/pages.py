@@ -57,6 +57,7 @@ def map_(
     layers: str = "",
     event: int | None = None,
     size: str = "",
+    home: list[float] | None = None,
 ) -> dict[str, Any]:
     """``layers`` lists keys of registered layers, or is ``all``; ``event`` adds that event's layers."""
     request = context["request"]
@@ -80,6 +81,9 @@ def map_(
     config = {
         "land": reverse("basemap-land"),
         "borders": reverse("basemap-borders"),
+        "pieces": reverse("basemap-piece", args=[0, 0, 0]).removesuffix("0/0/0/lines"),
+        "own": reverse("maps:offered"),
+        "home": home,
         "tiles": leaflet_settings["TILES"],
         "layers": offered,
         "features": features,

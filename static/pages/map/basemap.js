@@ -1,21 +1,40 @@
-// Land, borders and a graticule, painted from files that the server itself holds.
+// Land, rivers, borders, towns and a graticule, painted from files that the server itself holds.
 import { cssColour, pageScale } from "../dom.js";
 import { getJson } from "../http.js";
 import { CanvasLayer, copiesInView } from "./canvas.js";
 import { featuresOf, partsOf } from "./geojson.js";
+import { paintRelief, paintTowns, Pieces } from "./pieces.js";
 import { drawable, outline, toUnit, wrapLongitude } from "./projections.js";
 
 const GRATICULE_STEPS_DEG = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60];
 const GRATICULE_SPACING_PX = 130;
 const DETAIL_PX = 1.5;
+// Each kind of line, with its colour and width.
+const STROKES = [
+  ["rivers", "river", 0.9],
+  ["states", "border", 0.8],
+  ["borders", "border", 1.4],
+  ["coast", "coast", 0.8],
+];
 
 function project(projection, line) {
   const points = drawable(projection, line).map((position) => toUnit(projection, position));
   return { points, bounds: L.bounds(points) };
 }
 
+function linesIn(piece, projection) {
+  if (piece.projection !== projection) {
+    const kinds = Object.entries(piece.lines).map(([kind, lines]) => [
+      kind,
+      lines.map((line) => project(projection, line)),
+    ]);
+    Object.assign(piece, { projection, projected: Object.fromEntries(kinds) });
+  }
+  return piece.projected;
+}
+
 /** Adds the lines that are in view to the context's path, without detail finer than the screen's. */
-function trace(context, lines, view, copy) {
+function trace(context, lines, view, copy, detail) {
   const { size, top, width, height } = view;
   const left = view.left - copy * size;
   const visible = L.bounds([left / size, top / size], [(left + width) / size, (top + height) / size]);
@@ -26,7 +45,7 @@ function trace(context, lines, view, copy) {
     for (const point of points) {
       const x = point.x * size - left;
       const y = point.y * size - top;
-      if (Math.abs(x - lastX) + Math.abs(y - lastY) < DETAIL_PX) continue;
+      if (Math.abs(x - lastX) + Math.abs(y - lastY) < detail) continue;
       context.lineTo((lastX = x), (lastY = y));
     }
   }
@@ -45,11 +64,12 @@ function degrees(value, sides) {
 export class Basemap {
   #map;
   #layer;
-  #lines = { land: [], coast: [], borders: [] };
-  #projected = new WeakMap();
+  #pieces;
+  #world = { lines: {} };
 
-  constructor(map, { land, borders }) {
+  constructor(map, { land, borders, pieces }) {
     this.#map = map;
+    this.#pieces = new Pieces(map, pieces, () => this.repaint());
     this.#layer = new CanvasLayer((context, view) => this.#paint(context, view), { pane: "land" }).addTo(
       map.leaflet,
     );
@@ -62,45 +82,43 @@ export class Basemap {
 
   #take(land, borders) {
     const rings = featuresOf(land).flatMap(({ geometry }) => partsOf(geometry, "Polygon").flat());
-    this.#lines = {
+    const lines = {
       land: rings,
       coast: rings.flatMap(outline),
       borders: featuresOf(borders).flatMap(({ geometry }) => partsOf(geometry, "LineString")),
     };
-    this.#projected = new WeakMap();
+    this.#world = { lines };
     this.repaint();
   }
 
-  #linesIn(projection) {
-    if (!this.#projected.has(projection)) {
-      const kinds = Object.entries(this.#lines).map(([kind, lines]) => [
-        kind,
-        lines.map((line) => project(projection, line)),
-      ]);
-      this.#projected.set(projection, Object.fromEntries(kinds));
-    }
-    return this.#projected.get(projection);
-  }
-
   #paint(context, view) {
-    const { projection } = this.#map;
-    const lines = this.#linesIn(projection);
+    const { projection, leaflet } = this.#map;
+    const pieces = this.#pieces.inView(view);
     const path = (kind) => {
+      // To skip a point on a piece's edge would open a crack between it and the next.
+      const detail = pieces.length && kind === "land" ? 0 : DETAIL_PX;
       context.beginPath();
-      for (const copy of copiesInView(projection, view)) trace(context, lines[kind], view, copy);
+      for (const copy of copiesInView(projection, view))
+        for (const piece of pieces.length ? pieces : [this.#world])
+          trace(context, linesIn(piece, projection)[kind] ?? [], view, copy, detail);
     };
     path("land");
     context.fillStyle = cssColour("land");
     context.fill("evenodd");
-    for (const [kind, colour] of [
-      ["borders", "border"],
-      ["coast", "coast"],
-    ]) {
+    context.save();
+    context.globalCompositeOperation = "source-atop";
+    paintRelief(context, pieces, this.#map, view);
+    context.restore();
+    for (const [kind, colour, width] of STROKES) {
       path(kind);
-      context.strokeStyle = cssColour(colour);
-      context.lineWidth = 0.8;
+      Object.assign(context, { strokeStyle: cssColour(colour), lineWidth: pieces.length ? width : 0.8 });
       context.stroke();
     }
+    context.save();
+    paintTowns(context, pieces, projection, view);
+    context.restore();
+    leaflet.getContainer().dataset.pieces = this.#pieces.loading ? "loading" : pieces.length;
+    context.lineWidth = 0.8;
     context.strokeStyle = cssColour("graticule");
     context.fillStyle = cssColour("muted");
     context.font = `${10 * pageScale()}px ${getComputedStyle(document.body).fontFamily}`;

@@ -34,3 +34,11 @@ export function positionsOf(geojson) {
         ],
   );
 }
+
+/** Features with a legend of the styles that they use. Each entry is [style, geometry or place, properties]. */
+export function layer(entries) {
+  const features = entries.map(([style, shape, properties]) =>
+    (shape.type ? feature : point)(shape, { ...style, label: null, ...properties }),
+  );
+  return { type: "FeatureCollection", features, legend: [...new Set(entries.map(([style]) => style))] };
+}

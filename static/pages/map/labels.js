@@ -4,52 +4,77 @@ import { copiesInView } from "./canvas.js";
 import { toUnit, wrapLongitude } from "./projections.js";
 
 const CHARACTER_PX = 6;
+const STEP_PX = 25;
 
-/** A mark for a line's label, at the edge of the view, where lines that cross have parted. */
-export function lineMark({ positions, properties }, index, projection, view) {
+/** A mark for a line's label. Its `places` lie along the line, first those far from the middle of the view. */
+export function lineMark({ positions, properties }, projection, view) {
   const { size, left, top, width, height, margin } = view;
   const unit = pageScale();
-  const room = (String(properties.label).length * CHARACTER_PX + 45) * unit;
+  const half = (String(properties.label).length * CHARACTER_PX * unit) / 2;
   const inner = L.bounds(
-    [margin.x + 50, margin.y + 50 * unit],
-    [width - margin.x - room, height - margin.y - 60 * unit],
+    [margin.x + half + 8, margin.y + 50 * unit],
+    [width - margin.x - half - 8, height - margin.y - 45 * unit],
   );
-  const places = positions.map(([longitude, latitude]) =>
+  const points = positions.map(([longitude, latitude]) =>
     toUnit(projection, [wrapLongitude(longitude), latitude]),
   );
-  const ends = copiesInView(projection, view).flatMap((copy) => {
-    const line = places.map(({ x, y }) => L.point((x + copy) * size - left, y * size - top));
-    const legs = line.slice(1).map((end, leg) => [line[leg], end]);
-    return legs
-      .filter(([a, b]) => a.distanceTo(b) < size / 8)
-      .flatMap(([a, b]) => L.LineUtil.clipSegment(a, b, inner, false, false) || []);
+  const places = copiesInView(projection, view).flatMap((copy) => {
+    const line = points.map(({ x, y }) => L.point((x + copy) * size - left, y * size - top));
+    return line.slice(1).flatMap((end, leg) => {
+      const part = line[leg].distanceTo(end) < size / 8 && L.LineUtil.clipSegment(line[leg], end, inner);
+      if (!part) return [];
+      const steps = Math.ceil(part[0].distanceTo(part[1]) / STEP_PX);
+      const along = part[1].subtract(part[0]);
+      return Array.from({ length: steps }, (_, step) => part[0].add(along.multiplyBy(step / steps)));
+    });
   });
-  const end = ends.at(index % 2 ? 0 : -1);
-  return end ? [{ x: end.x, y: end.y, radius: 0, properties }] : [];
+  const middle = L.point(width / 2, height / 2);
+  places.sort((a, b) => b.distanceTo(middle) - a.distanceTo(middle));
+  return places.length ? [{ places, properties }] : [];
 }
 
-/** Writes the labels of the marks, leaving out any that would cover an earlier one. */
+/** Where a label may start: along its line, or on any side of its point. */
+function startsOf({ x, y, radius, places, properties }, width, height) {
+  if (places) return places.map((place) => [place.x - width / 2, place.y]);
+  const gap = radius * 1.2 + (properties.gap ?? 3);
+  const beside = [
+    [x + gap, y],
+    [x - gap - width, y],
+  ];
+  if (!properties.wedges) return beside;
+  const [above, below] = [-1, 1].map((side) => [x - width / 2, y + side * (gap + height)]);
+  const northward = Math.cos((properties.wedges[0][0] * Math.PI) / 180) > 0;
+  return [...(northward ? [below, above] : [above, below]), ...beside];
+}
+
+/** Writes each mark's label at the first of its places that is free, if it has one. */
 export function writeLabels(context, marks) {
   const height = 11 * pageScale();
   Object.assign(context, {
-    lineWidth: 3,
+    lineWidth: 3.5,
     lineJoin: "round",
     textBaseline: "middle",
     strokeStyle: cssColour("land"),
   });
   context.font = `${height}px ${getComputedStyle(document.body).fontFamily}`;
-  const [strong, faint] = [cssColour("text"), cssColour("muted")];
-  const written = [];
-  for (const { x, y, radius, properties } of marks) {
-    const start = x + radius * 1.2 + (properties.gap ?? 3);
-    const box = L.bounds(
-      [start - 2, y - height / 2],
-      [start + context.measureText(properties.label).width + 2, y + height / 2],
+  const colours = {};
+  const [written, named] = [[], new Set()];
+  for (const mark of marks) {
+    const { label, tone = "accent", wedges } = mark.properties;
+    // Two layers may hold one station.
+    const name = `${label} ${Math.round(mark.x)} ${Math.round(mark.y)}`;
+    if (named.has(name)) continue;
+    named.add(name);
+    const { width } = context.measureText(label);
+    const boxAt = ([x, y]) => L.bounds([x - 2, y - height / 2 - 1], [x + width + 2, y + height / 2 + 1]);
+    const start = startsOf(mark, width, height).find(
+      (place) => !written.some((other) => other.overlaps(boxAt(place))),
     );
-    if (written.some((other) => other.overlaps(box))) continue;
-    written.push(box);
-    context.fillStyle = radius && properties.tone !== "muted" ? strong : faint;
-    context.strokeText(properties.label, start, y);
-    context.fillText(properties.label, start, y);
+    if (!start) continue;
+    written.push(boxAt(start));
+    const colour = mark.places || wedges || tone === "muted" || tone === "earth" ? tone : "text";
+    context.fillStyle = colours[colour] ??= cssColour(colour);
+    context.strokeText(label, ...start);
+    context.fillText(label, ...start);
   }
 }

@@ -1,5 +1,6 @@
 // The map of every page: named layers of GeoJSON, styled by their properties, over an offline base map.
 import { follow, h, pageScale, readData } from "../dom.js";
+import { getJson } from "../http.js";
 import { toast } from "../toast.js";
 import { Basemap } from "./basemap.js";
 import { frame } from "./framing.js";
@@ -11,7 +12,7 @@ import { MERCATOR, projectionNamed, wrapLongitude } from "./projections.js";
 import { linesOf, pathsOf } from "./shapes.js";
 
 const PANES = { land: 150, points: 450 };
-const FIT_MARGIN_PX = [90, 100];
+const FIT_MARGIN_PX = [90, 90];
 const ZOOM_OF_ONE_PLACE = 6;
 
 export class SeismicMap {
@@ -26,6 +27,7 @@ export class SeismicMap {
   #pickListeners = [];
   #clickListeners = [];
   #pendingFit = null;
+  #takeClick = null;
 
   constructor(element, config) {
     this.#element = element;
@@ -38,15 +40,21 @@ export class SeismicMap {
       trackResize: false,
     });
     for (const [name, zIndex] of Object.entries(PANES)) this.leaflet.createPane(name).style.zIndex = zIndex;
-    this.leaflet.attributionControl.setPrefix(false).addAttribution("Natural Earth");
+    this.leaflet.attributionControl.setPrefix(false).addAttribution("Natural Earth, GSHHG, GeoNames");
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(this.leaflet);
     this.menu = new MapMenu(this);
     this.menu.showProjection("world");
     this.#basemap = new Basemap(this, config);
     this.#points = new PointCanvas(this);
-    this.loaded = this.#basemap.loaded.catch((error) => toast(`Base map: ${error.message}`, "bad"));
+    this.loaded = Promise.all([this.#basemap.loaded, this.#offerOwn(config.own)]).catch((error) =>
+      toast(`Base map: ${error.message}`, "bad"),
+    );
     for (const layer of config.layers) this.menu.addRemoteLayer(layer);
-    for (const [label, url, options] of config.tiles) this.#offerTiles(label, url, options);
+    for (const [label, url, options] of config.tiles)
+      this.#offerTiles(
+        label,
+        L.tileLayer(url, typeof options === "string" ? { attribution: options } : options),
+      );
 
     this.leaflet.on("mousemove", (event) => this.#hover(event));
     this.leaflet.on("mouseout", () => this.#tooltip.close());
@@ -57,6 +65,7 @@ export class SeismicMap {
     });
     new ResizeObserver(() => this.#resize()).observe(element);
     this.#resize();
+    if (config.home) this.showBox(config.home.join());
     if (config.features) {
       this.draw("features", config.features);
       this.fit(config.features);
@@ -83,6 +92,12 @@ export class SeismicMap {
     this.#showLegend();
   }
 
+  /** Paints a layer's points again, after their properties or its legend have changed in place. */
+  refresh() {
+    this.#points.refresh();
+    this.#showLegend();
+  }
+
   clear(name) {
     this.#layers.get(name)?.paths.forEach((path) => path.remove());
     this.#layers.delete(name);
@@ -94,6 +109,7 @@ export class SeismicMap {
   /** Shows all of the GeoJSON, from a pole if it lies near one. */
   fit(geojson, { maxZoom = 15 } = {}) {
     const positions = positionsOf(geojson);
+    this.leaflet.invalidateSize({ animate: false });
     const room = this.leaflet.getSize().subtract(L.point(FIT_MARGIN_PX).multiplyBy(pageScale()));
     const hidden = room.x <= 0 || room.y <= 0;
     this.#pendingFit = hidden ? () => this.fit(geojson, { maxZoom }) : null;
@@ -160,6 +176,36 @@ export class SeismicMap {
     this.#pickListeners.push(listener);
   }
 
+  /** The place of the next click, which then does nothing else. */
+  nextClick() {
+    this.#element.classList.add("placing");
+    return new Promise((take) => (this.#takeClick = take));
+  }
+
+  /** Makes a drag with Shift select, not zoom. `listener` gets a test of whether a place lies in the box. */
+  onBrush(listener) {
+    const { leaflet } = this;
+    const projection = () => this.projection;
+    leaflet.boxZoom.disable();
+    const Brush = L.Map.BoxZoom.extend({
+      _onMouseUp() {
+        this._finish();
+        if (!this._moved) return;
+        setTimeout(() => this._resetState());
+        const [{ crs, repeats }, zoom] = [projection(), leaflet.getZoom()];
+        const box = L.bounds(
+          [this._startPoint, this._point].map((corner) => corner.add(leaflet.getPixelBounds().min)),
+        );
+        const middle = crs.pointToLatLng(box.getCenter(), zoom).lng;
+        const near = (longitude) => (repeats ? middle + wrapLongitude(longitude - middle) : longitude);
+        listener(({ latitude, longitude }) =>
+          box.contains(crs.latLngToPoint(L.latLng(latitude, near(longitude)), zoom)),
+        );
+      },
+    });
+    leaflet.boxZoom = new Brush(leaflet).enable();
+  }
+
   pin(options) {
     return new Pin(this.leaflet, options);
   }
@@ -176,13 +222,29 @@ export class SeismicMap {
     for (const update of this.#tiles) update();
   }
 
-  /** Tile servers draw Mercator only. */
-  #offerTiles(label, url, options) {
-    const tiles = L.tileLayer(url, typeof options === "string" ? { attribution: options } : options);
+  /** The layers that the site's admins have added. */
+  async #offerOwn(url) {
+    for (const layer of (await getJson(url)).layers) {
+      // Leaflet takes a credit as markup.
+      const attribution = layer.credit.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+      if (!layer.tiles) {
+        this.menu.addRemoteLayer({ ...layer, attribution });
+        continue;
+      }
+      const { zooms, bounds, vector } = layer.tiles;
+      const options = { attribution, minZoom: zooms[0], maxNativeZoom: zooms[1], maxZoom: 24 };
+      if (bounds) options.bounds = L.latLngBounds([bounds[1], bounds[0]], [bounds[3], bounds[2]]);
+      const Tiles = vector ? (await import("./vector-tiles.js")).VectorTiles : L.TileLayer;
+      this.#offerTiles(layer.label, new Tiles(layer.url, options), layer.shown);
+    }
+  }
+
+  /** Tiles are drawn in Mercator only. */
+  #offerTiles(label, tiles, shown = false) {
     let wanted = false;
     const update = () => (wanted && this.projection.repeats ? tiles.addTo(this.leaflet) : tiles.remove());
     this.#tiles.push(update);
-    this.menu.addSwitch(label, false, (on) => {
+    this.menu.addSwitch(label, shown, (on) => {
       wanted = on;
       update();
     });
@@ -232,6 +294,12 @@ export class SeismicMap {
   }
 
   #click(event) {
+    if (this.#takeClick) {
+      this.#element.classList.remove("placing");
+      this.#takeClick(placeOf(event.latlng));
+      this.#takeClick = null;
+      return;
+    }
     const properties = this.#under(event)?.properties;
     if (!properties || (this.#clickListeners.length && !this.#pickListeners.length && !this.#selection)) {
       for (const listener of this.#clickListeners) listener(placeOf(event.latlng));

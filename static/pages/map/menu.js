@@ -40,7 +40,9 @@ export class MapMenu {
       this.#switches,
     );
     this.buttons = addControl(map.leaflet, "topright", h("div", { class: "actions" }, menu));
-    this.#legend = addControl(map.leaflet, "bottomleft", h("div", { class: "legend" }));
+    // Under the map and not on it, so that it hides nothing.
+    this.#legend = h("div", { class: "legend map-legend" });
+    map.leaflet.getContainer().after(this.#legend);
   }
 
   showProjection(name) {
@@ -64,11 +66,15 @@ export class MapMenu {
   }
 
   /** Offers a layer that is fetched when it is switched on. */
-  addRemoteLayer({ key, label, url, shown }) {
+  addRemoteLayer({ key, label, url, shown, attribution }) {
+    const credit = new (L.Layer.extend({ onAdd() {}, onRemove() {} }))();
+    credit.getAttribution = () => attribution;
     let request;
     const show = async (on) => {
       request?.abort();
       request = new AbortController();
+      if (on) credit.addTo(this.#map.leaflet);
+      else credit.remove();
       if (!on) return this.#map.clear(key);
       try {
         const geojson = await getJson(url, request);

@@ -9,7 +9,10 @@ export const placeOf = ({ lat, lng }) => ({
   longitude: wrapLongitude(lng),
 });
 
-/** A marker that the mouse or the arrow keys move. `onDrag` follows it; `onMove` gets where it was left. */
+/**
+ * A marker that the mouse or the arrow keys move. `onDrag` follows it; `onMove` gets where it was left.
+ * One that is `open` has no ring, and hides nothing.
+ */
 export class Pin {
   #leaflet;
   #marker;
@@ -17,9 +20,9 @@ export class Pin {
   #dragging = false;
   #keepInView = () => this.moveTo(this.#place.latitude, this.#place.longitude);
 
-  constructor(leaflet, { latitude, longitude, label, onMove, onDrag }) {
+  constructor(leaflet, { latitude, longitude, label, onMove, onDrag, open = false }) {
     this.#leaflet = leaflet;
-    const icon = L.divIcon({ className: "pin", iconSize: [26, 26] });
+    const icon = L.divIcon({ className: open ? "pin open" : "pin", iconSize: [26, 26] });
     this.#marker = L.marker([latitude, longitude], {
       icon,
       draggable: true,

@@ -5,6 +5,7 @@ import { CanvasLayer, copiesInView } from "./canvas.js";
 import { lineMark, writeLabels } from "./labels.js";
 import { toUnit, wrapLongitude } from "./projections.js";
 import { Sprites } from "./sprites.js";
+import { paintWedges } from "./wedges.js";
 
 const DEFAULT_SIZE_PX = 4.5;
 // Beyond this many points in view, only the largest in each small cell is painted.
@@ -12,8 +13,22 @@ const CROWD = 4000;
 const CELL_PX = 5;
 const MOST_LABELS = 150;
 const HIT_MARGIN_PX = 3;
+const EQUATOR_KM = 40075;
+// A symbol would hide much of a region that is smaller than this.
+const SMALL_REGION_PX = 22;
 
 const sizeOf = ({ properties }) => properties.size ?? DEFAULT_SIZE_PX;
+
+/** The mark of a place that has a region of `region_km` about it: a ring outside a small one, else as it is. */
+function clearOfRegion(mark, { size }, { repeats }) {
+  const { properties, position } = mark;
+  if (!properties.region_km) return mark;
+  const stretch = repeats ? Math.cos((position[1] * Math.PI) / 180) : 1;
+  const reach = (properties.region_km * size) / EQUATOR_KM / stretch;
+  if (reach > SMALL_REGION_PX * pageScale()) return mark;
+  const ring = { ...properties, symbol: "circle", hollow: true, gap: 3 };
+  return { ...mark, radius: Math.round(Math.max(reach + 5, 9 * pageScale())), properties: ring };
+}
 
 function labelled(marks) {
   const found = marks.filter(({ properties }) => properties.label);
@@ -49,6 +64,11 @@ export class PointCanvas {
     if (this.#layers.delete(name)) this.#repaint();
   }
 
+  /** Paints again, after the points' properties have changed in place. */
+  refresh() {
+    this.#repaint();
+  }
+
   showSelection() {
     this.#highlights.repaint();
   }
@@ -79,14 +99,21 @@ export class PointCanvas {
 
   #paint(context, view) {
     const layers = [...this.#layers.values()];
-    const marks = layers.map((layer) => this.#thinned(layer, view));
+    const { projection } = this.#map;
+    const marks = layers.map((layer) =>
+      this.#thinned(layer, view).map((mark) => clearOfRegion(mark, view, projection)),
+    );
     this.#corner = L.point(view.left, view.top);
     this.#painted = marks.flat();
+    const arrays = this.#painted.filter(({ properties }) => properties.wedges);
+    const crowded = paintWedges(context, arrays, projection);
     this.#sprites.stamp(context, this.#painted);
-    const onLines = layers.flatMap(({ lines }) =>
-      lines.flatMap((line, index) => lineMark(line, index, this.#map.projection, view)),
+    const onLines = layers.flatMap(({ lines }) => lines.flatMap((line) => lineMark(line, projection, view)));
+    const named = marks.toReversed().flatMap(labelled);
+    const [strong, faint] = [true, false].map((wanted) =>
+      named.filter(({ properties }) => !properties.wedges && (properties.tone !== "muted") === wanted),
     );
-    writeLabels(context, [...marks.toReversed().flatMap(labelled), ...onLines]);
+    writeLabels(context, [...arrays.filter((mark) => !crowded.has(mark)), ...strong, ...onLines, ...faint]);
   }
 
   #highlight(context, view) {
@@ -108,11 +135,16 @@ export class PointCanvas {
     let inView = 0;
     this.#marks(layer, view, () => void inView++);
     layer.shrink = Math.max(0.5, Math.min(1, (CROWD / 4 / inView) ** 0.2));
-    if (inView <= CROWD) return this.#marks(layer, view, () => true);
+    // Those that are `faded` lie under the rest, and take only the cells that the rest leave.
+    const inLayers = (wanted) => {
+      const front = this.#marks(layer, view, (each, x, y) => !each.properties.faded && wanted(x, y));
+      return this.#marks(layer, view, (each, x, y) => each.properties.faded && wanted(x, y)).concat(front);
+    };
+    if (inView <= CROWD) return inLayers(() => true);
     const cell = CELL_PX * pageScale();
     const columns = Math.ceil(view.width / cell);
     const taken = new Uint8Array(columns * Math.ceil(view.height / cell));
-    return this.#marks(layer, view, (_, x, y) => {
+    return inLayers((x, y) => {
       const index = Math.floor(y / cell) * columns + Math.floor(x / cell);
       return !taken[index] && (taken[index] = 1);
     });
@@ -134,6 +166,7 @@ export class PointCanvas {
           x,
           y,
           radius: Math.round(2 * sizeOf(points[index]) * scale) / 2,
+          position: points[index].position,
           properties: points[index].properties,
         });
       }

@@ -40,7 +40,7 @@ export function pathsOf(feature, projection, layerName) {
         className: `shape ${classes}`,
         weight: width,
         opacity: rings.length ? 1 : (opacity ?? 0.9),
-        dashArray: dash ? DASHES : null,
+        dashArray: dash === true ? DASHES : dash || null,
         interactive: Boolean(title || url || key != null),
         smoothFactor: 0.8,
       }),

@@ -18,12 +18,15 @@ export function cartesian({ x: xAxis = {}, y: yAxis = {}, equal, marks }, values
   const padded = !marks.some(({ type }) => type === "heatmap");
   let domains = [domainOf(xAxis, values.x, padded), domainOf(yAxis, values.y, padded)];
   const [top, bottom] = [6 * unit, height - (xAxis.label ? 33 : 18) * unit];
-  const widest = Math.max(
-    2,
-    ...scale(yAxis, domains[1], [bottom, top])
-      .ticks(36 * unit)
-      .map((tick) => tick.text.length),
-  );
+  // Plots that lie above one another ask for the same room, so that their x axes line up.
+  const widest =
+    yAxis.characters ??
+    Math.max(
+      2,
+      ...scale(yAxis, domains[1], [bottom, top])
+        .ticks(36 * unit)
+        .map((tick) => tick.text.length),
+    );
   const [left, right] = [((yAxis.label ? 24 : 10) + 6.5 * widest) * unit, width - 12 * unit];
   if (equal) domains = equalised(domains, [right - left, bottom - top]);
   const x = scale(xAxis, domains[0], [left, right]);

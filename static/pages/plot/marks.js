@@ -6,6 +6,7 @@ import { toNumber } from "./scales.js";
 const ARROW_HEAD_PX = 6;
 // More points than this share one path for each style, which keeps the page light.
 const MOST_SINGLE_POINTS = 300;
+const MOST_ROUND_DOTS = 5000;
 const SECTOR_STEP_DEG = 3;
 
 const isFinitePlace = (place) => place.every(Number.isFinite);
@@ -16,8 +17,19 @@ export function dataOf({ type, data, values, x0 = 0, dx = 1 }) {
   return data ?? [];
 }
 
+function endsOf(items, valueOf) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const item of items) {
+    const value = valueOf(item);
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  return [low, high];
+}
+
 /** The values that the axes must reach to show a mark. */
 export function extentOf(mark) {
+  if (mark.type === "cloud") return { x: endsOf(mark.data, mark.x), y: endsOf(mark.data, mark.y) };
   if (mark.type === "heatmap") return { x: mark.x.map(toNumber), y: mark.y.map(toNumber) };
   const items = mark.type === "rule" || mark.type === "span" ? [mark] : dataOf(mark);
   const fields = (names) =>
@@ -205,4 +217,46 @@ function heatmap(mark, frame) {
   });
 }
 
-export const MARKS = { line, band, points, rule, span, bars, arrows, heatmap };
+/** Any number of dots, as one picture. Those whose `toneOf` is null lie faint under the rest. */
+function cloud({ data, x, y, toneOf }, frame) {
+  const { right: width, bottom: height } = frame.box;
+  const ratio = Math.max(devicePixelRatio, data.length > MOST_ROUND_DOTS ? 1 : 2);
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width: width * ratio,
+    height: height * ratio,
+  });
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
+  pen.scale(ratio, ratio);
+  const radius = pageScale() * (data.length > MOST_ROUND_DOTS ? 1 : data.length > 500 ? 1.6 : 2.4);
+  const columns = Math.ceil(width / radius) + 1;
+  const taken = new Uint8Array(columns * (Math.ceil(height / radius) + 1));
+  const places = new Map([[null, []]]);
+  for (const item of data) {
+    const [left, top, tone] = [frame.x(x(item)), frame.y(y(item)), toneOf(item)];
+    const [cell, layer] = [Math.round(top / radius) * columns + Math.round(left / radius), tone ? 2 : 1];
+    if (taken[cell] >= layer) continue;
+    taken[cell] = layer;
+    if (!places.has(tone)) places.set(tone, []);
+    places.get(tone).push(left, top);
+  }
+  for (const [tone, all] of places) {
+    Object.assign(pen, { fillStyle: cssColour(tone ?? "line-strong"), globalAlpha: tone ? 0.85 : 0.25 });
+    for (let index = 0; index < all.length; index += 2) {
+      if (data.length > MOST_ROUND_DOTS) {
+        pen.fillRect(
+          Math.round(all[index] - radius),
+          Math.round(all[index + 1] - radius),
+          2 * radius,
+          2 * radius,
+        );
+        continue;
+      }
+      pen.beginPath();
+      pen.arc(all[index], all[index + 1], radius, 0, 2 * Math.PI);
+      pen.fill();
+    }
+  }
+  return svg("image", { class: "cloud", href: canvas.toDataURL(), width, height, "data-count": data.length });
+}
+
+export const MARKS = { cloud, line, band, points, rule, span, bars, arrows, heatmap };

@@ -33,11 +33,16 @@ export class Plot {
   #drawnSize = "";
   #selection;
   #onClick;
+  #onBrush;
 
-  /** Dragging selects the points in a box; `onClick` gets the x and y of a click on no point. */
-  constructor(figure, { selection, onClick } = {}) {
+  /**
+   * Dragging selects the points in a box, or gives `onBrush` its ranges of `x` and `y`. `onClick` gets the x
+   * and y of a click on no point.
+   */
+  constructor(figure, { selection, onClick, onBrush } = {}) {
     this.#selection = selection;
     this.#onClick = onClick;
+    this.#onBrush = onBrush;
     figure.append(this.#caption, this.#canvas);
     selection?.onChange(() => this.#showSelection());
     this.#canvas.addEventListener("pointerdown", (event) => this.#press(event));
@@ -62,6 +67,11 @@ export class Plot {
       h("span", { class: "legend" }, marks.filter(({ label }) => label).map(legendOf)),
     );
     this.#render();
+  }
+
+  /** Where a datum lies, in pixels. */
+  place(x, y) {
+    return this.#frame.place(x, y);
   }
 
   #size() {
@@ -143,7 +153,7 @@ export class Plot {
       brush.remove();
     };
     listen("pointermove", (event) => {
-      if (!this.#selection || !dragged(event)) return;
+      if (!(this.#selection || this.#onBrush) || !dragged(event)) return;
       const [x, y] = at(event);
       brush.setAttribute("d", `M${startX},${startY}H${x}V${y}H${startX}z`);
       this.#halos.after(brush);
@@ -154,6 +164,9 @@ export class Plot {
       if (!dragged(event))
         return this.#click(this.#pointAt(press) ?? press.target.dataset, [startX, startY], event);
       const [x, y] = at(event);
+      const corners = [this.#frame.invert(startX, startY), this.#frame.invert(x, y)];
+      const range = (axis) => corners.map((corner) => corner[axis]).sort((a, b) => a - b);
+      this.#onBrush?.({ x: range("x"), y: range("y") });
       const inside = this.#placed.filter(
         (point) => (point.x - x) * (point.x - startX) <= 0 && (point.y - y) * (point.y - startY) <= 0,
       );

@@ -14,7 +14,7 @@ const PADDING = 0.05;
 
 export const toNumber = (value) => (typeof value === "string" ? Date.parse(value) : (value ?? NaN));
 
-function roundStep(least) {
+export function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
   return power * [1, 2, 5, 10].find((factor) => factor * power >= least * 0.999);
 }

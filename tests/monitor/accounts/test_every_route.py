@@ -21,8 +21,9 @@ OPEN_ON_A_PRIVATE_SITE = (
     r"|/fdsnws/\w+/1/(version|application.wadl|catalogs|contributors)$"
 )
 VIEWERS_MAY_POST = r"/accounts/(login|logout|password|tokens)/|/api/v1/(tokens|array-response)/|/fdsnws/"
+VIEWERS_MAY_POST += r"|/api/v1/review/\d+/curve/"
 ONLY_ADMINS_READ = (
-    r"/(admin|accounts/users|alerts/rules|feeds)/|/api/v1/(audit|users|alert-rules|feeds)/(?!me/)"
+    r"/(admin|accounts/users|alerts/rules|feeds|maps/manage)/|/api/v1/(audit|users|alert-rules|feeds)/(?!me/)"
 )
 ONLY_ADMINS_WRITE = (
     r"/api/v1/(stations|networks|arrays|station-revisions|known-sites)/(?!\d+/analysis/)"

@@ -71,8 +71,8 @@ def test_a_located_event_reaches_page_mail_and_webhook_once(admin, hook, mail, r
         == "sha256=" + hmac.new(watch.secret.encode(), body, hashlib.sha256).hexdigest()
     )
     assert [message["To"] for message in mail.received] == ["a@example.org", "b@example.org"]
-    assert mail.received[0]["Subject"] == f"[Seisloci] Event, {edit.event.region} (synthetic)"
-    assert edit.event.region in admin.get("/alerts/banner/").text
+    assert mail.received[0]["Subject"] == f"[Seisloci] Event, {edit.event.place} (synthetic)"
+    assert edit.event.place in admin.get("/alerts/banner/").text
 
     Job.objects.filter(kind=services.DELIVERY_JOB).update(state="queued")
     run_jobs()

@@ -4,7 +4,6 @@ import zipfile
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from locator.geodesy import distance_azimuth, wrap_degrees
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.calibration import queries
@@ -124,11 +123,9 @@ def test_the_maps_show_observed_against_true_direction(scientist, events):
     array = STATIONS[3]
     for path in ("roses/", f"events/{events[0].pk}/azimuths/"):
         features = scientist.get(f"/calibration/{path}").json()["features"]
-        true, read = (feature["geometry"]["coordinates"] for feature in features[1:3])
-        turn = [
-            distance_azimuth(array.latitude, array.longitude, *end[::-1])[1] for end in (true[-1], read[0])
-        ]
-        assert wrap_degrees(turn[1] - turn[0]) == pytest.approx(TURN, abs=2.5)
+        assert features[0]["geometry"]["coordinates"] == [array.longitude, array.latitude]
+        assert features[0]["properties"]["wedges"][0][1] == pytest.approx(TURN, abs=2.5)
+        assert features[0]["properties"]["label"].startswith(f"{array.code} ")
 
 
 def test_each_point_of_a_plot_leads_to_its_event(scientist, events):

@@ -1,0 +1,1 @@
+"""What a site adds to its maps: layers of GeoJSON, and base maps of tiles."""
