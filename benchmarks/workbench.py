@@ -47,6 +47,21 @@ TIME_FRAMES = """async () => {
   for (let index = 0; index < 100; index++) { %s; times.push(await frame()); }
   return times.slice(1).map((time, index) => time - times[index]);
 }"""
+# From `act` until the frame after `done` holds.
+TIME_UNTIL = """async () => {
+  const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const press = (on, key) => on.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+  const start = performance.now();
+  %s;
+  do await frame(); while (!(%s));
+  return performance.now() - start;
+}"""
+ENLARGED = "document.getElementById('picker').dataset.channels === '3'"
+BRUSH = """const plot = document.querySelector("[data-figure=magnitudes] .canvas");
+  const { left, top } = plot.getBoundingClientRect();
+  const at = (x, y) => ({ clientX: left + x, clientY: top + y, bubbles: true });
+  plot.dispatchEvent(new PointerEvent("pointerdown", at(60, 5)));
+  plot.dispatchEvent(new PointerEvent("pointerup", at(200 + 100 * Math.random(), 110)))"""
 SCROLL = "document.querySelector('#readings .scroll').scrollTop += 120"
 LEAFLET = "document.querySelector('.map').seismicMap.leaflet"
 DRAG = f"{LEAFLET}._rawPanBy(L.point(2, 0)); {LEAFLET}.fire('move')"
@@ -69,6 +84,7 @@ def main() -> None:
             page = context.new_page()
             print(f"{'':<46}{'median':>9}{'95%':>9}{'ratio':>7}  to")
             opening(page, small, large)
+            picking(page, small)
             trials(page, small, folder, bulletin)
             mapping(page)
 
@@ -95,6 +111,7 @@ def prepare(folder: Path) -> tuple[str, str, Path]:
     small = make_event(picks=noisy(exact_picks(near, amplitude_nm=300.0)), name="small")
     large = make_event(picks=noisy(exact_picks(far, time=TIME + timedelta(days=1))), name="large")
     run_pending()
+    store_noise(near, random)
 
     picks = exact_picks(near, time=TIME + timedelta(days=2))
     events = (
@@ -106,6 +123,27 @@ def prepare(folder: Path) -> tuple[str, str, Path]:
     with (folder / "bulletin.csv").open("w") as stream:
         write_events(events, "arrivals", stream)
     return small.get_absolute_url(), large.get_absolute_url(), folder / "bulletin.csv"
+
+
+def store_noise(stations: Sequence[model.Station], random: np.random.Generator) -> None:
+    """Five minutes of three components at 100 Hz for each station."""
+    from locator.waveforms import Record, to_trace
+    from monitor.waveforms import archive
+    from tests.catalogue import TIME
+
+    records = (
+        Record(
+            network=station.network,
+            station=station.code,
+            channel=f"HH{letter}",
+            start=TIME - timedelta(minutes=1),
+            rate_hz=100.0,
+            samples=random.normal(0, 300, 30_000).round(),
+        )
+        for station in stations
+        for letter in "ZNE"
+    )
+    archive.store(map(to_trace, records), scan=False)
 
 
 def session_cookie() -> dict[str, str]:
@@ -161,6 +199,31 @@ def opening(page: Any, small: str, large: str) -> None:
     report("a frame while its table scrolls", page.evaluate(TIME_FRAMES % SCROLL), still, "a still page")
 
 
+def picking(page: Any, path: str) -> None:
+    """Against the record section of the event page, whose filters are worked on the server."""
+
+    def measure(act: str, done: str, count: int = 12) -> list[float]:
+        times_ms = []
+        for _ in range(count):
+            time.sleep(0.5)
+            times_ms.append(page.evaluate(TIME_UNTIL % (act, done)))
+        return times_ms
+
+    open_ms(page, f"{path}#panel-waveforms", '.section[data-rows="15"]')
+    section = "document.querySelector('.section')"
+    served = measure(f"press({section}.querySelector('.traces'), 'f')", f"{section}.ariaBusy === 'false'")
+    open_ms(page, f"{path}picker/", '#picker[data-channels="3"]')
+    report(
+        "the picker's next station", measure("press(document.body, 'j')", ENLARGED), served, "a served filter"
+    )
+    report(
+        "a new filter in the picker",
+        measure("press(document.body, 'f')", ENLARGED),
+        served,
+        "a served filter",
+    )
+
+
 def trials(page: Any, path: str, folder: str, bulletin: Path) -> None:
     from monitor.jobs.models import OPEN_STATES, Job
 
@@ -208,6 +271,9 @@ def mapping(page: Any) -> None:
     report(
         "painting it again when the drag ends", page.evaluate(TIME_FRAMES % REPAINT), still, "a still page"
     )
+    shown = "document.querySelector('[data-show=plots]').click()"
+    report("show the six plots of those events", [page.evaluate(TIME_UNTIL % (shown, "true"))])
+    report("select in one of them", [page.evaluate(TIME_UNTIL % (BRUSH, "true")) for _ in range(10)])
 
 
 if __name__ == "__main__":

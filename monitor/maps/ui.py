@@ -1,4 +1,3 @@
-from monitor.accounts.roles import Role, has_role
 from monitor.pages.registry import NavEntry, register
 
 register(
@@ -7,6 +6,6 @@ register(
         url_name="maps:manage",
         order=6,
         menu=True,
-        visible=lambda request: has_role(request.user, Role.ADMIN),
+        visible=lambda request: request.user.is_superuser,
     )
 )

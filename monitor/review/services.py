@@ -91,7 +91,7 @@ def start(author: str, *, add: Sequence[model.Pick], pick_ids: Sequence[int]) ->
     if taken := len(set(pick_ids)) - len(loose):
         raise InputError(f"{count(taken, 'pick')} of these went to an event meanwhile; reload the page")
     added = [replace(pick, author=author) for pick in add]
-    if not any(pick.time for pick in [*added, *loose]):
+    if not any(pick.time for pick in added) and not any(row.time for row in loose):
         raise InputError("an event starts from at least one pick with a time")
     summary = f"Started in the picker from {count(len(added) + len(loose), 'pick')}."
     return events.create_event([*added, *loose], author, summary=summary)

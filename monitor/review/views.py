@@ -28,8 +28,6 @@ from monitor.review import batch, services
 from monitor.review.forms import BatchForm, EntryForm
 from monitor.review.record import event_record
 from monitor.text import count
-from monitor.waveforms.job_requests import EVENT_DURATION
-from monitor.waveforms.models import Segment
 
 PAGE_SIZE = 50
 QUEUE_ORDER = ("-attention", "doubtful", "-time", "-id")
@@ -49,8 +47,6 @@ def event_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "event": event,
         "workbench": workbench_of(request, event),
-        "has_records": event.time
-        and Segment.objects.overlapping(event.time, event.time + EVENT_DURATION).exists(),
         "panels": [(panel, reverse(panel.url_name, args=[pk])) for panel in entries(EventPanel, request)],
         "models": list(model_choices()),
         "phases": PHASES,

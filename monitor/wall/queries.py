@@ -104,6 +104,7 @@ _EVENT_FIELDS = (
     "magnitude",
     "magnitude_type",
     "region",
+    "place",
     "latitude",
     "longitude",
     "depth_km",

@@ -100,10 +100,12 @@ def _as_motion(record: Record, motion: str, low_hz: float) -> tuple[Record, str]
         seen = seen_by("ML", record)
         return seen.with_samples(seen.samples * (WOOD_ANDERSON_GAIN * 1e-6)), "mm"
     if motion == "velocity":
-        return displacement(
-            record, low_hz, np.inf, lambda frequencies_hz: 2j * np.pi * frequencies_hz
-        ), "nm/s"
+        return displacement(record, low_hz, np.inf, _derivative), "nm/s"
     return displacement(record, low_hz, np.inf), "nm"
+
+
+def _derivative(frequencies_hz: np.ndarray) -> np.ndarray:
+    return np.asarray(2j * np.pi * frequencies_hz)
 
 
 def _channel(record: Record, unit: str) -> dict[str, Any]:

@@ -29,7 +29,7 @@ function newest({ events: [event], now }) {
     event.synthetic && "synthetic",
   ];
   return [
-    h("a", { href: event.url }, `${size(event)}, ${event.region}`),
+    h("a", { href: event.url }, `${size(event)}, ${event.place || event.region}`),
     " ",
     h("small", { class: "muted" }, facts.filter(Boolean).join(" · ")),
   ];

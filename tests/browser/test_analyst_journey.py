@@ -138,7 +138,7 @@ def test_picks_depth_and_epicentre_are_changed_by_mouse(open_page, event, consol
     dialog.get_by_role("button", name="Try it").click()
     expect(row(page, event, "T01", "P")).to_contain_text("Pg!")
 
-    page.get_by_role("button", name="Switch by…").click()
+    page.get_by_role("button", name="Filter arrivals…").click()
     dialog.get_by_label("From distance").fill("200")
     dialog.get_by_role("button", name="Switch off").click()
     expect(page.locator("#arrival-count")).to_have_text("10 used of 12 · 2 selected")

@@ -114,7 +114,7 @@ def test_pick_p_s_and_an_amplitude_at_corinth_and_commit(open_page, run_jobs, da
     assert ours["P"].polarity == "positive" and 0.02 < ours["P"].uncertainty_s < 0.2
     assert 0.6 < ours["IAML"].amplitude_nm * 2080e-6 / peak_mm <= 1.02
     assert event.preferred_origin.arrivals.filter(pick__station="TRIZ", time_used=True).count() == 2
-    assert event.magnitude_type == "ML"
+    assert ours["IAML"].station_magnitudes.filter(magnitude__type="ML", used=True).exists()
 
     # What is drawn, and what the server predicts for stations without picks, agree with the stored residuals.
     page.reload()

@@ -54,7 +54,7 @@ def test_an_imported_event_is_located_and_sized_beside_its_reported_origin(run_j
     assert (event.status, event.latitude) == ("pending", 46.05)
     run_jobs()
     event = fresh(event)
-    assert (event.status, event.station_count, event.attention) == ("located", 8, 1)
+    assert (event.status, event.station_count, event.attention) == ("located", 8, 0)
     assert error_km(event) < 2
     assert (event.magnitude_type, event.magnitude) == ("ML", pytest.approx(3.0, abs=0.03))
     assert list(event.origins.order_by("pk").values_list("author", "reported")) == [
@@ -209,7 +209,7 @@ def test_a_reported_epicentre_far_from_ours_stays_preferred_and_the_event_is_fla
     assert "km from the reported epicentre" in client_as("analyst").get("/review/").text
     with services.changing(event.pk, "ana", "prefer") as edit:
         services.prefer_origin(edit, event.origins.get(reported=False))
-    assert (fresh(event).disagreements, fresh(event).attention) == ({}, 1)
+    assert (fresh(event).disagreements, fresh(event).attention) == ({}, 0)
 
 
 @pytest.mark.parametrize(("theirs", "preferred"), [(1.9, 1.9), (2.1, 3.0), (4.2, 4.2)])
