@@ -115,6 +115,11 @@ class Applied:
         delays_s, shares = corrections.time_terms(stations, phases, latitude, longitude, **depth)
         return np.asarray(delays_s, dtype=float), np.asarray(shares, dtype=float)
 
+    def common_shift(self, latitude: float, longitude: float) -> Floats:
+        """The covariance in km² east, north and down by which time terms may leave all events here off."""
+        shift = getattr(self.corrections, "common_shift", None) if self.has_time_terms else None
+        return np.asarray(shift(latitude, longitude)) if shift else np.zeros((3, 3))
+
     @cached_property
     def _takes_depth(self) -> bool:
         assert self.corrections is not None

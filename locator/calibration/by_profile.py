@@ -51,6 +51,7 @@ def observe_by_profile(
     readings = Readings(
         arrays=[reading for part in seen.values() for reading in part.arrays],
         times=seen[main].times,
+        layers=seen[main].layers,
         magnitudes=[reading for part in seen.values() for reading in part.magnitudes],
         polarities=[event for part in seen.values() for event in part.polarities],
     )

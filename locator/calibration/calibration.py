@@ -10,6 +10,7 @@ from typing import Literal, Protocol, TypeVar
 
 import numpy as np
 
+from locator.calibration.shifts import CommonShift, nearest_shift
 from locator.calibration.slowness import ArrayBias
 from locator.calibration.terms import MagnitudeTerm, TimeTerm, best_delays
 from locator.corrections import ModelId, SlownessBias
@@ -17,7 +18,7 @@ from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.magnitude.curve import MagnitudeCurve
 from locator.mechanism.reversals import Reversal
-from locator.model import Station
+from locator.model import LayeredModel, Station
 
 Kind = Literal["array", "time", "magnitude"]
 # The parts of a calibration that can be in force without the others, and the fields that hold each.
@@ -29,7 +30,7 @@ PART_NAMES = {
 }
 _PART_FIELDS = {
     "array": ("arrays",),
-    "time": ("times", "model", "model_key"),
+    "time": ("times", "model", "model_key", "layers", "shifts"),
     "magnitude": ("magnitudes", "curves"),
     "polarity": ("reversals",),
 }
@@ -90,6 +91,7 @@ class Calibration:
     ``model`` and ``model_key`` are the name and the content key of the travel-time model that the time terms
     belong to, and ``events`` names the training events. An empty calibration corrects nothing. A scale's
     station terms belong to its curves, if it has any. ``reversals`` name the stations of reversed polarity.
+    ``layers`` are the time terms' model if it is flat; ``shifts`` say how far they may leave all events off.
     """
 
     arrays: tuple[ArrayBias, ...] = ()
@@ -104,6 +106,8 @@ class Calibration:
     model_key: str = ""
     curves: tuple[MagnitudeCurve, ...] = ()
     reversals: tuple[Reversal, ...] = ()
+    layers: LayeredModel | None = None
+    shifts: tuple[CommonShift, ...] = ()
 
     @property
     def learnt_in(self) -> ModelId:
@@ -122,10 +126,18 @@ class Calibration:
         return next(iter(self._arrays.find(station)), None)
 
     def delays(
-        self, station: str, phase: str, distance_deg: Floats, backazimuth: Floats
+        self,
+        station: str,
+        phase: str,
+        distance_deg: Floats,
+        backazimuth: Floats,
+        depth_km: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """For sources as the station sees them: the delay, and the share of model variance that it leaves."""
-        return best_delays(self._times.find(station), phase, distance_deg, backazimuth)
+        count = len(distance_deg)
+        return best_delays(
+            [self._times.find(station)] * count, [phase] * count, distance_deg, backazimuth, depth_km
+        )
 
     def slowness_bias(self, station: Station) -> SlownessBias | None:
         array = self.array(station.label)
@@ -139,7 +151,7 @@ class Calibration:
         longitude: float,
         depth_km: float | None = None,
     ) -> tuple[Floats, Floats]:
-        """See :class:`~locator.corrections.Corrections`. These terms vary with the epicentre alone."""
+        """See :class:`~locator.corrections.Corrections`."""
         delays_s, shares = np.zeros(len(stations)), np.ones(len(stations))
         found = [
             (index, terms) for index, each in enumerate(stations) if (terms := self._times.find(each.label))
@@ -150,12 +162,24 @@ class Calibration:
         stands_at = np.array([(stations[index].latitude, stations[index].longitude) for index, _ in found]).T
         moved_deg, _, _ = distance_azimuth(learnt_at[0], learnt_at[1], stands_at[0], stands_at[1])
         distance_deg, backazimuth, _ = distance_azimuth(learnt_at[0], learnt_at[1], latitude, longitude)
-        for row in np.flatnonzero(moved_deg * KM_PER_DEG <= SAME_SITE_KM):
-            index, terms = found[row]
-            [delays_s[index]], [shares[index]] = best_delays(
-                terms, phases[index], distance_deg[[row]], backazimuth[[row]]
-            )
+        rows = np.flatnonzero(moved_deg * KM_PER_DEG <= SAME_SITE_KM)
+        indices = [found[row][0] for row in rows]
+        delays_s[indices], shares[indices] = best_delays(
+            [found[row][1] for row in rows],
+            [phases[at] for at in indices],
+            distance_deg[rows],
+            backazimuth[rows],
+            depth_km,
+        )
         return delays_s, shares
+
+    def common_shift(self, latitude: float, longitude: float) -> Floats:
+        """The covariance in km² east, north and down that the events around this place share."""
+        return (
+            nearest_shift(self.shifts, latitude, longitude).covariance_km2
+            if self.shifts
+            else np.zeros((3, 3))
+        )
 
     def magnitude_term(self, station: str, scale: str, phase: str) -> float:
         terms = self._magnitudes.find(station)
@@ -192,6 +216,8 @@ class Calibration:
             magnitudes=older_terms + newer.magnitudes,
             curves=tuple(curve for curve in self.curves if curve.scale not in renewed) + newer.curves,
             reversals=tuple(each for each in self.reversals if each.station not in rewired) + newer.reversals,
+            layers=newer.layers or (self.layers if kept.times else None),
+            shifts=newer.shifts + (self.shifts if self.learnt_in.admits(newer.learnt_in) else ()),
             steps=kept.steps + newer.steps,
             scores=kept.scores + newer.scores,
             events=tuple(dict.fromkeys(self.events + newer.events)),
@@ -217,7 +243,7 @@ class Calibration:
         if (array := self.array(station)) is None:
             raise InputError(f"array {station} is not in this calibration")
         alone = self._without(lambda kind, name: (kind, name) != ("array", array.station))
-        return replace(alone, curves=(), reversals=())
+        return replace(alone, curves=(), reversals=(), layers=None, shifts=())
 
     def _without(self, drop: Callable[[Kind, str], bool]) -> "Calibration":
         return replace(

@@ -1,11 +1,13 @@
 """A smooth field with its uncertainty: the posterior of a Gaussian process."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
+from locator.calibration.reading_groups import group_indices
 from locator.geodesy import Floats
 
 # Points per block of a prediction, which bounds its memory.
@@ -21,16 +23,53 @@ def separations(a: Floats, b: Floats) -> Floats:
     return np.sqrt(np.maximum(squares, 0.0, out=squares), out=squares)
 
 
-def correlations(separation: Floats, reaches: tuple[float, ...]) -> Iterator[Floats]:
-    """The correlation of each part of a field, which is exactly zero beyond the part's reach.
+def correlations(a: Floats, b: Floats, reaches: tuple[float, ...]) -> Iterator[Floats]:
+    """For each part of a field, the correlation of two sets of points; exactly zero beyond the part's reach.
 
     The first part is rough (Askey's function) and the others are smooth (Wendland's). Both are positive
-    definite in up to three dimensions.
+    definite in up to three dimensions. A fourth coordinate is a depth, and gives a factor of the same form to
+    every part but the last.
     """
+    across = separations(a[:, :3], b[:, :3])
+    down = np.abs(a[:, 3, None] - b[:, 3]) if a.shape[1] > 3 else None
+    return _parts(across, down, reaches)
+
+
+def predict_each(fields: Sequence["Field"], points: Floats) -> tuple[Floats, Floats]:
+    """The first component and the variance of each field at its own point, far quicker than one by one.
+
+    The points have four coordinates, of which a field takes as many as it has.
+    """
+    means, variances = np.empty(len(fields)), np.empty(len(fields))
+    for rows in group_indices((len(each.reaches), each.points.shape[1]) for each in fields).values():
+        alike, width = [fields[row] for row in rows], fields[rows[0]].points.shape[1]
+        sizes = [len(each.points) for each in alike]
+        apart = np.concatenate([each.points for each in alike]) - points[rows, :width].repeat(sizes, axis=0)
+        reaches, powers = (
+            np.array([(each.reaches, each.powers) for each in alike]).transpose(1, 2, 0).repeat(sizes, 2)
+        )
+        across = np.sqrt(np.einsum("ij,ij->i", apart[:, :3], apart[:, :3]))
+        parts = _parts(across, np.abs(apart[:, 3]) if width > 3 else None, list(reaches))
+        covariances = np.sum([power * part for power, part in zip(powers, parts, strict=True)], axis=0)
+        for row, each, end in zip(rows, alike, accumulate(sizes), strict=True):
+            own = covariances[end - len(each.points) : end]
+            means[row], variances[row] = (
+                own @ each._coefficients[:, 0],
+                each.power - own @ each._precision @ own,
+            )
+    return means, np.maximum(variances, 0.0)
+
+
+def _parts(across: Floats, down: Floats | None, reaches: Sequence[float | Floats]) -> Iterator[Floats]:
     for index, reach in enumerate(reaches):
-        nearness = np.maximum(1.0 - separation / reach, 0.0)
-        rough = nearness * nearness
-        yield rough * rough * (5.0 - 4.0 * nearness) if index else rough
+        part = _fading(across / reach, smooth=index > 0)
+        yield part if down is None or index == len(reaches) - 1 else part * _fading(down / reach, index > 0)
+
+
+def _fading(separation: Floats, smooth: bool) -> Floats:
+    nearness = np.maximum(1.0 - separation, 0.0)
+    rough = nearness * nearness
+    return rough * rough * (5.0 - 4.0 * nearness) if smooth else rough
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +112,8 @@ class Field:
         return np.concatenate(means), np.maximum(np.concatenate(variances), 0.0)
 
     def _covariance(self, points: Floats) -> Floats:
-        separation = separations(points, self.points)
-        covariance = np.zeros_like(separation)
-        for power, part in zip(self.powers, correlations(separation, self.reaches), strict=True):
+        covariance = np.zeros((len(points), len(self.points)))
+        for power, part in zip(self.powers, correlations(points, self.points, self.reaches), strict=True):
             covariance += power * part
         return covariance
 
@@ -89,4 +127,4 @@ class Field:
 
 
 def _blocks(points: Floats) -> list[Floats]:
-    return np.array_split(points, len(points) // _BLOCK + 1)
+    return [points[first : first + _BLOCK] for first in range(0, max(len(points), 1), _BLOCK)]

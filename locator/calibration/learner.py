@@ -21,7 +21,7 @@ from locator.errors import InputError
 from locator.geodesy import Floats
 from locator.mechanism import FirstMotion
 from locator.mechanism.reversals import find_reversals
-from locator.model import ArrayReading
+from locator.model import ArrayReading, LayeredModel
 
 # An array is fitted by itself, which is quick enough to leave out each of this many events in turn.
 ARRAY_LEAVE_ONE_OUT = 50
@@ -29,12 +29,16 @@ ARRAY_LEAVE_ONE_OUT = 50
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Readings:
-    """What reference events show of each kind of bias."""
+    """What reference events show of each kind of bias.
+
+    ``layers`` are those that the times are against, if the model is flat.
+    """
 
     arrays: Sequence[ArrayReading] = ()
     times: Sequence[TimeReading] = ()
     magnitudes: Sequence[MagnitudeReading] = ()
     polarities: Sequence[tuple[datetime, Sequence[FirstMotion]]] = ()
+    layers: LayeredModel | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +87,7 @@ def learn(
         events=tuple(dict.fromkeys(each.event for each in residuals if each.event)),
         model=(model or learnt_in.name) if calibration.times else "",
         model_key=learnt_in.key,
+        layers=readings.layers if calibration.times else None,
         source=source,
         created=datetime.now(UTC),
     ), residuals

@@ -93,7 +93,11 @@ def observe(
                 (reference.origin.time, first_motions(reference.picks, inventory, reference.origin, loaded))
             )
     return Readings(
-        arrays=arrays, times=_at_latest_sites(times), magnitudes=magnitudes, polarities=polarities
+        arrays=arrays,
+        times=at_latest_sites(times),
+        magnitudes=magnitudes,
+        polarities=polarities,
+        layers=loaded.layers,
     )
 
 
@@ -160,6 +164,7 @@ class _Event:
                 origin_time_known=known,
                 place_error_s=error_deg * (arrival.predicted_slowness_s_deg or 0.0),
                 model=self.model,
+                depth_km=self.reference.origin.depth_km,
             )
 
     def array_readings(self) -> Iterator[ArrayReading]:
@@ -291,7 +296,7 @@ def _direction(station: Station, origin: Origin) -> tuple[float, float]:
     return float(distance_deg), float(backazimuth)
 
 
-def _at_latest_sites(readings: list[TimeReading]) -> list[TimeReading]:
+def at_latest_sites(readings: list[TimeReading]) -> list[TimeReading]:
     """Of a station that has moved, only the readings from where it stands now."""
     latest = {each.station.label: each.station for each in sorted(readings, key=lambda each: each.time)}
     kept = set()

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from locator.calibration.field import Field, correlations, separations
+from locator.calibration.field import Field, correlations
 from locator.geodesy import Floats
 from locator.statistics import student_weight
 
@@ -61,7 +61,7 @@ class Series:
         self.predicted_variance = np.zeros(len(values))
         self._node = _cells(points, cell, max_nodes)
         self._points = self._pool(points, np.ones(len(points)))[0]
-        self._correlations = np.array([*correlations(separations(self._points, self._points), reaches)])
+        self._correlations = np.array([*correlations(self._points, self._points, reaches)])
 
     def weights(self, noise: float) -> Floats:
         """Near one for a reading that agrees with the others, near zero for a wild one."""

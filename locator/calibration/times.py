@@ -28,6 +28,8 @@ LOCAL_KM = 100.0
 # As shares of the variance that the locator assumes.
 PRIOR = Variances(powers=(0.05, 0.2, 0.4), noise=0.1)
 MAX_NODES = 200
+# A term varies with depth if it has so many readings, all from sources of known depth.
+MIN_READINGS_FOR_DEPTH = 10
 # The error of a reference origin's time: where it is given, until the readings say better; where it is not.
 KNOWN_TIME_ERROR_S = 0.3
 UNKNOWN_TIME_ERROR_S = 10.0
@@ -57,6 +59,7 @@ class TimeReading:
     place_error_s: float = 0.0
     # Not in the repr, by whose hash a site knows the readings that it has learnt from.
     model: ModelId = field(default=ModelId(), repr=False)
+    depth_km: float | None = field(default=None, repr=False)
 
 
 def fit(readings: Sequence[TimeReading]) -> Calibration:
@@ -103,7 +106,8 @@ def residuals(calibration: Calibration, readings: Sequence[TimeReading]) -> Floa
     for (station, phase), rows in group_indices(
         (each.station.label, each.phase) for each in readings
     ).items():
-        residual_s[rows] -= calibration.delays(station, phase, distance_deg[rows], backazimuth[rows])[0]
+        sources = distance_deg[rows], backazimuth[rows], _depths_km([readings[row] for row in rows])
+        residual_s[rows] -= calibration.delays(station, phase, *sources)[0]
     for rows in group_indices(reading.event for reading in readings).values():
         if len(rows) >= MIN_READINGS_FOR_MEDIAN:
             residual_s[rows] -= np.median(residual_s[rows])
@@ -114,6 +118,11 @@ def _directions(readings: Sequence[TimeReading]) -> tuple[Floats, Floats]:
     return np.array([each.distance_deg for each in readings]), np.array(
         [each.backazimuth for each in readings]
     )
+
+
+def _depths_km(readings: Sequence[TimeReading]) -> Floats | None:
+    depths_km = np.array([each.depth_km for each in readings], dtype=float)
+    return depths_km if np.isfinite(depths_km).all() else None
 
 
 class _Path:
@@ -133,6 +142,9 @@ class _Path:
         region = min(REGION_SHARE, REGION_KM / path_km)
         broad = max(region, LOCAL_KM / path_km)
         spread = float(np.median(np.linalg.norm(points - np.median(points, axis=0), axis=1)))
+        depths_km = _depths_km(readings) if len(readings) >= MIN_READINGS_FOR_DEPTH else None
+        if depths_km is not None and np.ptp(depths_km) > 0:
+            points = ray_points(distance_deg, backazimuth, depths_km)
         self.series = Series(
             points,
             np.array([[reading.residual_s / self.sigma_s] for reading in readings]),
@@ -166,4 +178,5 @@ class _Path:
             ),
             noise_s=float(np.hypot(variances.noise**0.5 * scale, self.place_error_s)),
             model_error_s=scale,
+            elevation_m=self.station.elevation_m,
         )

@@ -20,6 +20,7 @@ INTERRUPTED = 130
 # name: (module, summary)
 COMMANDS = {
     "locate": ("locator.cli.locate", "find every place that fits an event's arrivals"),
+    "relocate": ("locator.cli.relocate", "relocate events against each other by double differences"),
     "curves": ("locator.cli.curves", "write δt curves, S−P circles and rays as GeoJSON"),
     "chart": ("locator.cli.chart", "draw the δt chart of two or three stations"),
     "magnitude": ("locator.cli.magnitude", "compute magnitudes from amplitudes and durations"),

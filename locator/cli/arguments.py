@@ -41,3 +41,17 @@ def add_calibration_argument(parser: argparse.ArgumentParser) -> None:
         metavar="F",
         help="corrections to apply; may be repeated",
     )
+
+
+def add_anchor_arguments(parser: argparse.ArgumentParser, flag: str) -> None:
+    parser.add_argument(flag, dest="anchors", metavar="F", help="origins that are ground truth, as anchors")
+    parser.add_argument(
+        "--accuracy",
+        type=number(0, 1000),
+        default=0.1,
+        metavar="KM",
+        help="how near the truth those origins lie, at 90%% (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--unknown-times", action="store_true", help="trust the origins' places, not their times"
+    )

@@ -22,7 +22,7 @@ from locator.calibration.files import EXPORT_FORMATS
 from locator.calibration.magnitude_curves import describe_curve
 from locator.calibration.references import MAX_GAP, MIN_STATIONS, is_constrained, reference_magnitudes
 from locator.calibration.verdicts import judge
-from locator.cli.arguments import add_stations_argument, number
+from locator.cli.arguments import add_anchor_arguments, add_stations_argument, count, number
 from locator.cli.input_options import add_reading_arguments, read_options
 from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
 from locator.cli.profile_options import add_profile_arguments, chosen_profiles, commonest_profile
@@ -83,6 +83,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for subparser in (arrays, times, magnitudes, polarities):
         subparser.add_argument("--output", required=True, metavar="F", help="the calibration file to write")
 
+    network = action("network", _network, "learn a 1-D model and station corrections from picks alone")
+    network.add_argument("arrivals", metavar="ARRIVALS", help="an arrivals table or a bulletin")
+    add_stations_argument(network)
+    add_profile_arguments(network)
+    network.add_argument("--output", required=True, metavar="F", help="the calibration file to write")
+    network.add_argument("--output-model", metavar="F", help="the table of layers to write; locate with both")
+    add_anchor_arguments(network, "--origins")
+    network.add_argument("--jobs", type=count, default=1, metavar="N", help="processes to use (default: 1)")
+    network.set_defaults(calibration=[])
+
     predict = action("predict", _predict, "say what each array should read for a predicted direction")
     export = action("export", _export, "write a calibration in another program's format")
     for subparser in (predict, export):
@@ -93,7 +103,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         required=True,
         metavar="PATH",
-        help="a file; for SASC tables a folder, to hold one per array",
+        help="a file; a folder for VELEST, or for the SASC tables of several arrays",
     )
     export.add_argument("--array", metavar="CODE", help="export this array alone")
     export.add_argument(
@@ -101,12 +111,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs=2,
         type=number(-360, 360),
         metavar=("LAT", "LON"),
-        help="for locdelay: the sources' place (default: the mean over the training sources)",
+        help="for single delays: the sources' place (default: the mean over the training sources)",
     )
 
 
 def run(arguments: argparse.Namespace) -> None:
     arguments.action(arguments)
+
+
+def _network(arguments: argparse.Namespace) -> None:
+    from locator.cli import calibrate_network  # it loads the locator, which most actions need not wait for
+
+    calibrate_network.run(arguments)
 
 
 def _arrays(arguments: argparse.Namespace) -> None:
@@ -135,9 +151,7 @@ def _times(arguments: argparse.Namespace) -> None:
     readings, source, model = _observe(arguments)
     if not readings.times:
         raise InputError("no arrival of a reference event has a known station and phase", arguments.arrivals)
-    calibration, summary = _learn(
-        arguments, Readings(times=readings.times, polarities=readings.polarities), source, model
-    )
+    calibration, summary = _learn(arguments, replace(readings, arrays=(), magnitudes=()), source, model)
     scores = {score.station: score for score in calibration.scores}
     rows = []
     for term in sorted(calibration.times, key=lambda term: (term.station, term.phase)):
@@ -214,9 +228,9 @@ def _export(arguments: argparse.Namespace) -> None:
     output = Path(arguments.output)
     if len(files) > 1 or output.is_dir() or arguments.output.endswith("/"):
         if output.is_file():
-            raise InputError(
-                "this is a file, but several arrays need a folder; or choose one with --array", str(output)
-            )
+            arrays = "several arrays need a folder; or choose one with --array"
+            need = arrays if arguments.to == "sasc" else "VELEST's two files need a folder"
+            raise InputError(f"this is a file, but {need}", str(output))
         paths = {output / name: text for name, text in files.items()}
     else:
         paths = dict(zip([output], files.values(), strict=True))

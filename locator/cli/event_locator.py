@@ -27,6 +27,9 @@ class EventLocator:
             from locator.calibration import load_corrections
 
             self.calibration = load_corrections(arguments.calibration)
+            # A network's corrections hold only in their own layers, so those serve unless a model is chosen.
+            if self.calibration.layers and not (arguments.model or arguments.profile):
+                self.profiles = profiles = profiles.with_model(self.calibration.layers)
         self.models = {name: load_model(name) for name in dict.fromkeys(each.model for each in profiles.all)}
         for profile in profiles.all:
             load_model(self.models[profile.model], profile.mantle)

@@ -102,7 +102,7 @@ def render_located(
     parts: list[Any] = []
     warned: set[str] = set()
     residuals: list[Residual] = []
-    for part, warnings, own_residuals in _each(work, len(events), arguments.jobs):
+    for part, warnings, own_residuals in in_processes(work, len(events), arguments.jobs):
         parts.append(part)
         residuals += own_residuals
         for message in warnings:
@@ -139,7 +139,7 @@ def _locate_one(events: Sequence[Event], locator: EventLocator, output: str, ind
     return render(located, output), [*warnings, *doubts], residuals
 
 
-def _each(work: Callable[[int], Any], total: int, jobs: int) -> Iterator[Any]:
+def in_processes(work: Callable[[int], Any], total: int, jobs: int) -> Iterator[Any]:
     if jobs == 1 or total < 3:
         yield from map(work, range(total))
         return

@@ -4,16 +4,17 @@ Rendering one event is apart from printing them all, so that worker processes ca
 """
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from locator import disagreement
+from locator import disagreement, origin_methods
 from locator.cli.output import cell, json_text, print_table
 from locator.features import feature, point
 from locator.formats import write_events, write_table
 from locator.location import Location, Solution
 from locator.location.cautions import ONE_SIDED_GAP
+from locator.location.result import RelativeErrors
 from locator.model import Arrival, Event, Magnitude, Pick
 from locator.statistics import decimals_for
 from locator.times import format_time
@@ -59,6 +60,12 @@ _CSV_HEADER = (
     "depth_from_km",
     "depth_to_km",
 )
+_RELATIVE_HEADER = (
+    "cluster",
+    *(f"relative_{name}" for name in ("major_km", "minor_km", "azimuth", "depth_km")),
+    "picked_count",
+    "correlated_count",
+)
 _MAX_SUSPECTS_SHOWN = 5
 
 
@@ -95,20 +102,27 @@ def render(located: Located, output: str) -> Any:
     )
 
 
-def print_events(parts: list[Any], output: str) -> None:
+def print_events(parts: list[Any], output: str, relative: bool = False) -> None:
+    """``relative`` adds the columns of a relative relocation."""
     if output == "json":
         print(f'{{"events": [{", ".join(parts)}]}}')
     elif output == "geojson":
         features = ", ".join(text for part in parts for text in part)
         print(f'{{"type": "FeatureCollection", "features": [{features}]}}')
     elif output == "csv":
-        write_table(_CSV_HEADER, (row for part in parts for row in part), sys.stdout)
+        header = (*_CSV_HEADER, *(_RELATIVE_HEADER if relative else ()))
+        write_table(header, (_padded(row, header, None) for part in parts for row in part), sys.stdout)
     elif output == "quakeml":
         write_events(parts, "quakeml", sys.stdout)
     else:
-        print_table(_TABLE_HEADER, (row for rows, _ in parts for row in rows))
+        header = (*_TABLE_HEADER, *(("cluster", "relative 90% m") if relative else ()))
+        print_table(header, (_padded(row, header, "-") for rows, _ in parts for row in rows))
         if remarks := [remark for _, remarks in parts for remark in remarks]:
             print("", *remarks, sep="\n")
+
+
+def _padded(row: list[Any], header: Sequence[str], blank: Any) -> list[Any]:
+    return row + [blank] * (len(header) - len(row))
 
 
 def event_json(located: Located) -> dict[str, Any]:
@@ -135,7 +149,7 @@ def event_json(located: Located) -> dict[str, Any]:
 def _solution_json(solution: Solution) -> dict[str, Any]:
     ellipse = solution.ellipse
     # Metres, or what a sharper solution deserves.
-    places = decimals_for(min(ellipse.minor_km or 1, 1) / 10, least=3)
+    places = decimals_for(min((solution.relative or solution).ellipse.minor_km or 1, 1) / 10, least=3)
     return {
         "latitude": round(solution.latitude, places + 2),
         "longitude": round(solution.longitude, places + 2),
@@ -157,6 +171,19 @@ def _solution_json(solution: Solution) -> dict[str, Any]:
         "secondary_gap": round(solution.secondary_gap, 1),
         "station_count": solution.station_count,
         "model": solution.model,
+        **({"method": solution.method} if solution.method != origin_methods.SEARCH else {}),
+        **({"relative": _relative_json(solution.relative)} if solution.relative else {}),
+    }
+
+
+def _relative_json(errors: RelativeErrors) -> dict[str, Any]:
+    places = decimals_for(errors.ellipse.minor_km, least=3)
+    sizes = {name: getattr(errors.ellipse, name) for name in ("major_km", "minor_km", "azimuth")}
+    return {
+        "cluster": errors.cluster,
+        **{name: round(size, places) for name, size in (sizes | {"depth_km": errors.depth_km}).items()},
+        "picked_count": errors.picked_count,
+        "correlated_count": errors.correlated_count,
     }
 
 
@@ -197,13 +224,23 @@ def _place_cells(solution: Solution) -> list[str]:
         depth = f"{cell(solution.depth_km, down)} ({cell(low_km, down)} to {cell(high_km, down)})"
         depth += "" if solution.depth_resolved else " unresolved"
     return [
-        *(cell(angle, max(across + 2, 4)) for angle in (solution.latitude, solution.longitude)),
+        *(
+            cell(angle, max(across + 2, 5 if solution.relative else 4))
+            for angle in (solution.latitude, solution.longitude)
+        ),
         depth,
         "held"
         if solution.epicentre_fixed
         else f"{ellipse.major_km:.{across}f} x {ellipse.minor_km:.{across}f}",
         cell(solution.rms_s, max(across + 1, 2)),
     ]
+
+
+def _relative_cells(errors: RelativeErrors) -> list[str]:
+    major, minor, down = (
+        f"{1000 * km:.0f}" for km in (errors.ellipse.major_km, errors.ellipse.minor_km, errors.depth_km)
+    )
+    return [str(errors.cluster), f"{major} x {minor}, depth {down}"]
 
 
 def _table_part(located: Located) -> tuple[list[list[str]], list[str]]:
@@ -216,6 +253,7 @@ def _table_part(located: Located) -> tuple[list[list[str]], list[str]]:
             *_place_cells(solution),
             cell(solution.probability, 2),
             size if rank == 0 else "-",
+            *(_relative_cells(solution.relative) if solution.relative else ()),
         ]
         for rank, solution in enumerate(location.solutions)
     ]
@@ -253,6 +291,7 @@ def _csv_rows(located: Located) -> list[list[Any]]:
                 *(size if rank == 1 else [None] * 2),
                 location.message,
                 *solution["depth_interval_km"],
+                *solution.get("relative", {}).values(),
             ]
         )
     blank = [location.message if name == "message" else None for name in _CSV_HEADER[2:]]

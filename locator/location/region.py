@@ -9,7 +9,7 @@ from locator.geodesy import Floats, from_vector
 from locator.location.basin import Basin
 from locator.location.plane import Plane
 from locator.model import Ellipse
-from locator.statistics import CONFIDENCE, RADIUS_FOR_90
+from locator.statistics import CONFIDENCE, RADIUS_FOR_90, radius_for
 
 _CIRCLE = np.column_stack([np.cos(np.linspace(0, 2 * np.pi, 49)), np.sin(np.linspace(0, 2 * np.pi, 49))])
 # No edge spans more than this, so that it is straight enough on any map.
@@ -37,7 +37,18 @@ def no_region() -> Region:
 
 def normal_region(vector: Floats, covariance_km2: Floats) -> Region:
     ring = RADIUS_FOR_90 * _CIRCLE @ np.linalg.cholesky(covariance_km2).T
-    return _region(Plane(vector), [[ring]], _ellipse(covariance_km2, RADIUS_FOR_90))
+    return _region(Plane(vector), [[ring]], normal_ellipse(covariance_km2))
+
+
+def normal_ellipse(covariance_km2: Floats) -> Ellipse:
+    return _ellipse(covariance_km2, RADIUS_FOR_90)
+
+
+def covariance_of(ellipse: Ellipse) -> Floats:
+    """East and north, in km²."""
+    sine, cosine = np.sin(np.radians(ellipse.azimuth)), np.cos(np.radians(ellipse.azimuth))
+    axes = np.array([[sine, cosine], [cosine, -sine]]) * [ellipse.major_km, ellipse.minor_km]
+    return np.asarray(axes @ axes.T / radius_for(ellipse.confidence) ** 2)
 
 
 def basin_region(basin: Basin, solution: Floats) -> Region:

@@ -12,13 +12,25 @@ Status = Literal["located", "ambiguous", "inconsistent", "underdetermined"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class RelativeErrors:
+    """How well an event lies against the events around it, for 90%, and by how many differences."""
+
+    cluster: int
+    ellipse: Ellipse
+    depth_km: float
+    picked_count: int
+    correlated_count: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Solution:
     """One place that fits the picks.
 
     ``region`` is a GeoJSON MultiPolygon, split at the 180th meridian, that holds 90% of this solution's
     probability; the ellipse and ``depth_interval_km`` are for 90% too. ``depth_profile`` lists pairs of
     depth in km and probability per km. ``arrivals`` has one entry per pick, in the picks' order.
-    An epicentre that was held (``epicentre_fixed``) has an empty region.
+    An epicentre that was held (``epicentre_fixed``) has an empty region. One that was found together with
+    other events names that ``method``, and may have errors ``relative`` to them.
     """
 
     latitude: float
@@ -41,6 +53,8 @@ class Solution:
     model: str
     arrivals: tuple[Arrival, ...]
     epicentre_fixed: bool = False
+    method: str = origin_methods.SEARCH
+    relative: RelativeErrors | None = None
 
     def to_origin(self, author: str = "seisloci") -> Origin:
         low_km, high_km = self.depth_interval_km
@@ -58,7 +72,7 @@ class Solution:
             secondary_gap=self.secondary_gap,
             station_count=self.station_count,
             author=author,
-            method=origin_methods.HELD if self.epicentre_fixed else origin_methods.SEARCH,
+            method=origin_methods.HELD if self.epicentre_fixed else self.method,
             depth_confidence=None if self.depth_fixed else CONFIDENCE,
             model=self.model,
             arrivals=self.arrivals,

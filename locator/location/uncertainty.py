@@ -1,11 +1,13 @@
 """What a solution admits to: its region and its depth's interval, with the errors that no residual shows."""
 
 import math
+from collections.abc import Iterable
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from locator.geodesy import KM_PER_DEG
+from locator.geodesy import KM_PER_DEG, from_vector
 from locator.location.basin import Basin
 from locator.location.consistency import spare_lines
 from locator.location.depths import DepthProfile, DepthRange
@@ -55,6 +57,16 @@ def is_normal(fit: Fit) -> bool:
     )
 
 
+def nearer_distance(distances: Iterable[float]) -> float:
+    """The mean distance of the nearer stations."""
+    return fmean(sorted(distances)[:NEARER_STATIONS])
+
+
+def widest_resolved_km(nearer_km: float, buried_km: float) -> float:
+    """The widest 90% interval with which a depth so far under the ground counts as resolved."""
+    return min(nearer_km, _RESOLVED_KM) + _RESOLVED_SHARE * min(max(buried_km, 0.0), nearer_km)
+
+
 def _least_scale(readings: PickArrays, fit: Fit) -> float:
     """Small residuals may show that the model is better than usual, but not that a pick is."""
     used = fit.residuals.time_used
@@ -68,29 +80,30 @@ def assess(readings: PickArrays, options: Options, fit: Fit, basin: Basin | None
     """The fit's own spread and the hidden shift, which a known medium or a calibration shrinks."""
     used, identity, spread, source = fit.residuals.time_used, fit.identity, fit.spread, fit.source
     sites = dict(zip(readings.site[used].tolist(), identity.slant_deg[used].tolist(), strict=True))
-    nearer_deg = sorted(sites.values())[:NEARER_STATIONS]
-    nearer_km = KM_PER_DEG * sum(nearer_deg) / len(nearer_deg)
+    nearer_km = KM_PER_DEG * nearer_distance(sites.values())
     # Where the residuals show the Earth to be rougher than usual, so is the part that they do not show.
     left = options.errors.model * math.sqrt(identity.model_share[used].mean() * max(spread.scale, 1.0))
     across_km, down_km = (left * shift_km for shift_km in hidden_shift_km(nearer_km))
+    hidden_km2 = np.diag([across_km, across_km, down_km]) ** 2
+    if corrected := 1 - identity.model_share[used].mean():
+        hidden_km2 += corrected * readings.corrections.common_shift(*map(float, from_vector(source.vector)))
 
     if options.epicentre:
         region = no_region()
     elif basin is None or is_normal(fit):
         tails = 1 + _TAIL_LINES / spare_lines(fit)
         tails *= max(_least_scale(readings, fit) / spread.scale, 1.0)
-        region = normal_region(source.vector, tails * spread.covariance[:2, :2] + across_km**2 * np.eye(2))
+        region = normal_region(source.vector, tails * spread.covariance[:2, :2] + hidden_km2[:2, :2])
     else:
-        region = basin_region(basin.widened(across_km), source.vector)
+        region = basin_region(basin.widened(math.sqrt(hidden_km2[:2, :2].trace() / 2)), source.vector)
     if fit.prior is None:
         return Uncertainty(region, (source.depth_km,) * 2, None, False, math.sqrt(spread.covariance[2, 2]))
 
-    down_km = max(math.sqrt(down_km**2 + spread.depth_pull_km2), _MIN_SIGMA_KM)
+    down_km = max(math.sqrt(hidden_km2[2, 2] + spread.depth_pull_km2), _MIN_SIGMA_KM)
     profile, (low_km, high_km) = spread.profile.widened(down_km, fit.prior.ground_km)
     low_km, high_km = min(low_km, source.depth_km), max(high_km, source.depth_km)
     top_km, bottom_km = limits = fit.prior.range
-    buried_km = max(source.depth_km - fit.prior.ground_km, 0.0)
-    widest_km = min(nearer_km, _RESOLVED_KM) + _RESOLVED_SHARE * min(buried_km, nearer_km)
+    widest_km = widest_resolved_km(nearer_km, source.depth_km - fit.prior.ground_km)
     # A depth that presses on a limit which the user set is that limit's, not the picks'.
     depths_km, density = spread.profile
     pressed = any(

@@ -106,7 +106,7 @@ def _with_mantle(model: EarthModel, mantle: MantleModel) -> EarthModel:
 
 @lru_cache(maxsize=8)
 def _layered(layers: LayeredModel) -> EarthModel:
-    return replace(build_from_layers(layers, load_model("ak135")), key=_key(layers))
+    return replace(build_from_layers(layers, load_model("ak135")), key=_key(layers), layers=layers)
 
 
 @lru_cache(maxsize=8)
@@ -135,7 +135,7 @@ def _store(model: EarthModel, path: Path) -> None:
     """Write under another name first, so that a second process never reads half a file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     parts = {field.name: getattr(model, field.name) for field in fields(model)}
-    del parts["name"], parts["local"], parts["key"], parts["mantle"]
+    del parts["name"], parts["local"], parts["key"], parts["mantle"], parts["layers"]
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         np.savez(Path(folder) / path.name, **parts)
         os.replace(Path(folder) / path.name, path)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from locator.geodesy import KM_PER_DEG, Floats
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, LayeredModel
 from locator.traveltime.flat import flat_layers
 from locator.traveltime.medium import FLAT_REACH, KINDS, SPHERICAL_REACH, Medium, flattened
 from locator.traveltime.phases import PHASES, phase_index
@@ -42,7 +42,7 @@ class EarthModel:
 
     The tables are indexed by phase, distance and depth. They hold a smooth continuation where a phase does
     not exist, so that a search never falls off an edge; ``exists`` tells the two apart. ``local`` marks a
-    network's own flat layers, and ``key`` is that of :func:`~locator.traveltime.model_key`.
+    network's own flat ``layers``, and ``key`` is that of :func:`~locator.traveltime.model_key`.
     ``speeds`` has rows of depth, P speed and S speed: the tops of flat layers, or the knots of a sphere.
     A 3-D ``mantle`` is no part of the tables or the key; :func:`~locator.traveltime.predict` adds its delays.
     """
@@ -58,6 +58,7 @@ class EarthModel:
     local: bool = False
     key: str = ""
     mantle: "Mantle | None" = None
+    layers: LayeredModel | None = None
 
     @cached_property
     def medium(self) -> Medium:

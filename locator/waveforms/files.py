@@ -47,12 +47,7 @@ def read_records(
     path: str | Path, start: datetime | None = None, end: datetime | None = None, *, warn: Warn | None = None
 ) -> list[Record]:
     """The records of a file, or of every waveform file under a folder, between two times."""
-    path = Path(path)
-    files = [file for file in sorted(path.rglob("*")) if file.is_file()] if path.is_dir() else [path]
-    if path.is_dir():
-        files = [file for file in files if _is_packed(file) or waveform_format(file)]
-        if not files:
-            raise InputError("this folder holds no waveform files", str(path))
+    files = _files_of(Path(path))
     records = from_traces(trace for file in files for trace in read_traces(file, start, end, warn=warn))
     records = [part for record in records if len((part := record.cut(start, end)).samples)]
     if records:
@@ -63,6 +58,20 @@ def read_records(
     first, last = min(stats.starttime for stats in held), max(stats.endtime for stats in held)
     asked = " to ".join(format_time(time) for time in (start, end) if time)
     raise NoRecordsError(f"no data at {asked}; the records run from {first} to {last}", str(path))
+
+
+def records_by_file(path: str | Path, *, warn: Warn | None = None) -> Iterator[list[Record]]:
+    """As :func:`read_records`, a file at a time, for a folder that is too large to hold."""
+    return (from_traces(read_traces(file, warn=warn)) for file in _files_of(Path(path)))
+
+
+def _files_of(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    files = [file for file in sorted(path.rglob("*")) if file.is_file()]
+    if not (files := [file for file in files if _is_packed(file) or waveform_format(file)]):
+        raise InputError("this folder holds no waveform files", str(path))
+    return files
 
 
 def read_traces(

@@ -174,6 +174,7 @@ def _solution_json(solution: Solution) -> dict[str, Any]:
     return columns(solution, _names(Solution, "arrivals")) | {
         "time": format_time(solution.time),
         "ellipse": asdict(solution.ellipse),
+        "relative": solution.relative and asdict(solution.relative),
     }
 
 

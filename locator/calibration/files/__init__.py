@@ -1,4 +1,4 @@
-"""Calibrations as files: our JSON, a CSV table, the IDC's SASC tables and NonLinLoc's LOCDELAY."""
+"""Calibrations as files: our JSON, CSV tables, and those of the IDC, NonLinLoc, VELEST and SEISAN."""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -7,6 +7,7 @@ from typing import Unpack
 from locator.calibration.calibration import Calibration
 from locator.calibration.files.json_file import read_json, write_json
 from locator.calibration.files.locdelay import write_locdelay
+from locator.calibration.files.network_files import write_model, write_nonlinloc, write_seisan, write_velest
 from locator.calibration.files.sasc_file import read_sasc, write_sasc
 from locator.calibration.files.table import write_csv
 from locator.errors import InputError
@@ -14,7 +15,7 @@ from locator.formats.document import Document, ReadOptions, Source
 
 __all__ = ["EXPORT_FORMATS", "export_calibration", "load_corrections", "read_calibration"]
 
-EXPORT_FORMATS = ("csv", "sasc", "locdelay", "json")
+EXPORT_FORMATS = ("csv", "sasc", "locdelay", "json", "model", "nonlinloc", "velest", "seisan")
 
 
 def read_calibration(source: Source, **options: Unpack[ReadOptions]) -> Calibration:
@@ -34,9 +35,9 @@ def load_corrections(sources: Iterable[Source]) -> Calibration:
 def export_calibration(
     calibration: Calibration, format: str, *, near: tuple[float, float] | None = None
 ) -> dict[str, str]:
-    """The text of each file, by its name: one per array for ``sasc``, a single one for the other formats.
+    """The text of each file, by its name: one per array for ``sasc``, two for ``velest``, and otherwise one.
 
-    ``near`` is the latitude and longitude that ``locdelay`` is to hold for, in place of the training sources.
+    ``near`` is the latitude and longitude that single delays are to hold for, not the training sources.
     """
     match format:
         case "json":
@@ -47,6 +48,14 @@ def export_calibration(
             return write_sasc(calibration)
         case "locdelay":
             return {"locdelay.txt": write_locdelay(calibration, near)}
+        case "model":
+            return write_model(calibration)
+        case "nonlinloc":
+            return {"nonlinloc.in": write_nonlinloc(calibration) + write_locdelay(calibration, near)}
+        case "velest":
+            return write_velest(calibration, near)
+        case "seisan":
+            return write_seisan(calibration, near)
     raise InputError(f"the format is one of {', '.join(EXPORT_FORMATS)}, not {format!r}")
 
 

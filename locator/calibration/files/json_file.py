@@ -20,9 +20,9 @@ from locator.geodesy import Floats
 from locator.times import format_time
 
 FORMAT = "seisloci-calibration"
-# A file has the second version only if it holds curves, which a reader of the first would pass over.
-VERSION, VERSION_WITH_CURVES = 1, 2
-_OPTIONAL: dict[str, Any] = {"model_key": "", "curves": [], "reversals": []}
+# A file has the second version only if it holds what a reader of the first would pass over or refuse.
+VERSION, LATER_VERSION = 1, 2
+_OPTIONAL: dict[str, Any] = {"model_key": "", "curves": [], "reversals": [], "layers": None, "shifts": []}
 # Far beyond any correction, and small enough to square.
 _MAX_VALUE = 1e30
 
@@ -33,7 +33,11 @@ def write_json(calibration: Calibration) -> str:
     content = _plain(calibration)
     # A site knows an imported calibration by the hash of this text, which an empty key must not change.
     content = {name: value for name, value in content.items() if value or name not in _OPTIONAL}
-    version = VERSION_WITH_CURVES if calibration.curves else VERSION
+    for term in content["times"]:
+        if term["elevation_m"] is None:
+            del term["elevation_m"]
+    with_depth = any(term.field.points.shape[1] > 3 for term in calibration.times)
+    version = LATER_VERSION if calibration.curves or calibration.shifts or with_depth else VERSION
     return json.dumps({"format": FORMAT, "version": version, **content}, allow_nan=False) + "\n"
 
 
@@ -46,12 +50,14 @@ def read_json(document: Document) -> Calibration:
         raise document.error("the JSON is nested too deeply, or holds an endless number") from error
     if content.get("format") != FORMAT:
         raise document.error("this JSON is not a calibration; make one with `seisloci calibrate`")
-    if content.get("version") not in (VERSION, VERSION_WITH_CURVES):
+    if content.get("version") not in (VERSION, LATER_VERSION):
         raise document.error("the calibration's format is not version 1 or 2; upgrade Seisloci to read it")
     try:
         calibration: Calibration = _build(Calibration, _OPTIONAL | content, "calibration")
     except InputError as error:
         raise document.placed(error, None) from error
+    if calibration.layers and (fault := calibration.layers.fault()):
+        raise document.error(f"calibration.layers: {fault[1]}")
     return calibration
 
 

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 
-import numpy as np
-
 from locator.calibration.calibration import Calibration
+from locator.calibration.files.network_files import mean_delay_s
 from locator.calibration.files.provenance import comments, station_code, word
 from locator.errors import InputError
 
@@ -24,8 +23,6 @@ def write_locdelay(calibration: Calibration, near: tuple[float, float] | None = 
         by_name[term.station, term.reported_as or term.phase].append(term)
     by_name.update({(term.station, term.phase): [term] for term in calibration.times})
     for (station, phase), terms in sorted(by_name.items()):
-        counts = [term.count for term in terms]
-        delays_s = [term.delay_from(*near)[0][0] if near else term.typical_delay()[0] for term in terms]
-        delay_s = round(float(np.average(delays_s, weights=counts)), 3) + 0.0
-        lines.append(f"LOCDELAY {station_code(station)} {word(phase)} {sum(counts)} {delay_s:.3f}")
+        count, delay_s = sum(term.count for term in terms), mean_delay_s(terms, near)
+        lines.append(f"LOCDELAY {station_code(station)} {word(phase)} {count} {delay_s:.3f}")
     return "\n".join(lines) + "\n"

@@ -33,6 +33,7 @@ COLUMNS = (
     "range_km",
     "end",
     "radius_deg",
+    "depth_km",
 )
 _AZIMUTH_STEP = 10.0
 _SLOWNESS_STEP_S_DEG = 1.0
@@ -43,7 +44,10 @@ Row = dict[str, Any]
 
 def write_csv(calibration: Calibration) -> str:
     rows = chain(
-        *map(_array_rows, calibration.arrays), *map(_time_rows, calibration.times), _other_rows(calibration)
+        *map(_array_rows, calibration.arrays),
+        *map(_time_rows, calibration.times),
+        _network_rows(calibration),
+        _other_rows(calibration),
     )
     provenance = {"model": calibration.model, "source": calibration.source, "created": calibration.created}
     return "".join(
@@ -79,10 +83,31 @@ def _time_rows(term: TimeTerm) -> Iterator[Row]:
     row = {"station": term.station, "phase": term.phase, "unit": "s", "use": _SUBTRACT, "count": term.count}
     delay_s, spread_s = term.typical_delay()
     yield row | {"kind": "time", "value": delay_s, "uncertainty": spread_s}
-    sources = term.sources()
-    for latitude, longitude, delay_s, error_s in zip(*sources, *term.delay_from(*sources), strict=True):
-        place = {"source_latitude_deg": latitude, "source_longitude_deg": longitude}
+    sources = *term.sources(), term.source_depths_km()
+    for latitude, longitude, depth_km, delay_s, error_s in zip(
+        *sources, *term.delay_from(*sources), strict=True
+    ):
+        place = {"source_latitude_deg": latitude, "source_longitude_deg": longitude, "depth_km": depth_km}
         yield row | place | {"kind": "time_at_source", "value": delay_s, "uncertainty": error_s}
+
+
+def _network_rows(calibration: Calibration) -> Iterator[Row]:
+    if layers := calibration.layers:
+        for top_km, *speeds in zip(layers.tops_km, layers.vp_km_s, layers.vs_km_s, strict=True):
+            row = {
+                "kind": "layer",
+                "depth_km": top_km,
+                "unit": "km/s",
+                "use": "the speed from this depth down",
+            }
+            yield from (
+                row | {"phase": wave, "value": speed} for wave, speed in zip("PS", speeds, strict=True)
+            )
+    for shift in calibration.shifts:
+        row = {"source_latitude_deg": shift.latitude, "source_longitude_deg": shift.longitude, "unit": "km"}
+        row |= {"value": 0.0, "use": "an error that all events here share"}
+        for way in ("east", "north", "down"):
+            yield row | {"kind": f"common_shift_{way}", "uncertainty": getattr(shift, f"{way}_km")}
 
 
 def _other_rows(calibration: Calibration) -> Iterator[Row]:
