@@ -19,6 +19,7 @@ _NEAR_DEG = 2.0
 _USUAL_DEPTH_KM = 10.0
 _MIN_OFF_KM = 0.01
 _GLANCE_OFF_KM = 80.0
+_MAX_MOVE_SHARE, _FREE_MOVE_KM = 6.0, 50.0
 # A fit convinces if it uses this share of the times, and its residuals scale the variances by less than the
 # first figure. The second will do if many times are used, nearly all of them as they were named.
 _MIN_USED_SHARE = 0.8
@@ -34,9 +35,9 @@ def only_solution(stage: Stage) -> Fit | None:
     readings = stage.readings
     if np.count_nonzero(readings.use_time) < MIN_SPARE + 3:
         return None
-    for guess in _guesses(stage):
-        fit = stage.refine(*guess)
-        if fit is not None and _convinces(readings, fit):
+    for vector, depth_km, off_km in _guesses(stage):
+        fit = stage.refine(vector, depth_km, off_km)
+        if fit is not None and _stayed(fit, vector, depth_km, off_km) and _convinces(readings, fit):
             return fit
     return None
 
@@ -57,6 +58,13 @@ def _guesses(stage: Stage) -> Iterator[tuple[Floats, float, float]]:
         depth_km = float(readings.sensor_km[rows].mean()) + min(reach_km / 2, _USUAL_DEPTH_KM)
         yield middle / np.sqrt(middle @ middle), depth_km, max(reach_km, _MIN_OFF_KM) / 2
     yield *glance(*stage.scene(180.0)), _GLANCE_OFF_KM
+
+
+def _stayed(fit: Fit, vector: Floats, depth_km: float, off_km: float) -> bool:
+    """A fit that has run far from its guess was not guessed. Deep beside a network, it mimics a teleseism."""
+    across_km = float(np.linalg.norm(fit.source.vector - vector)) * EARTH_RADIUS_KM
+    moved_km = np.hypot(across_km, fit.source.depth_km - depth_km)
+    return bool(moved_km <= max(_MAX_MOVE_SHARE * off_km, _FREE_MOVE_KM))
 
 
 def _convinces(readings: PickArrays, fit: Fit) -> bool:

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 from locator.cli import main
+from locator.formats import read_stations
+from locator.inventory import Inventory
 from locator.location import Options, locate
 from locator.profile import ErrorScales
+from tests.catalogue import exact_picks
 from tests.locator.location.known_sources import KNOWN_MEDIUM, read_set, regions_of, score
 
 
@@ -73,3 +76,13 @@ def test_a_3d_mantle_brings_teleseismic_locations_nearer(data_dir):
     plain, corrected = score(*cases), score(*cases, mantle=data_dir / "models/HMSL-P06_dvp.nc")
     assert np.median(corrected.error_km) <= 0.85 * np.median(plain.error_km)
     assert 0.85 <= plain.inside.mean() <= 0.97
+
+
+def test_a_teleseism_across_a_regional_network_is_not_put_deep_beside_it(data_dir):
+    stations, peru = (
+        read_stations(data_dir / "depth" / "peru-stations.csv"),
+        {"latitude": -14.0, "longitude": -74.4},
+    )
+    picks = exact_picks(stations, **peru, depth_km=100, phases="P", uncertainty_s=0.2)
+    best = locate(picks, Inventory(stations)).solutions[0]
+    assert (best.latitude, best.longitude) == pytest.approx(tuple(peru.values()), abs=6)
