@@ -159,6 +159,12 @@ def network(count: int = 300, minutes: float = 10) -> None:
             )
             before, then = cpu_s, time.monotonic()
         _wait_for_archive(site, timed)
+        wait_until(
+            lambda: (
+                not site.count("jobs_job WHERE priority <= 10 AND finished_at IS NULL AND run_after < now()")
+            ),
+            "the last picks",
+        )
         _report_delays(site, stations, sources)
         print("kind of job, count, seconds of work, mean seconds of waiting, failures")
         for row in site.rows(

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
 from django.db.models import F, Max, Min, Sum
@@ -45,7 +46,8 @@ def cuts(policy: Policy, now: datetime) -> Iterator[Cut]:
     own = File.objects.filter(folder=None)
     excess = own.aggregate(size=Sum("size", default=0))["size"] - (policy.waveform_gb or float("inf")) * 1e9
     before = now - timedelta(days=policy.waveform_days) if policy.waveform_days else None
-    whole = own.exclude(kept_size=F("size")).annotate(
+    whole: Any = own.exclude(kept_size=F("size"))
+    whole = whole.annotate(
         first=Min("segments__start"),
         last=Max("segments__end"),
         **{name: Max(f"segments__{name}") for name in CODES},

@@ -13,8 +13,8 @@ from monitor.waveforms.models import Measurement, SecondPass, Segment
 
 # Rayleigh waves from the far side of the Earth have passed by then.
 EVENT_DURATION = timedelta(hours=2)
-# A live event's picks and records keep coming, and one pass serves all that come within this time.
-LIVE_PASS_DELAY_S = 30.0
+# A live event's picks and records keep coming, and one run serves all that come within this time.
+LIVE_PASS_DELAY_S, LIVE_MEASURING_DELAY_S = 30.0, 10.0
 
 
 def leading_job() -> Job | None:
@@ -24,7 +24,7 @@ def leading_job() -> Job | None:
 
 
 def queue_measurement(
-    event_id: int, *, author: str = "", again: bool = False, parent: Job | None = None
+    event_id: int, *, author: str = "", again: bool = False, parent: Job | None = None, live: bool = False
 ) -> Job:
     """With ``again``, as when an analyst asks, every station is measured afresh, even of a reviewed event."""
     return enqueue(
@@ -35,6 +35,7 @@ def queue_measurement(
         priority=Priority.ANALYST if again else None,
         author=author,
         parent=parent,
+        delay_s=LIVE_MEASURING_DELAY_S if live else 0,
     )
 
 
@@ -60,7 +61,7 @@ def queue_for_events(rows: Iterable[Event], parent: Job | None = None) -> None:
             and event.time
             and Segment.objects.overlapping(event.time, event.time + EVENT_DURATION).exists()
         ):
-            queue_measurement(event.pk, parent=parent)
+            queue_measurement(event.pk, parent=parent, live=backlog.is_live(event.time))
 
 
 def queue_for_new_data(
@@ -74,7 +75,7 @@ def queue_for_new_data(
         review_status=ReviewStatus.AUTOMATIC,
     ).exclude(pk__in=done.values("event"))
     for event_id in waiting.values_list("pk", flat=True):
-        queue_measurement(event_id, parent=parent)
+        queue_measurement(event_id, parent=parent, live=backlog.is_live(end))
     searched = SecondPass.objects.filter(end__gt=start, start__lt=end, stale=False)
     for row in searched.select_related("event"):
         SecondPass.objects.filter(pk=row.pk).update(stale=True)

@@ -139,10 +139,11 @@ def picker_of(site: Site, time: datetime, warn: Callable[[str], None] = logger.w
 def picker_settings(site: Site, time: datetime) -> tuple[PickerSettings, float | None]:
     """With the network's spacing at that time. An unknown station gets the default profile."""
     profiles = current_profiles()
-    station = station_queries.inventory([site.station]).get(site.station, time, site.network)
+    inventory = network_inventory([model.Pick(network=site.network, station=site.station)])
+    station = inventory.get(site.station, time, site.network)
     if station is None:
         return profiles.default.picker_for(site.network, site.station), None
-    running = [other for other in _neighbours(station.network, station.code) if other.covers(time)]
+    running = [other for other in _neighbours(inventory) if other.covers(time)]
     return profiles.picker_at(station), spacing_km(station, running)
 
 
@@ -154,11 +155,12 @@ def models_by_name() -> dict[str, ModelChoice]:
     return own | {name: name for name in model.MODEL_NAMES}
 
 
-def _neighbours(network: str, code: str) -> list[model.Station]:
-    """The stations that this one locates events with. An array counts once."""
-    elements = set(Array.objects.values_list("elements__network__code", "elements__code"))
-    elements -= set(Array.objects.values_list("station__network__code", "station__code"))
-    inventory = network_inventory([model.Pick(network=network, station=code)])
+def _neighbours(inventory: Iterable[model.Station]) -> list[model.Station]:
+    """The stations that locate events together. An array counts once."""
+    rows = Array.objects.values_list(
+        "elements__network__code", "elements__code", "station__network__code", "station__code"
+    )
+    elements = {row[:2] for row in rows} - {row[2:] for row in rows}
     return [station for station in inventory if (station.network, station.code) not in elements]
 
 
@@ -166,7 +168,7 @@ def _same(a: Code, b: Code) -> bool:
     return a[1] == b[1] and (a[0] == b[0] or not a[0] or not b[0])
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=2048)
 def _sensors(code: str, edition: str) -> Sensors:
     """Parsing responses is slow, so each station's are kept until any station changes."""
     epochs = list(station_queries.inventory([code]))

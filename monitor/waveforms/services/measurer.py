@@ -61,12 +61,16 @@ def measure_event(
     sites.sort(key=lambda site: not any(site.has(pick.network, pick.station) for pick in picks))
     # Round an origin of our own making, a wave that nobody has picked may well be another event's.
     unpicked_too = again or event.preferred_origin.reported
-    results = []
+    inventory, results = station_queries.inventory([site.station for site in sites[:MAX_SITES]]), []
     for done, site in enumerate(sites[:MAX_SITES]):
         progress(done, len(sites))
         own = [pick for pick in picks if site.has(pick.network, pick.station)]
         previous = None if again else earlier.get((site.network, site.station))
-        if result := _measure_site(site, origin, options, own, previous, unpicked_too):
+        station = inventory.get(site.station, origin.time, site.network)
+        passed_over = previous and previous.is_blank and previous.waits_until is None
+        if station is None or (passed_over and not (own or unpicked_too)):
+            continue
+        if result := _measure_site(site, station, origin, options, own, previous, unpicked_too):
             results.append(result)
     with events.changing(event.pk, author or AUTOMATIC_AUTHOR, "measure") as edit:
         if edit.event.is_reviewed and not again:
@@ -92,15 +96,13 @@ def measure_event(
 
 def _measure_site(
     site: Site,
+    station: model.Station,
     origin: model.Origin,
     options: Options,
     picks: Sequence[model.Pick],
     previous: Measurement | None,
     unpicked_too: bool,
 ) -> tuple[Site, Measurement, StationReadings] | None:
-    station = station_queries.inventory([site.station]).get(site.station, origin.time, site.network)
-    if station is None:
-        return None
     path = path_to(origin, station, options.earth(), options.corrections, first_p(picks))
     if path is None:
         return None

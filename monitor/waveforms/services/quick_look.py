@@ -29,7 +29,7 @@ _UNDECIDED = timedelta(seconds=8)
 _LEAD, _LEAD_AFTER_PICK = timedelta(seconds=25), timedelta(seconds=70)
 _SAME_ONSET = timedelta(seconds=0.5)
 # More new data than this are scanned without a look.
-_MAX_LOOK = timedelta(seconds=60)
+_MAX_LOOK = timedelta(minutes=15)
 # A vertical that is no further behind than this is waited for, since a P on the horizontals looks like an S.
 _VERTICAL_LAG = timedelta(seconds=30)
 # An array has no quick look, and is scanned once this much has come.
