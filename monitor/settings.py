@@ -64,6 +64,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "csp.middleware.CSPMiddleware",
     "monitor.accounts.access.AccessMiddleware",
+    "monitor.stations.restrictions.reader_middleware",
     "monitor.accounts.limits.LimitsMiddleware",
     "axes.middleware.AxesMiddleware",
 ]

@@ -5,11 +5,13 @@ station, and a closed network closes each of its stations that does not call its
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
 
 from django.db.models import Q
+from django.http import HttpRequest
 
 from monitor.accounts.roles import reads_restricted
 from monitor.stations.models import Channel, Epoch, Revision, Station
@@ -17,6 +19,28 @@ from monitor.stations.models import Channel, Epoch, Revision, Station
 Code = tuple[str, str]  # network and station, in upper case
 
 _CLOSED, _OPEN = 'restrictedStatus="closed"', 'restrictedStatus="open"'
+
+
+_request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
+
+
+def reader_middleware(respond: Callable[[HttpRequest], Any]) -> Callable[[HttpRequest], Any]:
+    """Lets the archive ask who is reading, so that a route which does not ask itself still leaks nothing."""
+
+    def handle(request: HttpRequest) -> Any:
+        token = _request.set(request)
+        try:
+            return respond(request)
+        finally:
+            _request.reset(token)
+
+    return handle
+
+
+def hidden_now() -> frozenset[Code]:
+    """From whoever made the request in hand. Workers and commands read everything."""
+    request = _request.get()
+    return hidden_from(request.user) if request else frozenset()
 
 
 def closed_stations() -> dict[int, Code]:

@@ -20,6 +20,7 @@ from locator.waveforms.files import read_traces
 from locator.waveforms.traces import from_trace, is_waveform, join_pieces
 from monitor import bulk
 from monitor.errors import StorageError
+from monitor.stations import restrictions
 from monitor.waveforms import backlog, day_files, sds
 from monitor.waveforms.day_files import Stretch
 from monitor.waveforms.models import CODES, File, Segment, Unscanned
@@ -204,7 +205,8 @@ def _differing_samples(piece: Record) -> int:
 
 
 def _entries(segments: QuerySet[Segment], start: datetime, end: datetime) -> list[Entry]:
-    rows = (segments & Segment.objects.overlapping(start, end)).values_list(
+    allowed = segments.exclude(restrictions.rows_of(restrictions.hidden_now()))
+    rows = (allowed & Segment.objects.overlapping(start, end)).values_list(
         *CODES, "file__folder__path", "file__path", *Stretch._fields
     )
     return [Entry(".".join(row[:4]), row[4], row[5], Stretch(*row[6:])) for row in rows]

@@ -40,6 +40,10 @@ def served(client):
             "/waveforms/",
         )
     ]
+    picker = "/api/v1/waveforms/samples/?network=GR&station={}&start=" + START + "&end=2020-01-01T00:00:09"
+    texts.append("".join(client.get(picker.format(code)).json()["instrument"] for code in ("FUR", "WET")))
+    wall = "/wall/rows/?rows=876576&station=GR.{}"
+    texts.append(" ".join(code for code in ("FUR", "WET") if "peak" in client.get(wall.format(code)).text))
     found = [{trace.stats.station for trace in obspy.read(io.BytesIO(samples))}]
     found += [{code for code in ("FUR", "WET") if code in text} for text in texts]
     assert all(each == found[0] for each in found), found
