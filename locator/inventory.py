@@ -179,6 +179,7 @@ class Inventory:
             return None
 
 
+@lru_cache(maxsize=4096)
 def _same_site(a: Station, b: Station) -> bool:
     return distance_km(a, b) <= SAME_SITE_KM
 

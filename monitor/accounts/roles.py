@@ -84,6 +84,8 @@ def role_of(user: Any) -> Role:
 
 
 def has_role(user: Any, role: Role) -> bool:
+    if role == Role.ADMIN and not getattr(user, "is_superuser", False):
+        return False  # whatever its groups, which need not be fetched
     return role == Role.ANYONE or role_of(user) >= role
 
 

@@ -176,7 +176,7 @@ export class Enlarged {
       return pen.write("muted", words, left + side / 2, top + side, "center");
     }
     const lengthMs = MOTION_SHARE * (span[1] - span[0]);
-    const count = Math.min(2000, Math.ceil((lengthMs * channels[0].rateHz) / 1000) + 1);
+    const count = Math.min(2000, Math.ceil((lengthMs * Math.max(...channels.map(({ rateHz }) => rateHz))) / 1000) + 1);
     const parts = channels.slice(0, 3).map((channel) => {
       const at = (step) => Math.round(channel.indexAt(cursor.ms + (step * lengthMs) / (count - 1)));
       const values = Array.from({ length: count }, (_, step) => channel.samples(band)[at(step)] ?? NaN);

@@ -118,7 +118,7 @@ function figures({ record, view, showsTrial }) {
     "Depth (km)",
     "90% (km)",
     "RMS (s)",
-    h("span", { title: "Azimuthal gap, and secondary gap" }, "Gap, 2nd (°)"),
+    h("span", { title: "Azimuthal gap, and secondary gap" }, "Gaps (°)"),
     "Mag.",
   ];
   return h(

@@ -12,7 +12,7 @@ import { MERCATOR, projectionNamed, wrapLongitude } from "./projections.js";
 import { linesOf, pathsOf } from "./shapes.js";
 
 const PANES = { land: 150, points: 450 };
-const FIT_MARGIN_PX = [90, 90];
+const FIT_MARGIN_PX = [90, 104];
 const ZOOM_OF_ONE_PLACE = 6;
 
 export class SeismicMap {
