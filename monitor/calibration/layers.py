@@ -38,12 +38,12 @@ def roses(version: Version | None, only: str | None = None) -> dict[str, Any]:
                 f"from {each.backazimuth:.0f}°: {_degrees(each.residual)} (n = {each.count})"
                 for each in sectors
             ]
-            low, high = (_degrees(end(each.residual for each in sectors)) for end in (min, max))
+            fullest = max(sectors, key=lambda each: each.count)
             features.append(
                 _marker(
                     station,
                     [(each.backazimuth, each.residual) for each in sectors],
-                    label=f"{station.code} {low}" + f" to {high}" * (low != high),
+                    label=f"{station.code} {_degrees(fullest.residual)} from {fullest.backazimuth:.0f}°",
                     title="\n".join([name, *lines]),
                     url=array_url(name, version),
                 )

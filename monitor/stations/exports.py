@@ -21,8 +21,9 @@ FORMATS = {
     "text": ("FDSN text", "txt", "text/plain; charset=utf-8"),
     "geojson": ("GeoJSON", "geojson", "application/geo+json"),
 }
-# More stations than this are drawn small, and left off a map that is about something else.
+# More stations than this are left off a map that is about something else.
 MAX_UNCROWDED = 2000
+MAX_LARGE_MARKS = 300
 
 
 def download(stations: QuerySet[Station], kind: str) -> HttpResponse:
@@ -40,7 +41,7 @@ def features(stations: QuerySet[Station], *, linked: bool = True) -> dict[str, A
     columns = ("pk", "network__code", "code", "name", "latitude", "longitude", "end")
     rows = list(stations.order_by().values_list(*columns))
     now, base_url = timezone.now(), reverse("stations:list")
-    style = {"symbol": "triangle", "tone": "muted", "size": 2.5 if len(rows) > MAX_UNCROWDED else 5}
+    style = {"symbol": "triangle", "tone": "muted", "size": 2.5 if len(rows) > MAX_LARGE_MARKS else 5}
     points = []
     for pk, network, code, name, latitude, longitude, end in rows:
         label = station_label(network, code)

@@ -11,6 +11,8 @@ const SPECTROGRAM_COLUMN_PX = 3;
 // Particle motion is drawn for this share of the span, from the cursor on.
 const MOTION_SHARE = 0.04;
 
+const brief = (peak) => (peak && (peak < 1e-3 || peak >= 1e6) ? peak.toExponential(1) : rounded(peak));
+
 export class Enlarged {
   /** The box of each channel, as last drawn. */
   lanes = [];
@@ -74,7 +76,7 @@ export class Enlarged {
       );
       pen.write(
         "muted",
-        range ? `±${rounded(range.peak)} ${channel.unit}` : "no samples",
+        range ? `±${brief(range.peak)} ${channel.unit}` : "no samples",
         8,
         middle + 0.5 * pen.rem,
       );
@@ -176,7 +178,10 @@ export class Enlarged {
       return pen.write("muted", words, left + side / 2, top + side, "center");
     }
     const lengthMs = MOTION_SHARE * (span[1] - span[0]);
-    const count = Math.min(2000, Math.ceil((lengthMs * Math.max(...channels.map(({ rateHz }) => rateHz))) / 1000) + 1);
+    const count = Math.min(
+      2000,
+      Math.ceil((lengthMs * Math.max(...channels.map(({ rateHz }) => rateHz))) / 1000) + 1,
+    );
     const parts = channels.slice(0, 3).map((channel) => {
       const at = (step) => Math.round(channel.indexAt(cursor.ms + (step * lengthMs) / (count - 1)));
       const values = Array.from({ length: count }, (_, step) => channel.samples(band)[at(step)] ?? NaN);

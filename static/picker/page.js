@@ -30,7 +30,8 @@ function pickRow(pick, { editor, bench }, resultOf) {
     amplitude: [`${rounded(pick.amplitude_nm)} nm`, pick.period_s && `${rounded(pick.period_s)} s`],
     end: [pick.duration_s && `${rounded(pick.duration_s)} s`],
   }[pick.kind];
-  return h(
+  const { result, note } = resultOf(pick);
+  const row = h(
     "tr",
     { class: pick.selected && "selected", "data-key": pick.key },
     h(
@@ -40,8 +41,9 @@ function pickRow(pick, { editor, bench }, resultOf) {
     ),
     h("td", null, utc(pick.ms, 3).slice(11)),
     h("td", { class: "muted" }, reading.filter(Boolean).join(", ")),
-    h("td", { class: "num" }, resultOf(pick)),
+    h("td", { class: "num" }, result),
   );
+  return [row, note && h("tr", null, h("td", { colspan: 4, class: "note" }, note))];
 }
 
 /** Keeps a table up with the picks that `listed` gives, and leaves it alone while they are the same. */
@@ -52,7 +54,7 @@ function showPicks(body, picker, listed, resultOf) {
     const gist = JSON.stringify(picks.map((pick) => [pick, resultOf(pick)]));
     if (gist === shown) return;
     shown = gist;
-    const rows = picks.map((pick) => pickRow(pick, picker, resultOf));
+    const rows = picks.flatMap((pick) => pickRow(pick, picker, resultOf));
     replace(
       body,
       rows.length ? rows : h("tr", null, h("td", { colspan: 4, class: "muted" }, "No picks yet.")),
@@ -86,14 +88,22 @@ function showStations(map, picker, fit) {
 }
 
 function showSolution(element, bench) {
-  const { origin, status, message, magnitudes } = bench.view;
+  const { origin, status, message, magnitudes, disagreements } = bench.view;
   const figures = origin && [
     `${position(origin.latitude, origin.longitude, 3)}, ${number(origin.depth_km)} km deep`,
     h("br"),
-    `RMS ${number(origin.rms_s, 2)} s · gap ${number(origin.gap, 0)}°`,
-    magnitudes.map(({ type, value }) => ` · ${type}\u00a0${number(value)}`),
+    [
+      origin.reported && `as ${origin.author} reported it`,
+      origin.rms_s != null && `RMS ${number(origin.rms_s, 2)} s`,
+      origin.gap != null && `gap ${number(origin.gap, 0)}°`,
+      ...magnitudes.map(({ type, value }) => `${type}\u00a0${number(value)}`),
+    ]
+      .filter(Boolean)
+      .join(" · "),
   ];
-  const badge = h("span", { class: `badge ${STATUS_TONES[status] ?? ""}`, title: message }, status);
+  const badge = disagreements?.length
+    ? h("span", { class: "badge bad", title: disagreements.join(" ") }, "disagrees")
+    : h("span", { class: `badge ${STATUS_TONES[status] ?? ""}`, title: message }, status);
   replace(element, alerts(bench), leap(bench), h("p", null, badge, " ", figures ?? message));
 }
 
@@ -110,13 +120,16 @@ function ofEvent(element, config) {
     if (bench.state !== "solving") showSolution(part("#summary"), bench);
   });
   const resultOf = ({ key, kind, residual_s }) => {
-    if (kind === "onset") return residual_s == null ? MISSING : `${signed(residual_s, 3)} s`;
+    if (kind === "onset") {
+      const { note } = bench.view.arrivals.find((arrival) => arrival.key === key) ?? {};
+      return { result: residual_s == null ? MISSING : `${signed(residual_s, 3)} s`, note };
+    }
     const sizes = bench.view.magnitudes.flatMap(({ type, station_magnitudes }) =>
       station_magnitudes
         .filter((each) => each.key === key && each.value != null)
         .map(({ value }) => `${type} ${number(value)}`),
     );
-    return sizes[0] ?? MISSING;
+    return { result: sizes[0] ?? MISSING };
   };
   showPicks(
     part("#picks tbody"),
@@ -138,7 +151,7 @@ function ofNewEvent(element, config) {
   const { state } = picker;
   const everyPick = () => state.sites.flatMap((site) => state.picksOf(site));
   const chosen = () => everyPick().filter(({ loose, used }) => !loose || used);
-  showPicks(element.querySelector("#picks tbody"), picker, chosen, ({ station }) => station);
+  showPicks(element.querySelector("#picks tbody"), picker, chosen, ({ station }) => ({ result: station }));
   picker.onDraw(() => {
     if (!state.site) return;
     bench

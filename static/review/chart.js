@@ -14,7 +14,7 @@ const STATIONS = {
 const TAKEN = { label: "solution", tone: "2", symbol: "star" };
 const OTHER_MODE = { label: "also fits", tone: "2", symbol: "star", hollow: true };
 const STORED = { label: "stored", tone: "text", symbol: "star", hollow: true };
-const REPORTED = { label: "reported", tone: "5", symbol: "diamond" };
+const REPORTED = { label: "reported", tone: "5", symbol: "diamond", hollow: true };
 const EARLIER = { label: "other origin", tone: "muted", symbol: "circle" };
 const DECIDER = { label: "would decide", tone: "warn", symbol: "square", hollow: true };
 

@@ -126,11 +126,11 @@ export class ArrivalTable {
     const sizeCell = ({ key }) => {
       const size = sizes.get(key);
       return (
-        size &&
+        size?.value != null &&
         h(
           "span",
           { class: !size.used && "off", title: `${size.type} ${size.reason}` },
-          h("small", { class: "muted" }, `${size.type} `),
+          h("small", { class: "muted" }, `${size.type.split("_")[0]} `),
           number(size.value),
         )
       );

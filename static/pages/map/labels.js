@@ -2,6 +2,7 @@
 import { cssColour, pageScale } from "../dom.js";
 import { copiesInView } from "./canvas.js";
 import { toUnit, wrapLongitude } from "./projections.js";
+import { WEDGE_PX } from "./wedges.js";
 
 const CHARACTER_PX = 6;
 const STEP_PX = 25;
@@ -37,14 +38,14 @@ export function lineMark({ positions, properties }, projection, view) {
 function startsOf({ x, y, radius, places, properties }, width, height) {
   if (places) return places.map((place) => [place.x - width / 2, place.y]);
   const gap = radius * 1.2 + (properties.gap ?? 3);
-  const beside = [
-    [x + gap, y],
-    [x - gap - width, y],
-  ];
-  if (!properties.wedges) return beside;
-  const [above, below] = [-1, 1].map((side) => [x - width / 2, y + side * (gap + height)]);
-  const northward = Math.cos((properties.wedges[0][0] * Math.PI) / 180) > 0;
-  return [...(northward ? [below, above] : [above, below]), ...beside];
+  if (!properties.wedges) return [x + gap, x - gap - width].map((start) => [start, y]);
+  // Above or below, whichever is nearer once the wedges on that side are cleared.
+  const northings = properties.wedges.map(([azimuth]) => Math.cos((azimuth * Math.PI) / 180));
+  const clearance = (side) =>
+    Math.max(gap, ...northings.map((northing) => -side * northing * WEDGE_PX * pageScale()));
+  return [-1, 1]
+    .sort((a, b) => clearance(a) - clearance(b))
+    .map((side) => [x - width / 2, y + side * (clearance(side) + height * 0.8)]);
 }
 
 /** Writes each mark's label at the first of its places that is free, if it has one. */

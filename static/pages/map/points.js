@@ -106,8 +106,13 @@ export class PointCanvas {
     this.#corner = L.point(view.left, view.top);
     this.#painted = marks.flat();
     const arrays = this.#painted.filter(({ properties }) => properties.wedges);
+    // Wedges lie over the muted marks, such as a network's stations, and under the rest.
+    const { true: behind = [], false: before = [] } = arrays.length
+      ? Object.groupBy(this.#painted, ({ properties }) => properties.tone === "muted")
+      : { false: this.#painted };
+    this.#sprites.stamp(context, behind);
     const crowded = paintWedges(context, arrays, projection);
-    this.#sprites.stamp(context, this.#painted);
+    this.#sprites.stamp(context, before);
     const onLines = layers.flatMap(({ lines }) => lines.flatMap((line) => lineMark(line, projection, view)));
     const named = marks.toReversed().flatMap(labelled);
     const [strong, faint] = [true, false].map((wanted) =>

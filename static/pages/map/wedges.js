@@ -2,9 +2,9 @@
 import { cssColour, pageScale } from "../dom.js";
 import { toUnit } from "./projections.js";
 
-const LENGTH_PX = 40;
+export const WEDGE_PX = 36;
 // Of arrays that lie closer than this, only the first is drawn in full.
-const SPACING_PX = 70;
+const SPACING_PX = 105;
 const RADIANS = Math.PI / 180;
 
 /** The way north on the screen, as a canvas counts angles. */
@@ -15,7 +15,7 @@ function northAt([longitude, latitude], projection) {
 
 /** Paints the wedges of the marks that have room, and gives those that have none. */
 export function paintWedges(context, marks, projection) {
-  const [length, spacing] = [LENGTH_PX * pageScale(), SPACING_PX * pageScale()];
+  const [length, spacing] = [WEDGE_PX * pageScale(), SPACING_PX * pageScale()];
   const [drawn, crowded] = [[], new Set()];
   for (const mark of marks) {
     if (drawn.some(({ x, y }) => Math.hypot(x - mark.x, y - mark.y) < spacing)) crowded.add(mark);
