@@ -186,6 +186,7 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
     "SCHEMA_PATH_PREFIX": "/api/v1",
+    "ENUM_NAME_OVERRIDES": {"CorrectionKindEnum": "monitor.calibration.serializers.KINDS"},
 }
 
 LOGGING = {

@@ -14,6 +14,8 @@ from monitor.calibration.models import (
 )
 from monitor.calibration.services.ground_truth import WHICH_ORIGIN
 
+KINDS = list(PART_NAMES)
+
 
 class VersionSerializer(serializers.ModelSerializer[Version]):
     url = serializers.HyperlinkedIdentityField("api:calibration-detail")
@@ -68,7 +70,7 @@ class ActivationSerializer(serializers.ModelSerializer[Activation]):
 
 class KindSerializer(serializers.Serializer[Any]):
     kind = serializers.ChoiceField(
-        list(PART_NAMES), required=False, help_text="This kind of correction alone; the others stay."
+        KINDS, required=False, help_text="This kind of correction alone; the others stay."
     )
 
 

@@ -10,6 +10,7 @@ from monitor.health import services
 from monitor.health.models import StationDay
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue
+from monitor.stations.services import import_stations
 from tests.catalogue import exact_picks, make_event, make_network, ring_of_stations
 from tests.monitor.health.archive import store_noise, store_sensors
 
@@ -139,3 +140,7 @@ def test_capability_is_of_the_stations_that_are_up_with_one_added_or_removed(cli
     assert mean(capability(without="t01")) > mean(now) > mean(capability(latitude=46, longitude=8))
     assert "only 3 that are up now" in client.get("/health/capability/?stations=up&without=T01,XX.T02").text
     assert "T09 is not among" in str(capability(without="T09"))
+    import_stations(
+        [replace(station, network="", code=f"N{station.code}") for station in ring_of_stations(4)]
+    )
+    assert len(capability(network="--")["stations"]) == 4

@@ -171,6 +171,13 @@ def test_a_job_is_unfinished_while_any_follower_is(declare):
     assert (job, job.is_busy, job.following.steps_done, job.following.steps_total) == (root, True, 20, 25)
 
 
+def test_a_job_that_was_queued_already_follows_the_one_that_asks_for_it_again(declare):
+    declare()
+    waiting, root = enqueue("test", key="once"), enqueue("test")
+    assert enqueue("test", key="once", parent=root) == waiting
+    assert list(root.followers.all()) == [waiting]
+
+
 def test_page_and_api_show_a_failure_as_text_and_retry_it(declare, run_jobs, client_as):
     declare(raising(InputError("<b>bad</b>")))
     job = enqueue("test")

@@ -6,6 +6,7 @@ import pytest
 from locator import model
 from locator.errors import InputError, StationLookupError
 from monitor.stations import queries, services
+from monitor.stations.errors import Refused
 from monitor.stations.models import Array, Channel, Epoch, Network, Revision, Station
 from monitor.stations.signals import stations_changed
 from tests.catalogue import make_event
@@ -189,3 +190,12 @@ def test_the_international_registry_imports_as_it_is(data_dir):
     assert report.added > 30_000
     assert len(report.warnings) < 10
     assert any("longitude 1990" in warning for warning in report.warnings)
+
+
+def test_an_array_s_elements_may_be_named_with_wildcards():
+    load("".join(f"CN,{code},1,2,0,,\n" for code in ("YKA", "YKB1", "YKB2", "YKR1", "YKR10", "FFC")))
+    array = services.ensure_array("YKA", ["CN.YK??"])
+    assert sorted(array.elements.values_list("code", flat=True)) == ["YKB1", "YKB2", "YKR1"]
+    assert services.ensure_array("ALL", ["yk*"]).elements.count() == 5
+    with pytest.raises(Refused, match="matches 0 stations"):
+        services.ensure_array("NONE", ["XX.YK*"])

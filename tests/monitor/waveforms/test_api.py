@@ -39,6 +39,8 @@ def test_a_section_has_envelopes_in_order_of_distance_with_phases_and_faults(ana
     assert max(*first["high"], *(-value for value in first["low"])) == 1000
     assert [fault["kind"] for fault in first["faults"]] == ["clipped"]
     assert len(channels(analyst.get(SECTION, PLACE | {"elements": True}))) == 14
+    element = Array.objects.get().elements.last().code
+    assert list(channels(analyst.get(SECTION, PLACE | {"stations": element}))) == [f"SW.{element}..BHZ"]
 
 
 def test_zoomed_in_it_sends_the_samples_and_rotation_puts_p_on_the_radial(analyst):
