@@ -19,7 +19,7 @@ from locator.traveltime import PHASES
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, has_role, requires
 from monitor.events.filters import EventFilter
-from monitor.events.models import Event
+from monitor.events.models import AUTOMATIC_AUTHOR, Event
 from monitor.events.views import filter_bar
 from monitor.pages.registry import EventPanel, entries
 from monitor.pages.responses import refusal_as_message
@@ -133,6 +133,7 @@ def workbench_of(request: HttpRequest, event: Event) -> dict[str, Any]:
         "user": request.user.get_username(),
         "canEdit": has_role(request.user, Role.ANALYST),
         "harmlessActions": services.HARMLESS_ACTIONS,
+        "worker": AUTOMATIC_AUTHOR,
         "record": event_record(event),
     }
 

@@ -67,6 +67,7 @@ class View:
 class _Place:
     site: Site
     station: Station | None
+    unplaced: str = ""  # why there is no station
     distance_deg: float | None = None
     backazimuth: float | None = None
 
@@ -96,6 +97,7 @@ def section(view: View, *, samples: bool = True) -> Json:
                 "name": place.station.name if place.station else "",
                 "latitude": place.station and place.station.latitude,
                 "longitude": place.station and place.station.longitude,
+                "unplaced": place.unplaced,
                 "array": place.site.array_id,
                 "distance_deg": place.distance_deg,
                 "backazimuth": place.backazimuth,
@@ -163,13 +165,23 @@ def _places(view: View, origin: Origin | None) -> list[_Place]:
     places = []
     for site in sites:
         place = _Place(site=site, station=inventory.get(site.station, view.time, site.network))
-        if origin and (at := place.station):
+        if place.station is None:
+            epochs = inventory.epochs_of(site.station, site.network)
+            place = replace(place, unplaced=_why_unplaced(epochs, view.time))
+        elif origin:
+            at = place.station
             distance_deg, _, backazimuth = distance_azimuth(
                 origin.latitude, origin.longitude, at.latitude, at.longitude
             )
             place = replace(place, distance_deg=float(distance_deg), backazimuth=float(backazimuth))
         places.append(place)
     return sorted(places, key=lambda place: np.inf if place.distance_deg is None else place.distance_deg)
+
+
+def _why_unplaced(epochs: Sequence[Station], time: datetime) -> str:
+    if not epochs:
+        return "unknown station"
+    return "several positions" if any(epoch.covers(time) for epoch in epochs) else "no epoch at this time"
 
 
 def _with_defaults(view: View, places: Sequence[_Place], phases: Sequence[dict[str, datetime]]) -> View:

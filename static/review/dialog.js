@@ -32,7 +32,7 @@ export class FormDialog {
   }
 
   open(focus) {
-    this.revision = this.#workbench.steps.revision;
+    this.revision = this.#workbench.seenRevision;
     replace(this.part("problem"));
     this.#element.showModal();
     focus?.focus();

@@ -19,6 +19,7 @@ export class Workbench {
   gone = false;
   #api;
   #harmlessActions;
+  #worker;
   #trialSheet = null;
   #request = new AbortController();
   #solved = Promise.resolve();
@@ -26,10 +27,11 @@ export class Workbench {
   #sheetListeners = [];
   #stateListeners = [];
 
-  constructor({ api, user, canEdit, harmlessActions, record }, map) {
+  constructor({ api, user, canEdit, harmlessActions, worker, record }, map) {
     Object.assign(this, { canEdit, record, map, eventId: record.event.id });
     this.#api = api;
     this.#harmlessActions = harmlessActions;
+    this.#worker = worker;
     this.steps = new Steps(`trial ${user} ${this.eventId}`);
     if (!this.trial) this.steps.revision = record.event.revision;
     if (!this.trial) this.#adoptTrialOfMerged(user);
@@ -57,6 +59,12 @@ export class Workbench {
     return this.record.changes.filter(
       ({ revision, action }) => revision > this.steps.revision && !this.#harmlessActions.includes(action),
     );
+  }
+
+  /** A worker's change counts as seen once the trial on show builds on it. A colleague's must be confirmed. */
+  get seenRevision() {
+    const shown = this.state === "trial" && this.news.every(({ author }) => author === this.#worker);
+    return shown ? this.record.event.revision : this.steps.revision;
   }
 
   /** An arrival's pick with the changes that are still on their way to the server. */
@@ -145,7 +153,7 @@ export class Workbench {
   }
 
   /** Sends a change. If a colleague's came first, the page takes that in and solves the trial on top of it. */
-  async #send(route, body, revision = this.steps.revision) {
+  async #send(route, body, revision = this.seenRevision) {
     try {
       return await sendJson(`${this.#api}${route}/`, { ...body, revision });
     } catch (error) {

@@ -173,7 +173,7 @@ export class Traces {
     const lines = [
       ["text", label],
       ["muted", place],
-      ["warn", channel ? faults.length && `! ${faults.join(", ")}` : "! no data here"],
+      ["warn", channel ? faults.length && `! ${faults.join(", ")}` : `! ${site.unplaced || "no data here"}`],
     ].filter(([, text]) => text);
     for (const [index, [colour, text]] of lines.entries()) {
       pen.fillStyle = this.#colours[colour];

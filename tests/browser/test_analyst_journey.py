@@ -4,10 +4,12 @@ import re
 from datetime import timedelta
 
 import pytest
+from django.db.models import F
 from playwright.sync_api import expect
 
 from locator.times import format_time
 from monitor.accounts.roles import Role
+from monitor.events.job_requests import queue_location
 from monitor.events.models import Event
 from monitor.events.services import merge_events
 from tests.browser.chromium import assert_accessible, settle
@@ -198,6 +200,23 @@ def test_the_second_analyst_to_commit_is_shown_the_first_and_loses_nothing(open_
     event.refresh_from_db()
     assert sorted(event.picks.filter(use_time=False).values_list("station", flat=True)) == ["T01", "T02"]
     assert event.comments == ["T01 is noisy", "T02 is noisy"]
+
+
+def test_a_worker_s_change_that_the_page_has_shown_does_not_stop_a_commit(open_page, event, run_jobs):
+    page = open_event(open_page(Role.ANALYST), event)
+    row(page, event, "T01", "S").get_by_role("checkbox").click()
+    wait_for(page, "trial")
+    event.picks.filter(station="T02").update(time=F("time") + timedelta(seconds=0.3))
+    queue_location([event.pk])
+    run_jobs()
+    expect(page.get_by_text("changed since you began")).to_be_visible(timeout=20_000)
+    wait_for(page, "trial")
+
+    page.get_by_role("button", name="Commit…").click()
+    commit(page)
+
+    wait_for(page, "stored")
+    assert event.picks.get(use_time=False).station == "T01"
 
 
 def test_typed_readings_are_located_then_split_and_merged(open_page, run_jobs):

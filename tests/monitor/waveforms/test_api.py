@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from django.urls import reverse
@@ -9,6 +11,7 @@ from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events.models import Event, Pick
 from monitor.stations.models import Array
+from monitor.stations.services import import_stations
 from monitor.waveforms import archive, examples, sds
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, at, recorded_event, traces
 
@@ -57,6 +60,16 @@ def test_a_gap_and_an_unknown_station_show_and_are_named(analyst):
     (one,) = channels(analyst.get(SECTION, {"time": PLACE["time"], "from_s": -10, "to_s": 20})).values()
     assert one["low"].count(None) == 400
     assert [fault["kind"] for fault in one["faults"]] == ["gap", "station"]
+
+
+def test_a_station_whose_epoch_starts_later_says_so(analyst):
+    archive.store(traces("W2", "W3"), scan=False)
+    import_stations([replace(STATIONS[1], start=at(86_400))])
+    stations = analyst.get(SECTION, PLACE).json()["stations"]
+    assert {each["station"]: each["unplaced"] for each in stations} == {
+        "W2": "no epoch at this time",
+        "W3": "unknown station",
+    }
 
 
 def test_an_analysis_gives_a_pick_and_a_ray_through_the_source(analyst):
