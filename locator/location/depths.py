@@ -1,5 +1,6 @@
 """Where a free depth may lie, the prior on it there, and its interval."""
 
+from functools import lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -119,10 +120,11 @@ class FreeDepth(NamedTuple):
         The ground is taken at the highest sensor nearby. It may be higher where the sensors' heights differ
         or all lie under sea level, so there the prior fades upwards instead of ending.
         """
-        nearest_km = float(distance_km.min())
+        if (nearest_km := float(distance_km.min())) >= _MAX_PLATEAU_KM:
+            return _from_afar(self.range, self.shares, float(distance_km.mean()))
         beside_km = sensor_km[distance_km <= 2 * nearest_km + _BESIDE_KM]
         highest_km, lowest_km = float(beside_km.min()), float(beside_km.max())
-        ground_km = ceiling_km = min(highest_km, 0.0) if nearest_km < _MAX_PLATEAU_KM else 0.0
+        ground_km = ceiling_km = min(highest_km, 0.0)
         relief_km = max((lowest_km - highest_km) / 2, highest_km) if nearest_km < _MAX_RELIEF_KM else 0.0
         extra_km = [_WORLD_DEPTHS_KM]
         if relief_km > 0:
@@ -143,6 +145,21 @@ class FreeDepth(NamedTuple):
             log_density -= 2 * np.log1p((np.maximum(ground_km - depths_km, 0.0) / relief_km) ** 2)
         # Sensors under sea level are more often underground than on the sea floor.
         return DepthPrior(depths_km, log_density, min(ground_km, 0.0))
+
+
+def _from_afar(allowed: DepthRange, shares: Floats, width_km: float) -> DepthPrior:
+    """Where every sensor is so far off that its height tells nothing."""
+    depths_km = _world_depths_km(allowed)
+    seen = np.log1p((depths_km / (_SEEN_WIDTHS * width_km)) ** 2) / 2
+    return DepthPrior(depths_km, log_depth_density(depths_km, shares) - seen, 0.0)
+
+
+@lru_cache(maxsize=16)
+def _world_depths_km(allowed: DepthRange) -> Floats:
+    limits = allowed.under(0.0)
+    depths_km = limits.cut(_WORLD_DEPTHS_KM)
+    enough = len(depths_km) >= _MIN_PROFILE_DEPTHS
+    return depths_km if enough else limits.cut(depths_km, np.linspace(*limits, _MIN_PROFILE_DEPTHS))
 
 
 def shares_between(edges_km: Floats, shares: Floats) -> Floats:

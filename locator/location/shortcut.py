@@ -26,6 +26,10 @@ _MIN_USED_SHARE = 0.8
 _MAX_SCALES = (1.3, 3.0)
 _MANY_TIMES = 12
 _MIN_PLAIN_SHARE = 0.93
+# Past the last kink that the upper mantle gives the first arrival, no second minimum lies beside a fit. There
+# one blunder, or variances up to this scale, call for no wider search.
+_SMOOTH_DEG = 24.0
+_MAX_SMOOTH_SCALE = 1.8
 # Its mirror image must change the times by this many of their scales, in all.
 _REFUTING_SCALES = 15.0
 
@@ -72,10 +76,14 @@ def _convinces(readings: PickArrays, fit: Fit) -> bool:
     rejected = int(np.count_nonzero(readings.claimed & ~used))
     plain = np.count_nonzero(used & (fit.identity.table == readings.phases[:, 0]))
     unanimous = plain >= max(_MANY_TIMES, _MIN_PLAIN_SHARE * np.count_nonzero(readings.claimed))
+    smooth = fit.identity.paths.distance_deg[readings.use_time].min() > _SMOOTH_DEG
+    # Widened gates and other names together can make a wrong place fit.
+    if fit.identity.widening > 1 and plain < np.count_nonzero(used):
+        return False
     return bool(
         rejected <= (1 - _MIN_USED_SHARE) * np.count_nonzero(readings.claimed)
-        and spare_lines(fit) >= MIN_SPARE + min(rejected, MIN_SPARE)
-        and fit.spread.scale < _MAX_SCALES[bool(unanimous)]
+        and spare_lines(fit) >= MIN_SPARE + min(max(rejected - int(smooth), 0), MIN_SPARE)
+        and fit.spread.scale < max(_MAX_SCALES[bool(unanimous)], smooth * _MAX_SMOOTH_SCALE)
         and is_normal(fit)
         and is_consistent(readings, fit)
         and not _has_mirror(readings, fit)

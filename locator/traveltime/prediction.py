@@ -16,6 +16,7 @@ from locator.corrections import AnyCorrections, Applied, applicable
 from locator.errors import InputError
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, to_vector
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
+from locator.traveltime.compiled import kernel
 from locator.traveltime.corrections import ellipticity_s
 from locator.traveltime.loader import ModelChoice, load_model
 from locator.traveltime.mantle_paths import mantle_s
@@ -246,12 +247,24 @@ def name_branches(
     """Name each first arrival by its branch, keeping the reported name where that is the same wave."""
     candidates = np.column_stack([_NAMES[table], reported])
     rays = trace(model, distance_deg, candidates, np.array([float(depth_km)]), sensor_km)
-    apart_s = np.abs(rays.time_s[..., 0] - time_s[:, None])
-    same = (rays.exists[..., 0] >= 0.5) & (apart_s <= np.minimum(_SAME_WAVE_S, 0.01 * time_s[:, None]))
-    same[:, 1] &= depth_km <= _MAX_LID_SOURCE_KM
-    branch = np.where(same[:, :4].any(axis=1), candidates[np.arange(len(table)), same.argmax(axis=1)], table)
-    keeps_name = same[:, 4] & (reported != table) & (_FIRST[reported] == table)
-    return np.where(keeps_name, reported, branch)
+    has_lid = bool(depth_km <= _MAX_LID_SOURCE_KM)
+    return _same_waves(table, candidates, _FIRST[reported], rays.time_s, rays.exists, time_s, has_lid)
+
+
+@kernel
+def _same_waves(
+    table: Ints, candidates: Ints, first: Ints, times_s: Floats, exists: Floats, time_s: Floats, has_lid: bool
+) -> Ints:
+    """The last candidate is the reported name, of which ``first`` is the first arrival."""
+    branch = table.copy()
+    for i in range(len(table)):
+        for j in (3, 2, 1, 0, 4):
+            same = exists[i, j, 0] >= 0.5 and abs(times_s[i, j, 0] - time_s[i]) <= min(
+                _SAME_WAVE_S, 0.01 * time_s[i]
+            )
+            if same and (has_lid or j != 1) and (j < 4 or candidates[i, j] != table[i] == first[i]):
+                branch[i] = candidates[i, j]
+    return branch
 
 
 def takeoff_angles(model: EarthModel, phases: Ints, rays: Rays, depth_km: float) -> Floats:

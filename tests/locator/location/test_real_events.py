@@ -71,6 +71,11 @@ def test_few_distant_stations_give_honest_regions(data_dir, name, error_km):
     assert 0.85 <= found.inside.mean() <= 0.97
 
 
+def test_three_early_picks_do_not_pull_a_quick_fit_to_a_wrong_place(data_dir):
+    cases, inventory, model = read_set(data_dir / "locate/world-full")
+    assert score([case for case in cases if case[0].id == "14270011"], inventory, model).error_km[0] < 10
+
+
 def test_a_3d_mantle_brings_teleseismic_locations_nearer(data_dir):
     cases = read_set(data_dir / "truth/tele8")
     plain, corrected = score(*cases), score(*cases, mantle=data_dir / "models/HMSL-P06_dvp.nc")
