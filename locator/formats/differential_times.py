@@ -38,7 +38,7 @@ def read_differential_times(source: Source, **options: Unpack[ReadOptions]) -> l
     pair: tuple[str, str, float] | None = None
     with document.accounted():
         for line_number, line in document.lines():
-            if not (words := line.replace(",", " ").replace("#", "# ", 1).split()) or words[0][0] == "*":
+            if not (words := _words(line)) or words[0][0] == "*":
                 continue
             if words[0] == "#" and len(words) not in (3, 4):  # a comment
                 pair = None
@@ -64,6 +64,12 @@ def write_correlated(times: Iterable[DifferentialTime]) -> Iterator[str]:
         yield f"# {one_word(first):>9} {one_word(second):>9} {_NO_CORRECTION if unknown else 0.0:.1f}\n"
         for each in pair:
             yield f"{one_word(each.station):7} {each.time_s:10.5f} {each.weight:6.4f} {each.wave}\n"
+
+
+def _words(line: str) -> list[str]:
+    """Fortran takes commas between values, but one inside a word of a spaced line is a decimal comma."""
+    spaced = len(line.replace("#", "").split()) > 1
+    return (line.replace(", ", " ") if spaced else line.replace(",", " ")).replace("#", "# ", 1).split()
 
 
 def _pair(words: list[str]) -> tuple[str, str, float]:

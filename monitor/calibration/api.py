@@ -18,7 +18,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.api.requests import ID, page, valid
 from monitor.calibration import exports, queries, serializers
 from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Version
-from monitor.calibration.services import ground_truth, parts, references, versions
+from monitor.calibration.services import ground_truth, network, parts, references, versions
 from monitor.events.models import Event
 from monitor.jobs.queries import with_followers
 from monitor.jobs.serializers import JobSerializer
@@ -49,6 +49,21 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
 
     def get_serializer_context(self) -> dict[str, Any]:
         return {**super().get_serializer_context(), "active": queries.active_version()}
+
+    @extend_schema(request=serializers.NetworkRequestSerializer, responses={202: JobSerializer})
+    @action(detail=False, methods=["post"], url_path="network")
+    def from_picks(self, request: Request) -> Response:
+        """Learn a model and station corrections from picks alone. The job's result names the version."""
+        query = valid(serializers.NetworkRequestSerializer, request)["filter"]
+        [job] = with_followers([network.queue(query, author_name(request.user))])
+        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=None, responses=serializers.ActivationSerializer)
+    @action(detail=True, methods=["post"])
+    def adopt(self, request: Request, pk: str) -> Response:
+        """Put the model of such a version in its profile, and activate its corrections."""
+        network.adopt(self.get_object(), author_name(request.user))
+        return Response(serializers.ActivationSerializer(queries.current_activation()).data)
 
     @extend_schema(request=None, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])

@@ -5,8 +5,8 @@ from django import forms
 from monitor.calibration.models import Policy, Version
 from monitor.calibration.services.ground_truth import WHICH_ORIGIN
 from monitor.filters import TimeField
+from monitor.relocation.forms import FILTER_HELP, FilterField
 
-_FILTER_HELP = "Empty for all. Or filter the event list, and paste its address here."
 _ACCURACY_HELP = "Nine times in ten the true epicentre is this near. 0 is exact."
 
 
@@ -39,18 +39,6 @@ class KnownSourceForm(forms.Form):
     )
 
 
-class FilterField(forms.CharField):
-    """A query string of the event list, or the list's whole address."""
-
-    def clean(self, value: Any) -> str:
-        text: str = super().clean(value)
-        return (
-            text.partition("?")[2].partition("#")[0]
-            if "?" in text or text.startswith(("/", "http"))
-            else text
-        )
-
-
 class GroundTruthForm(forms.Form):
     prefix = "truth"
 
@@ -59,7 +47,7 @@ class GroundTruthForm(forms.Form):
         required=False,
         help_text="A table or a bulletin. Its rows find their events by name, or else by time and place.",
     )
-    filter = FilterField(label="Or these events", required=False, help_text=_FILTER_HELP)
+    filter = FilterField(label="Or these events", required=False, help_text=FILTER_HELP)
     origin = forms.ChoiceField(label="Each by", choices=list(WHICH_ORIGIN.items()))
     accuracy_km = forms.FloatField(
         label="Accuracy (km)", min_value=0, max_value=1000, help_text=_ACCURACY_HELP
@@ -69,4 +57,8 @@ class GroundTruthForm(forms.Form):
 
 class RelocationForm(forms.Form):
     version = forms.ModelChoiceField(Version.objects.all(), required=False, empty_label="no calibration")
-    filter = FilterField(label="Events", required=False, help_text=_FILTER_HELP)
+    filter = FilterField(label="Events", required=False, help_text=FILTER_HELP)
+
+
+class NetworkForm(forms.Form):
+    filter = FilterField(label="Events", required=False, help_text=FILTER_HELP)

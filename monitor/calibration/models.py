@@ -129,6 +129,11 @@ class Version(Immutable):
         help_text="What was active before it.",
     )
     rival_error_left = _number(help_text="The rival's score on the same readings; 1 where there was none.")
+    network = models.JSONField(
+        null=True,
+        blank=True,
+        help_text="If it was learnt from picks alone: its profile, and the model that it began with.",
+    )
     verdicts = models.JSONField(default=list, help_text="The score of each kind against the rival's.")
     parts = models.JSONField(
         default=dict, help_text="If it is put together from other versions, the number of each kind's."
@@ -144,6 +149,11 @@ class Version(Immutable):
 
     def get_absolute_url(self) -> str:
         return reverse("calibration:version", args=[self.pk])
+
+    @property
+    def foundation(self) -> "Version | None":
+        """What a version that is learnt after this one keeps where the references teach nothing."""
+        return self if self.imported or self.network else self.base
 
     def source_of(self, part: str) -> int | None:
         """The version in which this one's corrections of a kind were learnt or imported, if it has any."""

@@ -134,3 +134,7 @@ class RelocationRequestSerializer(serializers.Serializer[Any]):
         min_value=1, max_value=MAX_ID, allow_null=True, help_text="Null relocates without a calibration."
     )
     filter = serializers.CharField(allow_blank=True, default="", help_text="A query string of events/.")
+
+
+class NetworkRequestSerializer(serializers.Serializer[Any]):
+    filter = serializers.CharField(allow_blank=True, default="", help_text="A query string of events/.")

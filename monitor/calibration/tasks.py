@@ -6,7 +6,7 @@ from django.dispatch import receiver
 
 from monitor.calibration import previews, queries
 from monitor.calibration.models import Policy, ReadingTable, Residual
-from monitor.calibration.services import ground_truth, references, training, versions
+from monitor.calibration.services import ground_truth, network, references, training, versions
 from monitor.events.calibrations import ActiveCalibration, provides_calibration
 from monitor.events.models import Event
 from monitor.events.services import locate
@@ -68,12 +68,42 @@ causes.register(
 )
 
 
+@job_kind(network.JOB, "Calibrate the network from its picks", patience=timedelta(hours=1))
+def calibrate_network(run: Run, query: str) -> dict[str, Any]:
+    result = network.learn(run, query)
+    run.progress(1, 1, result["summary"])
+    return result
+
+
+def _as_if_adopted(relocation: Relocation, event: Event) -> locate.Attempt:
+    profiles = network.profiles_with(network.offer_of(relocation))
+    return locate.attempt(event, queries.applied(relocation.version), profiles)
+
+
+def _unless_adopted(relocation: Relocation) -> str:
+    if not network.is_adopted(network.offer_of(relocation)):
+        return "adopt the model and corrections first, under From picks alone"
+    return _unless_active(relocation)
+
+
+causes.register(
+    causes.Cause(
+        name=network.CAUSE,
+        label="a calibration from picks alone",
+        attempt=_as_if_adopted,
+        obstacle=_unless_adopted,
+        tabs_template="calibration/tabs.html",
+        groups=previews.by_training,
+    )
+)
+
+
 @receiver([event_reviewed, origin_preferred, picks_measured])
 def learn_from_review(event: Event, signal: object, **_: Any) -> None:
     """An event that is a reference, or was one, has changed."""
     if signal is origin_preferred and not event.is_reviewed:
         return
-    latest = queries.whole_versions().filter(imported=False)[:1]
+    latest = queries.whole_versions().filter(imported=False, network__isnull=True)[:1]
     if (
         queries.reference_events().filter(pk=event.pk).exists()
         or Residual.objects.filter(version__in=list(latest), catalogue_event_id=event.pk).exists()

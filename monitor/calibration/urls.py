@@ -1,6 +1,6 @@
 from django.urls import path
 
-from monitor.calibration.views import references, relocations, stations, versions
+from monitor.calibration.views import network, references, relocations, stations, versions
 from monitor.relocation.views import relocation_page
 
 app_name = "calibration"
@@ -11,6 +11,8 @@ urlpatterns = [
     path("roll-back/", versions.roll_back, name="roll-back"),
     path("<int:pk>/", versions.version_page, name="version"),
     path("<int:pk>/export/<slug:file_format>/", versions.export, name="export"),
+    path("network/", network.network_page, name="network"),
+    path("<int:pk>/adopt/", network.adopt, name="adopt"),
     path("arrays/", stations.array_list, name="arrays"),
     path("array/", stations.array_page, name="array"),
     path("stations/", stations.station_list, name="stations"),

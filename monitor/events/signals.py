@@ -8,6 +8,8 @@ from django.dispatch import Signal
 
 # event: it has a new preferred origin.
 origin_preferred = Signal()
+# event: a worker has located it anew.
+event_located = Signal()
 # event: its preferred magnitude has changed.
 magnitude_preferred = Signal()
 # event, author: its review status or type has been set.

@@ -55,6 +55,18 @@ class RelocationViewSet(viewsets.ReadOnlyModelViewSet[Relocation]):
         return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)
 
 
+@requires(Role.VIEWER, write=Role.SCIENTIST)
+class RelativeViewSet(viewsets.GenericViewSet[Relocation]):
+    @extend_schema(request=serializers.RelativeRelocationSerializer, responses=ACCEPTED)
+    def create(self, request: Request) -> Response:
+        """Preview events as double differences place them; commit it under relocations/."""
+        given = valid(serializers.RelativeRelocationSerializer, request)
+        relocation = services.start_relative(
+            given["filter"], author_name(request.user), waveforms=given["waveforms"]
+        )
+        return Response(serializers.RelocationDetailSerializer(relocation).data, status.HTTP_202_ACCEPTED)
+
+
 @requires(Role.VIEWER, write=Role.ADMIN)
 class RevisionEventsViewSet(viewsets.GenericViewSet[Revision]):
     queryset = Revision.objects.all()
@@ -87,5 +99,6 @@ class RevisionEventsViewSet(viewsets.GenericViewSet[Revision]):
 
 
 router = SimpleRouter()
+router.register("relocations/relative", RelativeViewSet, "relative-relocation")
 router.register("relocations", RelocationViewSet, "relocation")
 router.register("station-revisions", RevisionEventsViewSet, "station-revision")

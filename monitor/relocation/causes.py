@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from locator.errors import InputError
 from monitor.events.models import Event
 from monitor.events.services import locate
+from monitor.jobs.runner import Run
 from monitor.relocation.models import Relocation
 
 PROFILE = "profile"
 STATION = "station"
+RELATIVE = "relative"
 
 
 def _as_the_site_would(relocation: Relocation, event: Event) -> locate.Attempt:
@@ -41,7 +43,7 @@ class Cause:
     """``attempt`` gives an event's new origin, for the preview and again for the commit.
 
     It stores nothing, and its fingerprint must change whenever its answer may. A method that solves for many
-    events together keeps its results, names them in the relocation's ``arguments``, and looks each one up.
+    events together does so in ``prepare``, before the preview, and keeps each answer in its move's ``found``.
     ``obstacle`` says why a relocation cannot be committed now, or is empty. With ``skips_current``, events
     that were last located from the inputs that they have now are left out. ``tabs_template`` puts the tabs
     of the cause's own pages above the preview. ``groups`` scores events apart where some are no fair test.
@@ -51,6 +53,7 @@ class Cause:
     label: str
     attempt: Callable[[Relocation, Event], locate.Attempt] = _as_the_site_would
     obstacle: Callable[[Relocation], str] = _no_obstacle
+    prepare: Callable[[Run, Relocation], None] | None = None
     skips_current: bool = False
     tabs_template: str = ""
     groups: Callable[[Relocation], list[Group]] = lambda _: []

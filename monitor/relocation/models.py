@@ -1,5 +1,7 @@
 """A relocation, and the move of each of its events. The tables keep the names that stored sites have."""
 
+from typing import Any
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -66,6 +68,7 @@ class Move(models.Model):
     rms_s = models.FloatField(null=True, blank=True)
     area_km2 = models.FloatField(null=True, blank=True)
     shift_km = models.FloatField(null=True, blank=True)
+    found = models.JSONField(null=True, blank=True, help_text="Its place, where events are solved together.")
 
     class Meta:
         db_table = "calibration_move"
@@ -73,3 +76,9 @@ class Move(models.Model):
 
     def __str__(self) -> str:
         return f"event {self.event_id} in relocation {self.relocation_id}"
+
+    @property
+    def relative(self) -> dict[str, Any] | None:
+        """Its cluster, and its 90% errors against the rest of that."""
+        errors: dict[str, Any] | None = (self.found or {}).get("relative")
+        return errors

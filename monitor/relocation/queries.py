@@ -7,12 +7,16 @@ from statistics import median
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
-from locator.geodesy import distance_km
-from monitor.events.models import Event, Location, Origin
+from locator import origin_methods
+from locator.geodesy import KM_PER_DEG, distance_km
+from monitor import spatial
+from monitor.events.models import Event, Location, Origin, ReviewStatus
 from monitor.jobs.models import Job
 from monitor.relocation import causes
 from monitor.relocation.models import Move, Outcome, Relocation
 from monitor.stations.models import Revision
+
+NEIGHBOURHOOD_KM = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +98,18 @@ def affected_events(revision: Revision, event_ids: Sequence[int]) -> list[Affect
         for pk in event_ids
         if (event := events.get(pk))
     ]
+
+
+def has_clusters() -> bool:
+    return Relocation.objects.filter(cause=causes.RELATIVE, committed_at__isnull=False).exists()
+
+
+def placed_near(origin: Origin) -> QuerySet[Event]:
+    """The events that double differences have placed, near enough to be compared with one at this origin."""
+    placed = Event.objects.filter(preferred_origin__method=origin_methods.RELATIVE).exclude(
+        review_status=ReviewStatus.REJECTED
+    )
+    return spatial.within_radius(placed, origin.latitude, origin.longitude, NEIGHBOURHOOD_KM / KM_PER_DEG)
 
 
 def latest_for_stations(revision: Revision) -> Relocation | None:

@@ -58,13 +58,19 @@ class CommitRelocationSerializer(serializers.Serializer[Any]):
 
 
 class MoveSerializer(serializers.ModelSerializer[Move]):
+    relative = serializers.JSONField(read_only=True, help_text="Its cluster and its 90% errors within it.")
+
     class Meta:
         model = Move
-        exclude = ["id", "relocation", "inputs"]
+        exclude = ["id", "relocation", "inputs", "found"]
 
 
 class ProfileRelocationSerializer(serializers.Serializer[Any]):
     filter = serializers.CharField(allow_blank=True, default="", help_text="A query string of events/.")
+
+
+class RelativeRelocationSerializer(ProfileRelocationSerializer):
+    waveforms = serializers.BooleanField(default=True, help_text="Cross-correlate what the archive has.")
 
 
 class AffectedEventSerializer(serializers.Serializer[Any]):

@@ -73,6 +73,17 @@ def start(
     return relocation
 
 
+def start_relative(query: str, author: str, *, waveforms: bool = True) -> Relocation:
+    """Preview the events of a filter as double differences place them."""
+    return start(
+        cause=causes.RELATIVE,
+        title="By double differences",
+        filter=query,
+        arguments={"waveforms": waveforms},
+        author=author,
+    )
+
+
 def start_for_stations(revision: Revision, author: str) -> Relocation:
     """Preview the events that a change to stations has put out of date."""
     return start(

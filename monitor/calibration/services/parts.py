@@ -25,14 +25,14 @@ def activate_parts(
     """Each kind from its version, or switched off. With ``hold`` no better one replaces these unasked."""
     bulk.lock(versions.LOCK)
     current = current_activation() or Activation()
-    numbers = {part: _source(sources.get(part, current.version), part) for part in PART_NAMES}
+    numbers = _numbers(sources, current)
     others = set(current.held_parts) - sources.keys()
     named = [
         f"{PART_NAMES[part]} of version {numbers[part]}" if numbers[part] else f"no {PART_NAMES[part]}"
         for part in sources
     ]
     return versions.activate(
-        _mixture({part: number for part, number in numbers.items() if number}, author),
+        as_if_activated(sources, author),
         author,
         hold=current.held,
         held_parts=list(others | set(sources) if hold else others),
@@ -59,6 +59,18 @@ def roll_back_part(part: str, author: str) -> Activation:
     return activate_parts({part: version}, author, hold=True, reason=reason)
 
 
+@transaction.atomic
+def as_if_activated(sources: Mapping[str, Version | None], author: str) -> Version | None:
+    """The version that :func:`activate_parts` would put in force."""
+    bulk.lock(versions.LOCK)
+    numbers = _numbers(sources, current_activation() or Activation())
+    return _mixture({part: number for part, number in numbers.items() if number}, author)
+
+
+def _numbers(sources: Mapping[str, Version | None], current: Activation) -> dict[str, int | None]:
+    return {part: _source(sources.get(part, current.version), part) for part in PART_NAMES}
+
+
 def _source(version: Version | None, part: str) -> int | None:
     return version.source_of(part) if version else None
 
@@ -82,7 +94,7 @@ def _mixture(numbers: dict[str, int], author: str) -> Version | None:
         calibration = calibration.with_part(part, each.calibration)
         rows = Residual.objects.filter(version=each, kind=part).values(*versions.RESIDUAL_FIELDS)
         residuals += [LearntResidual(**row) for row in rows.iterator()]
-    bases = (each if each.imported else each.base for each in sources.values())
+    bases = (each.foundation for each in sorted(sources.values(), key=lambda each: not each.network))
     return versions.store(
         calibration,
         residuals,

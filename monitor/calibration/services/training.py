@@ -44,7 +44,7 @@ def update(run: Run) -> dict[str, Any]:
     if not (readings.arrays or readings.times or readings.magnitudes):
         return {"summary": "There are no reference events or readings to learn from."}
     active = queries.active_version()
-    base = active and (active if active.imported else active.base)
+    base = active.foundation if active else None
     inputs = _fingerprint(readings, base, material.model)
     if same := Version.objects.filter(inputs=inputs).first():
         return {"summary": f"Nothing has changed since {same}.", "version": same.pk}

@@ -12,7 +12,7 @@ from locator import disagreement, model, origin_methods
 from locator.geodesy import Place, distance_km
 from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.profile import Profile, Profiles
-from monitor.events import choices, convert, setup
+from monitor.events import choices, convert, setup, signals
 from monitor.events.calibrations import ActiveCalibration, active_calibration
 from monitor.events.job_requests import queue_location
 from monitor.events.locator_start import warm_up
@@ -48,12 +48,13 @@ def search(
     *,
     asked: Asked = None,
     calibration: ActiveCalibration | None = None,
+    profiles: Profiles | None = None,
 ) -> tuple[setup.Setup, "Location"]:
     """Locate picks as this event's. ``asked`` changes the analyst's standing choices."""
     from locator.location import locate
     from locator.location.by_profile import locate_by_profile
 
-    profiles, inventory = current_profiles(), setup.network_inventory(picks)
+    profiles, inventory = profiles or current_profiles(), setup.network_inventory(picks)
     rules = (event.type, _choices(event, asked, profiles), calibration or active_calibration())
     placed = locate_by_profile(picks, inventory, profiles, lambda each: setup.options_for(each, *rules))
     if placed.location.deciders and (own := setup.own_inventory(picks, inventory)) is not inventory:
@@ -80,9 +81,11 @@ def hold(
     return prepared, origin
 
 
-def attempt(event: Event, calibration: ActiveCalibration | None = None) -> Attempt:
+def attempt(
+    event: Event, calibration: ActiveCalibration | None = None, profiles: Profiles | None = None
+) -> Attempt:
     rows, picks = convert.current_picks(event)
-    prepared, location = search(event, picks, calibration=calibration)
+    prepared, location = search(event, picks, calibration=calibration, profiles=profiles)
     chosen = choose_solution(event, location) if location.status in PLACED else None
     return Attempt(rows, prepared, location, chosen)
 
@@ -168,6 +171,7 @@ def locate_event(event: Event) -> "Location | None":
             current.flag("epicentre", doubt)
             if doubt or ours is None or all(pick.automatic for pick in picks):
                 current.preferred_origin = reported
+        signals.event_located.send(Event, event=current)
     # A station that came during the search was too early to find this event waiting for it.
     missing = prepared.missing_codes
     if missing and setup.missing_codes(picks, setup.network_inventory(picks)) != missing:

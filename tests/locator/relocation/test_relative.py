@@ -166,6 +166,12 @@ def test_a_dt_cc_is_read_with_its_origin_time_corrections():
     ]
 
 
+@pytest.mark.parametrize("line", ["CAO,0.5,1,P", "CAO, 0.5, 1, P", "CAO 0,5 1 P"])
+def test_a_comma_parts_values_or_marks_decimals(line):
+    (time,) = read_differential_times(f"# 1 2 0\n{line}\n".encode(), name="dt.cc")
+    assert (time.time_s, time.correlated) == (0.5, True)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
