@@ -66,11 +66,12 @@ def update(model: type[models.Model], name: str, values: Mapping[int, Any]) -> N
     table, column = quote(model._meta.db_table), quote(str(field.column))
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
+            is_json = isinstance(field, models.JSONField)
             cursor.execute(
                 f"UPDATE {table} SET {column} = new.value "
                 f"FROM unnest(%s::bigint[], %s::{field.db_type(connection)}[]) AS new (id, value) "
                 f"WHERE {table}.id = new.id",
-                [list(values), list(values.values())],
+                [list(values), [json.dumps(value) if is_json else value for value in values.values()]],
             )
         else:
             adapt = _adapter(field) or (lambda value: value)

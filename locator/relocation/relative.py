@@ -20,7 +20,7 @@ from locator.relocation import pairs
 from locator.relocation.correlation import Snippets
 from locator.relocation.double_difference import LEASH_SHARE, SPEED_ERROR, Relative, relocate_pairs
 from locator.relocation.given import with_given
-from locator.relocation.hypocentres import UNKNOWNS, Leash, in_model, linearise
+from locator.relocation.hypocentres import Leash, in_model, linearise
 from locator.relocation.joint import MIN_EVENTS, Joint, invert
 from locator.relocation.layers import starting_layers
 from locator.relocation.placement import Placement
@@ -149,7 +149,10 @@ def _placements(
             if joint:
                 centre = joint.own_covariance[members].mean(axis=0) / len(members)
             else:
-                centre = _shared_part([survey.starts[member].origin for member in members.tolist()])
+                centre = _shared_part(
+                    [survey.starts[member].origin for member in members.tolist()],
+                    hidden_km[members].mean(axis=0),
+                )
             whole[members] += within[members] + centre
     picked, correlated = (
         np.bincount(survey.event[np.append(rows.first[kind], rows.second[kind])], minlength=len(cluster))
@@ -180,9 +183,12 @@ def _placements(
         )
 
 
-def _shared_part(origins: Sequence[Origin]) -> Floats:
-    """How far a whole cluster may be off: as far as its better events, whose own errors are least."""
-    covariance = np.zeros((UNKNOWNS, UNKNOWNS))
+def _shared_part(origins: Sequence[Origin], hidden_km: Floats) -> Floats:
+    """How far a whole cluster may be off: as far as its better events, whose own errors are least.
+
+    Where they state none, it is the shift across and down that structure round them hides.
+    """
+    covariance = np.diag([*hidden_km[[0, 0, 1]], 0.0]) ** 2
     if ellipses := sorted(
         (each.ellipse for each in origins if each.ellipse), key=lambda e: e.major_km * e.minor_km
     ):
@@ -194,5 +200,6 @@ def _shared_part(origins: Sequence[Origin]) -> Floats:
     )
     times_s = sorted(each.time_uncertainty_s for each in origins if each.time_uncertainty_s)
     for unknown, sigmas in ((2, depths_km), (3, times_s)):
-        covariance[unknown, unknown] = sigmas[len(sigmas) // 4] ** 2 if sigmas else 0.0
+        if sigmas:
+            covariance[unknown, unknown] = sigmas[len(sigmas) // 4] ** 2
     return covariance

@@ -20,7 +20,7 @@ from monitor import bulk
 from monitor.events import choices, convert, setup
 from monitor.events import services as catalogue
 from monitor.events.calibrations import active_calibration
-from monitor.events.models import AUTOMATIC_AUTHOR, Event
+from monitor.events.models import AUTOMATIC_AUTHOR, Event, Origin
 from monitor.events.services import locate
 from monitor.jobs.runner import Run
 from monitor.profiles.queries import current_profiles
@@ -55,12 +55,13 @@ def solve(run: Run, relocation: Relocation) -> None:
         if placement := placements.get(start.event):
             plain = asdict(placement) | {"covariance": placement.covariance.tolist()}
             found[moves[event.pk].pk] = plain | {"inputs": _setup(event, start.picks).fingerprint}
+    run.progress(0, 0, "")
     bulk.update(Move, "found", found)
     relocation.moves.filter(found__isnull=True).update(outcome=Outcome.NO_SOLUTION, message=UNPAIRED)
 
 
 def attempt(relocation: Relocation, event: Event) -> locate.Attempt:
-    found: dict[str, Any] = relocation.moves.values_list("found", flat=True).get(event=event)
+    found: Any = relocation.moves.values_list("found", flat=True).get(event=event)
     inputs, errors = found.pop("inputs"), found["relative"]
     found |= {
         "covariance": np.array(found["covariance"]),
@@ -80,14 +81,15 @@ def join(run: Run, event: Event) -> bool:
         return False
     if old.reported or not origin_methods.may_replace(origin_methods.RELATIVE, old.method):
         return False
-    near = queries.placed_near(searched).exclude(pk=event.pk).only("latitude", "longitude", "depth_km")
+    placed = queries.placed_near(searched).exclude(pk=event.pk).values("preferred_origin")
+    near = Origin.objects.filter(pk__in=placed).only("event", "latitude", "longitude", "depth_km")
     nearest = sorted(
         near,
         key=lambda each: np.hypot(
             distance_km(searched, each), (each.depth_km or 0) - (searched.depth_km or 0)
         ),
     )
-    members = list(Event.objects.filter(pk__in=[each.pk for each in nearest[:MAX_CANDIDATES]]))
+    members = list(Event.objects.filter(pk__in=[each.event_id for each in nearest[:MAX_CANDIDATES]]))
     new = Start(
         event=str(event.pk), picks=convert.current_picks(event)[1], origin=convert.to_origin(searched)
     )

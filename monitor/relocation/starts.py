@@ -27,7 +27,7 @@ def in_one_model(events: Iterable[Event], warn: Callable[[str], object]) -> tupl
     alike = [event for event, each in placed if each.model == profile.model]
     if others := len(placed) - len(alike):
         warn(f"{others:,} events lie where {model_name(profile.model)} is not the model, and are left out.")
-    chosen, picks = [], 0
+    chosen, picks = list[Event](), 0
     for event in sorted(alike, key=lambda each: (each.time, each.pk), reverse=True):
         if picks >= MAX_PICKS:
             warn(f"Only the newest {len(chosen):,} events are used, for their number of picks.")

@@ -74,6 +74,12 @@ def test_a_new_event_joins_its_cluster_without_moving_the_others(network):
     assert distance_km(result.placements[new.event], truth) < 0.15 < distance_km(new.origin, truth) / 2
 
 
+def test_origins_that_state_no_errors_still_give_regions_with_a_common_shift(network):
+    starts = [Start(event=each.id, picks=each.picks, origin=each.origin) for each in network.events]
+    result = relocate(starts, Inventory(network.stations), Options(model=TRUE_MODEL), joint=False)
+    assert min(each.covariance[0, 0] for each in result.placements.values()) > 0.3**2
+
+
 def test_a_fixed_depth_stays_and_a_blunder_pulls_at_nothing():
     network = fault_network(10, length_km=2, depths_km=(6, 7))
     starts, inventory, options = (
