@@ -1,8 +1,8 @@
 """Associate a folder's picks with PyOcto, and print its origins and CPU time as JSON.
 
 Usage: ``python run_pyocto.py FOLDER PICKS``, in an environment that has ``pyocto`` and ``pyrocko``. PyOcto
-gets the folder's layers, a search box about the stations, one thread, and the least numbers of picks that
-suit the size of the network. Building its travel-time table is not timed.
+gets the folder's layers, a search box about the reference events, one thread, and the least numbers of picks
+that suit the size of the network. Building its travel-time table is not timed.
 """
 
 import json
@@ -24,6 +24,7 @@ def main(folder: Path, name: str) -> None:
     picks["time"] = (
         pd.to_datetime(picks.time, format="ISO8601") - pd.Timestamp(0, tz="UTC")
     ).dt.total_seconds()
+    truth = pd.read_csv(folder / "truth.csv")
     layers = pd.read_csv(folder / "model.csv")
     bottoms = [*(layers.top_km[1:] - 1e-3), 100]
     rows = [
@@ -38,8 +39,8 @@ def main(folder: Path, name: str) -> None:
             pd.DataFrame(rows, columns=["depth", "vp", "vs"]), 1, 400, 50, table
         )
         associator = pyocto.OctoAssociator.from_area(
-            lat=(stations.latitude.min() - MARGIN_DEG, stations.latitude.max() + MARGIN_DEG),
-            lon=(stations.longitude.min() - MARGIN_DEG, stations.longitude.max() + MARGIN_DEG),
+            lat=(truth.latitude.min() - MARGIN_DEG, truth.latitude.max() + MARGIN_DEG),
+            lon=(truth.longitude.min() - MARGIN_DEG, truth.longitude.max() + MARGIN_DEG),
             zlim=(0, MAX_DEPTH_KM),
             velocity_model=pyocto.VelocityModel1D(table, 1.0, association_cutoff_distance=CUTOFF_KM),
             time_before=60,

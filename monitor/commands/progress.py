@@ -52,8 +52,9 @@ def wait_for(jobs: Sequence[Job], line: ProgressLine) -> None:
             if time.monotonic() - measured_at >= PROGRESS_INTERVAL_S:
                 line.show(awaited.progress())
                 measured_at = time.monotonic()
-            if not pool and not upkeep.live_workers():
-                pool.start(max(1, min(default_worker_count(), due_jobs().count())))
+            # One scan grows into many jobs, so more workers may be needed later.
+            if len(pool) < default_worker_count() and (pool or not upkeep.live_workers()):
+                pool.start(max(1, min(default_worker_count(), due_jobs().count())) - len(pool))
             deaths += pool.revive()
             if deaths > MAX_WORKER_DEATHS:
                 raise SetupError(

@@ -51,7 +51,7 @@ def associated(folder, name="picks.csv"):
     return associate(picks, Inventory(read_stations(folder / "stations.csv")), model=model).groups
 
 
-@pytest.mark.parametrize(("name", "pyocto"), [("westmorland", 55), ("italy", 58), ("squeezed", 98)])
+@pytest.mark.parametrize(("name", "pyocto"), [("westmorland", 56), ("italy", 60), ("squeezed", 100)])
 def test_local_networks_events_are_found_as_often_as_by_pyocto(data_dir, name, pyocto):
     folder = data_dir / "local" / name
     assert len(found(references(folder), [group.origin for group in associated(folder)])) >= pyocto
