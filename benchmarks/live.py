@@ -200,9 +200,10 @@ def archive(count: int = 100, minutes: float = 1) -> None:
 
 
 def _wait_for_archive(site: Any, timed: Sequence[Timed]) -> None:
-    """Records are stored as they came, so the sizes agree unless one is lost or doubled."""
-    size = sum(len(content) for *_, content in timed)
-    wait_until(lambda: site.rows("SELECT sum(size) FROM waveforms_file") == [(size,)], "every record, once")
+    """The index holds as many seconds as were sent, unless a record is lost or doubled."""
+    sent_s = sum((end - miniseed.parse(content).start).total_seconds() for end, _, content in timed)
+    query = 'SELECT extract(epoch FROM sum("end" - start)) FROM waveforms_segment'
+    wait_until(lambda: abs(float(site.rows(query)[0][0] or 0) - sent_s) < 0.5, "every record, once")
 
 
 def _report_delays(site: Any, stations: Sequence[Station], sources: Sequence[Origin]) -> None:

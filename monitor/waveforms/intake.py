@@ -1,7 +1,7 @@
 """Appending a live feed's miniSEED records as they came, many streams in one transaction.
 
-A record that overlaps stored samples in part, or runs past midnight, has to be cut, and takes the slower way
-through :func:`monitor.waveforms.archive.store`.
+A record that overlaps stored samples in part has to be cut, and takes the slower way through
+:func:`monitor.waveforms.archive.store`.
 """
 
 import os
@@ -38,13 +38,22 @@ def append(records: Iterable[tuple[str, Packed]]) -> None:
     """Store records with their streams' names. When this returns, each sample is on the disk, once."""
     days: dict[date, dict[str, list[Packed]]] = defaultdict(lambda: defaultdict(list))
     for stream, record in records:
-        days[record.start.date()][stream].append(record)
+        for part in _by_day(record):
+            days[part.start.date()][stream].append(part)
     for day, streams in sorted(days.items()):
         try:
             awkward = _append_day(day, streams)
         except OSError as error:
             raise archive.storage_error("the feed's data", error) from error
         archive.store(to_trace(part) for record in awkward for part in miniseed.unpack(record.content))
+
+
+def _by_day(record: Packed) -> list[Packed]:
+    """Every stream has a record that runs past midnight, all at once, so those stay in the batch."""
+    if _last_sample(record).date() == record.start.date():
+        return [record]
+    parts = (part for whole in miniseed.unpack(record.content) for part in sds.by_day(whole))
+    return [packed for part in parts for _, packed in miniseed.split(sds.encode(part))]
 
 
 @transaction.atomic

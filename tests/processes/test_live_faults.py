@@ -77,10 +77,9 @@ class Live:
     def has_every_sample_once(self):
         self.network.stopped.set()
         self.network.join()
-        size = sum(len(content) for _, content, _ in self.ring.packets)
-        wait_until(
-            lambda: self.site.rows("SELECT sum(size) FROM waveforms_file")[0][0] >= size, "the last records"
-        )
+        sent_s = sum(map(len, self.network.sent.values())) / 100
+        query = 'SELECT extract(epoch FROM sum("end" - start)) FROM waveforms_segment'
+        wait_until(lambda: self.site.rows(query)[0][0] >= sent_s, "the last records")
         for stream, sent in self.network.sent.items():
             content = b"".join(
                 path.read_bytes() for path in sorted(self.site.data_dir.rglob(f"{stream}.D.*"))

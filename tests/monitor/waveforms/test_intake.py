@@ -49,6 +49,13 @@ def test_records_that_come_twice_out_of_order_or_cut_otherwise_are_stored_once_a
         assert record.samples.tolist() == SAMPLES[first : first + 50].tolist()
 
 
+def test_midnight_takes_no_record_out_of_its_batch(monkeypatch):
+    monkeypatch.setattr(archive, "_store_piece", None)
+    intake.append(packed(37))
+    assert on_disk().tolist() == SAMPLES[37:].tolist()
+    assert Segment.objects.order_by("start").last().start == START + timedelta(minutes=1)
+
+
 @pytest.mark.parametrize("torn_bytes", [0, 100])
 def test_a_batch_whose_commit_was_lost_is_neither_lost_nor_doubled(torn_bytes):
     all_records = packed(0, 5000, version=3)
