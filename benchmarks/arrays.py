@@ -9,15 +9,11 @@ import sys
 import time
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 import numpy as np
-from obspy import Stream, UTCDateTime
-from obspy.core.util import AttribDict
-from obspy.signal.array_analysis import array_processing
 
 from locator.arrays import Analysis, Settings, analyse
-from locator.arrays.gather import geometry_of, place_of
+from locator.arrays.gather import place_of
 from locator.arrays.readings import analyse_around, read_array
 from locator.cli.output import print_table
 from locator.geodesy import distance_azimuth, wrap_degrees
@@ -25,29 +21,27 @@ from locator.model import Origin
 from locator.synthetic.network import NINE_ELEMENTS_KM, array_stations
 from locator.synthetic.records import array_records
 from locator.synthetic.signals import Wave
-from locator.waveforms import Record, read_records, read_sensors, to_trace
+from locator.waveforms import Record, read_records, read_sensors
 from locator.waveforms.readings import path_to
 from tests.data_sets import data_folder, data_set
+from tests.locator.arrays import obspy_fk as fk
 
-# Onset, great circle, the slowness of an independent trial, and that trial's settings.
+# Onset, great circle, and a band and window that suit the array.
 ARRAYS = {
     "yka": (
         datetime(2012, 8, 14, 3, 7, 51, 200_000, UTC),
         305.6,
-        6.82,
         Settings(band_hz=(0.5, 2), window_s=6),
     ),
     "grf": (
         datetime(1991, 12, 17, 6, 49, 55, 600_000, UTC),
         26.5,
-        4.96,
         Settings(band_hz=(0.3, 1.5), window_s=14),
     ),
 }
 ONSET = datetime(2020, 1, 1, tzinfo=UTC)
 SECOND = timedelta(seconds=1)
 DAMAGE_TRIALS, ERROR_TRIALS = 60, 200
-GRID_S_KM = 0.002
 
 
 def elements_of(name: str) -> list[Record]:
@@ -68,7 +62,8 @@ def turn(a: float, b: float) -> float:
 
 def accuracy() -> None:
     rows = []
-    for name, (_, backazimuth, slowness, given) in ARRAYS.items():
+    for name, (onset, backazimuth, given) in ARRAYS.items():
+        peer_backazimuth, slowness = fk.strongest(elements_of(name), onset, given)
         for settings in (given, Settings(), replace(given, method="fk")):
             found = run(name, elements_of(name), settings)
             best = found.best
@@ -79,13 +74,14 @@ def accuracy() -> None:
                     f"{best.backazimuth:.1f} ± {best.backazimuth_error:.1f}",
                     f"{turn(best.backazimuth, backazimuth):+.1f}",
                     f"{best.slowness_s_deg:.2f}",
+                    f"{turn(best.backazimuth, peer_backazimuth):+.1f}°, "
                     f"{best.slowness_s_deg - slowness:+.2f}",
                 )
             )
-    print_table(("array", "settings", "back-azimuth", "off great circle", "s/deg", "off trial"), rows)
+    print_table(("array", "settings", "back-azimuth", "off great circle", "s/deg", "off ObsPy's f-k"), rows)
 
 
-def spoilt(record: Record, kind: str, random: np.random.Generator) -> Record:
+def damaged(record: Record, kind: str, random: np.random.Generator) -> Record:
     if kind == "clock":
         return replace(record, start=record.start + int(random.choice([-1, 1])) * SECOND)
     noise = random.normal(0, record.samples.std(), len(record.samples))
@@ -119,7 +115,10 @@ def damage() -> None:
             kinds = dict(zip(places, random.choice(["noisy", "polarity", "clock"], 2), strict=True))
             found = run(
                 name,
-                [spoilt(one, kinds[row], random) if row in kinds else one for row, one in enumerate(records)],
+                [
+                    damaged(one, kinds[row], random) if row in kinds else one
+                    for row, one in enumerate(records)
+                ],
             )
             named = {fault.stream for fault in found.dropped} == {records[row].stream for row in kinds}
             trials["noisy" in kinds.values()].append((abs(turn(found.best.backazimuth, clean)), named))
@@ -128,7 +127,7 @@ def damage() -> None:
             rows.append(
                 (
                     name,
-                    "two spoilt, one or both noise" if noisy else "two reversed or mistimed",
+                    "two bad, one or both noise" if noisy else "two reversed or mistimed",
                     str(len(moves)),
                     f"{np.median(moves):.2f}",
                     f"{moves.max():.2f}",
@@ -233,38 +232,11 @@ def obspy_seconds_per_window(
     records: list[Record], start: datetime, settings: Settings, limit_s_km: float
 ) -> float:
     """From the difference between a long run and a short one, which leaves its set-up out."""
-    assert settings.band_hz and settings.window_s
-    stream = Stream([to_trace(record) for record in records])
-    for trace, (east, north) in zip(stream, geometry_of(records).plan_km, strict=True):
-        trace.stats.coordinates = AttribDict(x=east, y=north, elevation=0.0)
-    options: dict[str, Any] = {
-        **{
-            "sll_x": -limit_s_km,
-            "slm_x": limit_s_km,
-            "sll_y": -limit_s_km,
-            "slm_y": limit_s_km,
-            "sl_s": GRID_S_KM,
-        },
-        **{
-            "win_len": settings.window_s,
-            "win_frac": 0.05,
-            "frqlow": settings.band_hz[0],
-            "frqhigh": settings.band_hz[1],
-        },
-        **{
-            "prewhiten": 0,
-            "semb_thres": -1e9,
-            "vel_thres": -1e9,
-            "coordsys": "xy",
-            "stime": UTCDateTime(start),
-        },
-    }
+    assert settings.window_s
     runs = []
     for windows_long in (1.1, 2.1):
         began = time.process_time()
-        count = len(
-            array_processing(stream, etime=UTCDateTime(start) + windows_long * settings.window_s, **options)
-        )
+        count = len(fk.windows(records, start, windows_long * settings.window_s, settings, limit_s_km))
         runs.append((time.process_time() - began, count))
     return (runs[1][0] - runs[0][0]) / (runs[1][1] - runs[0][1])
 
@@ -275,8 +247,7 @@ def speed() -> None:
     cases = {"synthetic, 9 elements": (synthetic, ONSET, Settings(band_hz=(0.75, 10), window_s=3.2), 0.3)}
     if data_folder():
         cases |= {
-            name: (elements_of(name), onset, settings, 0.15)
-            for name, (onset, _, _, settings) in ARRAYS.items()
+            name: (elements_of(name), onset, settings, 0.15) for name, (onset, _, settings) in ARRAYS.items()
         }
     rows = []
     for label, (records, onset, settings, limit_s_km) in cases.items():

@@ -28,7 +28,7 @@ COMMANDS = {
     "mechanism": ("locator.cli.mechanism", "find focal mechanisms from first motions"),
     "calibrate": ("locator.cli.calibrate", "learn, apply and export station and array corrections"),
     "array": ("locator.cli.array", "measure back-azimuth and slowness on an array's records"),
-    "depth": ("locator.cli.depth", "find an event's depth from its pP and sP echoes"),
+    "depth": ("locator.cli.depth", "find an event's depth from its depth phases, pP and sP"),
     "coda": ("locator.cli.coda", "measure P and coda spectra, magnitudes and yield"),
     "screen": ("locator.cli.screen", "lay out the evidence on what kind of source an event was"),
     "pick": ("locator.cli.pick", "pick P and S onsets on waveforms"),

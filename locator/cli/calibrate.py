@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     arrays = action("arrays", _arrays, "learn arrays' back-azimuth and slowness biases")
     arrays.add_argument("readings", metavar="READINGS", help="a table of array readings")
-    times = action("times", _times, "learn stations' travel-time terms")
+    times = action("times", _times, "learn station corrections")
     magnitudes = action(
         "magnitudes", _magnitudes, "learn magnitudes' curves and station terms, and the scale of Md"
     )

@@ -23,7 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("codes", nargs="+", metavar="STATION", help="two or three, as CODE or NETWORK.CODE")
     add_stations_argument(parser)
     parser.add_argument("--output", required=True, type=Path, metavar="F", help="a .pdf, .svg or .png file")
-    parser.add_argument("--phase", choices=PHASES, default="P", help="T is sound in the sea, I in the air")
+    parser.add_argument(
+        "--phase", choices=PHASES, default="P", help="T is hydroacoustic, and I is infrasound"
+    )
     parser.add_argument(
         "--depth",
         type=number(MIN_DEPTH_KM, MAX_DEPTH_KM),

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs=2,
         type=number(0, 700),
         metavar=("KM", "ERROR"),
-        help="the depth and half its 90%% interval (default: sought from echoes)",
+        help="the depth and half its 90%% interval (default: sought from depth phases)",
     )
     parser.add_argument(
         "--sites",

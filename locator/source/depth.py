@@ -289,19 +289,21 @@ def _conclude(stack: Stack, stations: Sequence[StationDepth], unused: Sequence[S
             "as well "
             "as a depth."
             if stack.stray > max(stack.nothing, 0.25)
-            else "No echo stands above the coda. The source may be too shallow for pP to part from P."
+            else "No depth phase stands above the coda. The source may be too shallow for pP to part from P."
         )
         return replace(
             result, message=message, stations=tuple(replace(s, echoes=()) for s in result.stations)
         )
     if best.probability < RESOLVED_PROBABILITY:
         listed = ", ".join(f"{item.depth_km:.0f} km ({item.probability:.0%})" for item in candidates)
-        return replace(result, message=f"The echoes suggest {listed}, which is not enough to settle it.")
+        return replace(
+            result, message=f"The depth phases suggest {listed}, which is not enough to settle it."
+        )
     sites = _count_sites(station for station in stations if station.echoes)
     if sites < MIN_SITES:
         return replace(
             result,
-            message=f"Echoes fit {best.depth_km:.0f} km, but at too few sites ({sites} of the {MIN_SITES} "
+            message=f"pP or sP fit {best.depth_km:.0f} km, but at too few sites ({sites} of the {MIN_SITES} "
             "needed) to rule out the crust beneath them.",
         )
     pp, sp = (sum(echo.phase == phase for s in stations for echo in s.echoes) for phase in ("pP", "sP"))

@@ -51,7 +51,7 @@ class Modulation:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Sound:
-    """The sharpest arrival in the time that sound would take; ``celerity_km_s`` is ``None`` without one."""
+    """The sharpest arrival at the time of infrasound; ``celerity_km_s`` is ``None`` without one."""
 
     station: str
     celerity_km_s: float | None
@@ -123,7 +123,7 @@ def sound_arrival(site: Site, origin_time: datetime, others: Sequence[Site] = ()
     distance_km = _distance_km(site, SOUND_RANGE_KM)
     start, end = (origin_time + timedelta(seconds=distance_km / speed) for speed in SOUND_CELERITIES_KM_S)
     if not site.record.covers(start, end):
-        raise UnusableRecordError("the record does not cover the time that sound would take")
+        raise UnusableRecordError("the record does not cover the time that infrasound would take")
     if site.record.rate_hz < 10 * _MICROSEISM_HZ:
         raise UnusableRecordError(f"{site.record.rate_hz:g} samples a second are too few")
     time, ratio = _sharpest(site.record, start, end)

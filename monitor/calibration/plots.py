@@ -23,7 +23,7 @@ Value = Callable[[Residual], Any]
 
 BACKAZIMUTH_AXIS = {"label": "True back-azimuth (°)", "domain": [0, 360], "step": 45}
 MAX_ARROWS = 300
-_WILD = 6.0
+_OUTLIER_MEDIANS = 6.0
 _NO_READINGS = "This version holds no readings of it."
 _RESIDUAL_LABELS: dict[Kind, str] = {
     "array": "Observed − true (°)",
@@ -51,7 +51,7 @@ def azimuth_fit(array: ArrayBias | None, rows: Sequence[Residual], slowness_s_de
                 "data": [{"x": x, "y": y} for x, y, _ in curve],
             },
         ]
-    rows, note = _without_wild(rows)
+    rows, note = _without_outliers(rows)
     marks.append(
         _points(rows, lambda row: row.backazimuth, lambda row: row.raw, label="reading", tone="text")
     )
@@ -90,7 +90,7 @@ def speeds(model: LayeredModel, start: Mapping[str, Any]) -> Spec:
 
 
 def before_and_after(kind: Kind, rows: Sequence[Residual], title: str, axis: Spec, x: Value) -> Spec:
-    rows, note = _without_wild(rows)
+    rows, note = _without_outliers(rows)
     before = _points(rows, x, lambda row: row.raw, label="before", tone="muted", hollow=True)
     after = _points(
         rows, x, lambda row: None if row.stale else row.corrected, label="after, unseen", tone="accent"
@@ -224,11 +224,15 @@ def _plane(title: str, arrows: list[Spec], tone: str, reach_s_deg: float) -> Spe
     }
 
 
-def _without_wild(rows: Sequence[Residual]) -> tuple[Sequence[Residual], str]:
+def _without_outliers(rows: Sequence[Residual]) -> tuple[Sequence[Residual], str]:
     """A few blunders would squeeze all the other readings into a line. Those before a step are shown."""
-    limit = _WILD * max(float(np.median([abs(row.raw) for row in rows])), 0.1) if rows else 0.0
-    kept = [row for row in rows if row.stale or abs(row.raw) <= limit or abs(row.corrected) < limit / _WILD]
-    return kept, f" ({len(rows) - len(kept)} wild left out)" if len(kept) < len(rows) else ""
+    limit = _OUTLIER_MEDIANS * max(float(np.median([abs(row.raw) for row in rows])), 0.1) if rows else 0.0
+    kept = [
+        row
+        for row in rows
+        if row.stale or abs(row.raw) <= limit or abs(row.corrected) < limit / _OUTLIER_MEDIANS
+    ]
+    return kept, f" ({len(rows) - len(kept)} outliers left out)" if len(kept) < len(rows) else ""
 
 
 def _points(rows: Sequence[Residual], x: Value, y: Value, **style: Any) -> Spec:

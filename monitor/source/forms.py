@@ -57,7 +57,7 @@ class CodaForm(forms.Form):
 
 class ScreeningForm(forms.Form):
     echo_depth = forms.BooleanField(
-        label="Take the depth from echoes, where they resolve it", initial=True, required=False
+        label="Take the depth from depth phases, where they resolve it", initial=True, required=False
     )
 
 

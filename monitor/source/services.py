@@ -107,7 +107,7 @@ def accept_echoes(analysis: Analysis, revision: int, user: Any) -> Event:
 
     depth_km, event = echo_depth_km(analysis), analysis.event
     if depth_km is None:
-        raise InputError("this analysis found no echoes to accept")
+        raise InputError("this analysis found no depth phases to accept")
     picks = [model.Pick(time=parse_time(pick.pop("time")), **pick) for pick in echo_picks(analysis)]
     held = epicentre_to_hold(event)
     return review.commit(

@@ -39,11 +39,11 @@ def test_reviews_teach_a_calibration_that_relocates_and_is_exported(open_page, r
         expect(page.locator("#workbench")).to_contain_text("sam")
 
     page.goto("/calibration/")
-    expect(page.get_by_role("heading", name="No calibration is in force")).to_be_visible()
+    expect(page.get_by_role("heading", name="No calibration is active")).to_be_visible()
     expect(page.get_by_role("link", name="4 reference events")).to_be_visible()
     run_jobs()
     first = queries.active_version()
-    expect(page.get_by_role("heading", name=f"In force: {first}")).to_be_visible()
+    expect(page.get_by_role("heading", name=f"Active: {first}")).to_be_visible()
 
     # Reviewed origins share the stations' bias. One shot of known place shows it.
     truth = reviewed[0].origins.get(reported=True)
@@ -72,7 +72,7 @@ def test_reviews_teach_a_calibration_that_relocates_and_is_exported(open_page, r
     run_jobs()
     second = queries.active_version()
     assert second != first
-    expect(page.get_by_role("heading", name=f"In force: {second}")).to_be_visible()
+    expect(page.get_by_role("heading", name=f"Active: {second}")).to_be_visible()
 
     assert error_km(later) > 1
     visit(page, "Relocate events…")

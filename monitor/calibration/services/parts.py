@@ -47,7 +47,7 @@ def roll_back_part(part: str, author: str) -> Activation:
     current = current_activation()
     now = _source(current.version, part) if current else None
     if now is None:
-        raise ConflictError(f"no {PART_NAMES[part]} are in force; activate those of a version")
+        raise ConflictError(f"no {PART_NAMES[part]} are active; activate those of a version")
     earlier, step = None, current
     while step:
         if _source(step.version, part) == now:

@@ -104,13 +104,13 @@ def _put_in_force(version: Version, verdicts: Sequence[Verdict]) -> tuple[bool, 
     if not earned:
         return False, "Nothing was activated."
     if not (free := [] if current.held else [part for part in earned if part not in current.held_parts]):
-        return False, "Nothing was activated, since what is in force is held."
+        return False, "Nothing was activated, since the active version is held."
     sources: dict[str, Version | None] = dict.fromkeys(free, version)
     if current.version and current.version.example and not version.example:
         sources = dict.fromkeys(PART_NAMES) | sources
     names = " and ".join(PART_NAMES[part] for part in free)
     parts.activate_parts(sources, AUTOMATIC_AUTHOR, reason=f"Activated the {names} of {version}.")
-    return True, f"Its {names} are now in force."
+    return True, f"Its {names} are now active."
 
 
 def _gather(run: Run) -> _Material:

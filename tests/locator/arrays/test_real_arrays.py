@@ -1,4 +1,4 @@
-"""Yellowknife, Gräfenberg, KTK and MOR, against the great circle and an independent trial's slownesses."""
+"""Yellowknife, Gräfenberg, KTK and MOR, against the great circle and ObsPy's f-k."""
 
 import csv
 from dataclasses import replace
@@ -13,12 +13,13 @@ from locator.geodesy import distance_azimuth, wrap_degrees
 from locator.model import Origin
 from locator.waveforms import read_records, read_sensors
 from locator.waveforms.readings import path_to
+from tests.locator.arrays import obspy_fk
 from tests.locator.arrays.plane_waves import miss
 
-# Onset, great circle, slowness, and the settings of the trial.
+# Onset, great circle, and a band and window that suit the array.
 ARRAYS = {
-    "yka": ("2012-08-14T03:07:51.2Z", 305.6, 6.82, Settings(band_hz=(0.5, 2), window_s=6)),
-    "grf": ("1991-12-17T06:49:55.6Z", 26.5, 4.96, Settings(band_hz=(0.3, 1.5), window_s=14)),
+    "yka": ("2012-08-14T03:07:51.2Z", 305.6, Settings(band_hz=(0.5, 2), window_s=6)),
+    "grf": ("1991-12-17T06:49:55.6Z", 26.5, Settings(band_hz=(0.3, 1.5), window_s=14)),
 }
 SHOTS = {
     "KTK": ("USS19881250057", "USS19883170330"),
@@ -28,7 +29,7 @@ SHOTS = {
 
 @pytest.fixture(scope="module", params=ARRAYS)
 def array(request, data_dir):
-    onset, backazimuth, slowness, settings = ARRAYS[request.param]
+    onset, backazimuth, settings = ARRAYS[request.param]
     onset, path = datetime.fromisoformat(onset), data_dir / "arrays" / request.param
     records = read_records(
         path.with_suffix(".mseed"), onset - timedelta(minutes=2), onset + timedelta(minutes=2)
@@ -41,10 +42,12 @@ def array(request, data_dir):
             changed, onset - timedelta(seconds=10), onset + timedelta(seconds=20), chosen, find_array=True
         )
 
+    elements = [each for each in records if each.station.startswith(request.param[:2].upper())]
+    _, slowness = obspy_fk.strongest(elements, onset, settings)
     return run, backazimuth, slowness, settings
 
 
-def test_the_direction_is_the_great_circles_with_the_trials_band_and_with_defaults(array):
+def test_the_direction_is_the_great_circles_with_a_given_band_and_with_defaults(array):
     run, backazimuth, slowness, settings = array
     for found in (run(), run(chosen=settings), run(chosen=replace(settings, method="fk"))):
         assert miss(found.best, backazimuth) < 2
@@ -61,23 +64,22 @@ def test_clipping_at_a_tenth_of_the_peak_moves_it_by_under_a_degree(array):
     assert miss(run(clip).best, run().best.backazimuth) < 1
 
 
-@pytest.mark.parametrize("kinds", [("noisy", "polarity"), ("polarity", "clock"), ("clock", "noisy")])
-def test_two_spoilt_channels_are_named_and_move_it_by_under_a_degree(array, kinds):
-    run = array[0]
+def test_any_two_bad_channels_are_named_and_move_it_by_less_than_its_stated_error(array):
+    run, random = array[0], np.random.default_rng(1)
     clean = run()
-    spoilt = dict(zip((clean.streams[2], clean.streams[9]), kinds, strict=True))
+    for kinds in [("noisy", "polarity"), ("polarity", "clock"), ("clock", "noisy")] * 2:
+        bad = dict(zip(random.choice(clean.streams, 2, replace=False).tolist(), kinds, strict=True))
 
-    def spoil(index, record):
-        noise = np.random.default_rng(index).normal(0, record.samples.std(), len(record.samples))
-        return {
-            "noisy": record.with_samples(noise),
-            "polarity": record.with_samples(-record.samples),
-            "clock": replace(record, start=record.start + timedelta(seconds=1)),
-        }.get(spoilt.get(record.stream), record)
+        def damage(_, record, bad=bad):
+            return {
+                "noisy": record.with_samples(random.normal(0, record.samples.std(), len(record.samples))),
+                "polarity": record.with_samples(-record.samples),
+                "clock": replace(record, start=record.start + timedelta(seconds=1)),
+            }.get(bad.get(record.stream), record)
 
-    found = run(spoil)
-    assert {fault.stream: fault.kind for fault in found.dropped if fault.kind != "distant"} == spoilt
-    assert miss(found.best, clean.best.backazimuth) < 1
+        found = run(damage)
+        assert {fault.stream: fault.kind for fault in found.dropped if fault.kind != "distant"} == bad
+        assert miss(found.best, clean.best.backazimuth) < clean.best.backazimuth_error
 
 
 @pytest.mark.parametrize(("code", "bias"), [("KTK", 25), ("MOR", -45)])

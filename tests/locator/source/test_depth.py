@@ -56,7 +56,7 @@ def test_noise_alone_and_p_alone_are_unresolved(seed):
 
 def test_pp_and_pcp_of_a_shot_are_not_echoes():
     records = teleseism(0, phases={"P": 1, "PP": 0.6, "PcP": 0.6}, distances_deg=(38, 42))
-    assert "No echo" in find_depth(records, ORIGIN).message
+    assert "No depth phase" in find_depth(records, ORIGIN).message
 
 
 def test_spikes_at_one_station_are_not_a_depth():

@@ -43,7 +43,7 @@ def test_a_good_array_table_does_not_carry_unproved_station_corrections(data_dir
     assert learnt.calibration.times and learnt.error_left < 0.9
     assert in_force() == {"array": learnt.pk, "time": None, "magnitude": None}
     assert not queries.active_version().calibration.times
-    assert job.result["summary"].endswith("Its array corrections are now in force.")
+    assert job.result["summary"].endswith("Its array corrections are now active.")
 
 
 def test_one_kind_is_taken_back_held_and_activated_while_the_others_stay(run_jobs, client_as):
@@ -60,7 +60,7 @@ def test_one_kind_is_taken_back_held_and_activated_while_the_others_stay(run_job
     assert second != first and in_force()["time"] is None
     scientist.post("/calibration/activate/", {"kind": "time", "version": second.pk}, format="multipart")
     assert (in_force()["time"], queries.current_activation().held_parts) == (second.pk, [])
-    assert "Take back the station corrections" in scientist.get("/calibration/").text
+    assert "Roll back the station corrections" in scientist.get("/calibration/").text
 
 
 def test_the_slower_of_two_learners_says_why_it_is_not_activated(run_jobs, monkeypatch):
