@@ -10,7 +10,7 @@ COMMANDS = {
     "worker": ("monitor.commands.worker", "run one worker for a site's jobs"),
     "migrate": ("monitor.commands.migrate", "bring a site's database up to date"),
     "user": ("monitor.commands.user", "add a user, change a role, or reset a password"),
-    "examples": ("monitor.commands.examples", "load or remove a site's example data"),
+    "examples": ("monitor.commands.examples", "load or remove a site's examples, or write them to files"),
     "backup": ("monitor.commands.backup", "write a whole site to one file"),
     "restore": ("monitor.commands.restore", "fill an empty site from a backup"),
     "doctor": ("monitor.commands.doctor", "say what is wrong with a site's set-up"),

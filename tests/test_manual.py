@@ -6,6 +6,7 @@ import importlib
 import inspect
 import os
 import re
+import typing
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,8 @@ from monitor import cli as service
 ROOT = Path(__file__).parents[1]
 LIBRARY = ROOT / "docs" / "library.md"
 PINNED = Path(__file__).with_name("public_names.txt")
+# These are handed back to the library, and the manual does not promise what is in them.
+OPAQUE = {"Calibration", "EarthModel", "MantleModel", "Readings", "Response", "Sensors", "StationSpectrum"}
 
 
 def test_the_library_s_examples_run():
@@ -42,11 +45,28 @@ def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
     assert set(pages[1:]) - links[pages[0]] == set()
 
 
+def returned_fields(hint, seen):
+    """The public fields of each of our classes that a type leads to."""
+    for part in typing.get_args(hint):
+        yield from returned_fields(part, seen)
+    if not inspect.isclass(hint) or not hint.__module__.startswith("locator") or hint in seen:
+        return
+    seen.add(hint)
+    if hint.__name__ not in OPAQUE:
+        for name, inner in typing.get_type_hints(hint).items():
+            if not name.startswith("_"):
+                yield f"field {hint.__name__}.{name}"
+                yield from returned_fields(inner, seen)
+
+
 def python_surface():
+    seen = set()
     for module, names in re.findall(r"^\| `(locator[\w.]*)` \| ([^|]+)\|", LIBRARY.read_text(), re.MULTILINE):
         for name in re.findall(r"`(\w+)`", names):
             value = getattr(importlib.import_module(module), name)
             yield f"{module}.{name}"
+            returned = value if inspect.isclass(value) else typing.get_type_hints(value).get("return")
+            yield from returned_fields(returned, seen)
             if inspect.isclass(value) and not inspect.isfunction(value.__init__):
                 continue
             for at, parameter in enumerate(inspect.signature(value).parameters.values()):
