@@ -34,7 +34,7 @@ def region_text(region: Region | None) -> str:
 def read_layers(text: str) -> LayeredModel:
     """A layer's top, P speed and perhaps S speed on each line; or any table of layers, with its header."""
     lines = list(_lines(text))
-    if any(character.isalpha() for character in lines[0][1]) if lines else True:
+    if not lines or (not re.match(r"[-+−]?[\d.]", lines[0][1]) and not lines[0][1].startswith("#")):
         return read_layered_model(text.encode(), name="typed")
     layers = []
     for number, line in lines:
@@ -81,7 +81,9 @@ def overrides_text(profile: Profile) -> str:
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.removeprefix("\ufeff").splitlines(), 1):
-        if content := line.partition("#")[0].strip():
+        # A spreadsheet's error, such as #N/A, starts no comment. Its empty rows are lines of separators.
+        content = re.split(r"#(?![A-Z/0]+[!?]|N/A)", line)[0].replace('"', "").strip()
+        if content.strip(",;\t "):
             yield number, content
 
 

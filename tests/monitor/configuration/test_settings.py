@@ -183,6 +183,7 @@ def test_the_proposal_suits_the_network_s_size():
         "\ufeff40.5 5\r\n40.5\t15\r\n\r\n50°, 15° # north\r\n40.5, 5",
         "40,5; 5\n40,5; 15\n50; 15",
         "40,5 5,0\n40,5 15,0\n50,0 15,0",
+        '"40.5","5"\n,\n"40.5","15"\n"50","15"\n,',
     ],
 )
 def test_a_region_reads_as_people_type_it(text):
@@ -192,6 +193,8 @@ def test_a_region_reads_as_people_type_it(text):
 def test_typed_faults_name_their_line():
     with pytest.raises(InputError, match="line 2: give a latitude"):
         typed.read_region("1, 2\n3\n4, 5")
+    with pytest.raises(InputError, match="line 1: '#N/A,5,3' holds something other"):
+        typed.read_layers("#N/A,5,3\n1e1,6,3.5")
     with pytest.raises(InputError, match="line 3: each layer's top must lie deeper"):
         typed.read_layers("0 5 3\n\n0 6 3.5")
     with pytest.raises(InputError, match="line 1: there is no setting 'rato'"):
