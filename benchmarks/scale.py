@@ -111,7 +111,6 @@ def addresses() -> dict[str, Callable[[], str]]:
         "filtered list, page": lambda: f"/events/list/?{strong()}",
         "filtered list, API": lambda: f"/api/v1/events/?{strong()}&page_size=20",
         "radius, page": lambda: f"/events/list/?{circle()}",
-        # Only a circle this wide fills a page at a tenth too, so that both sizes draw the same rows.
         "radius of 1,000 km, page": lambda: f"/events/list/?{circle(1000)}",
         "radius, API": lambda: f"/api/v1/events/?{circle()}&page_size=20",
         "radius of stations, API": lambda: f"/api/v1/stations/?{circle()}&page_size=20",
