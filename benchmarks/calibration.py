@@ -22,7 +22,6 @@ from locator.location import Options, locate
 from locator.magnitude import compute_magnitudes, with_distances
 from locator.model import ArrayReading, Event
 from tests.data_sets import data_set
-from tests.locator.calibration.networks import Halves
 
 
 class LocationSet:
@@ -110,17 +109,6 @@ def isc_arrays() -> None:
     own = np.median([abs(each.corrected) for each in learn(Readings(arrays=readings))[1]])
     print(f"  {len(readings):,} readings of {len({each.event for each in readings})} events at IMS arrays:")
     print(f"  median {raw:.1f}°; {by_tables:.1f}° by the binned tables; {own:.1f}° by the other events")
-
-
-def local() -> None:
-    for name in ("parkfield", "calaveras"):
-        for first in (0, 1):
-            halves = Halves(data_set("local") / name, first)
-            error_km, inside, area_km2 = halves.score()
-            print(
-                f"  {name}, {len(halves.unseen)} events: {error_km:.2f} km,",
-                f"{inside:.0%} in {area_km2:.1f} km²",
-            )
 
 
 def nevada() -> None:
@@ -211,8 +199,7 @@ def _median_azimuth_error(calibration: Calibration, readings: Sequence[ArrayRead
 
 
 PARTS = {
-    part.__name__: part
-    for part in (txar, ims, spits, isc_arrays, local, nevada, elsewhere, two_arrays, mb, cost)
+    part.__name__: part for part in (txar, ims, spits, isc_arrays, nevada, elsewhere, two_arrays, mb, cost)
 }
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import importlib
 import inspect
 import os
 import re
+import runpy
 import typing
 from pathlib import Path
 
@@ -43,6 +44,27 @@ def test_every_link_leads_to_a_file_and_the_readme_lists_every_page():
     }
     assert [(page, link) for page in pages for link in links[page] if not link.exists()] == []
     assert set(pages[1:]) - links[pages[0]] == set()
+
+
+def test_a_link_to_a_section_finds_its_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    lost = [
+        (page.name, target, anchor)
+        for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"))
+        for target, anchor in re.findall(r"]\((?!http)([^)#]*)#([^)]+)", page.read_text())
+        if anchor not in anchors(page.parent / target if target else page)
+    ]
+    assert lost == []
+
+
+@pytest.mark.parametrize("page", ["commands.md", "api.md", "settings.md"])
+def test_a_page_that_is_made_from_the_code_is_current(page):
+    """If not, run scripts/make_reference.py."""
+    current_text = runpy.run_path(ROOT / "scripts/make_reference.py")["current_text"]
+    assert (ROOT / "docs/reference" / page).read_text() == current_text(page)
 
 
 def returned_fields(hint, seen):

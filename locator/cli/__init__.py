@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None, commands: Mapping[str, tuple[str, st
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _print_unicode()
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(prog="seisloci", description="Locate, size and review seismic events.")
+    parser = argparse.ArgumentParser(prog="seisloci", description="Locate and review seismic events.")
     parser.add_argument("--version", action="version", version=f"seisloci {metadata.version('seisloci')}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (module_name, summary) in commands.items():

@@ -1,4 +1,4 @@
-"""Station corrections from half of a real network's true origins, for the tests and the benchmark."""
+"""Station corrections from half of a real network's true origins."""
 
 import numpy as np
 import shapely
