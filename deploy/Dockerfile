@@ -1,4 +1,4 @@
-# UNTESTED: this image has never been built. See docs/deployment.md.
+# UNTESTED: this image has never been built. See docs/operation/deployment.md.
 FROM python:3.11-slim
 COPY pyproject.toml README.md LICENSE /source/
 COPY locator /source/locator

@@ -1,4 +1,4 @@
-"""Django's settings, for the embedded set-up and for production alike. See docs/configuration.md."""
+"""Django's settings, for the embedded set-up and for production alike. See docs/reference/settings.md."""
 
 from typing import Any
 

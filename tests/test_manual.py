@@ -16,7 +16,7 @@ from locator import cli as science
 from monitor import cli as service
 
 ROOT = Path(__file__).parents[1]
-LIBRARY = ROOT / "docs" / "library.md"
+LIBRARY = ROOT / "docs/reference/library.md"
 PINNED = Path(__file__).with_name("public_names.txt")
 # These are handed back to the library, and the manual does not promise what is in them.
 OPAQUE = {"Calibration", "EarthModel", "MantleModel", "Readings", "Response", "Sensors", "StationSpectrum"}

@@ -1,4 +1,4 @@
-"""The security settings, which the project's settings take whole. docs/security.md describes each."""
+"""The security settings, which the settings take whole. docs/operation/security.md describes each."""
 
 import re
 

@@ -137,6 +137,8 @@ def test_settings_of_a_network_and_of_a_station_that_clash_are_refused_at_once()
 def chosen_value(rng, declared):
     if declared.kind is tuple:
         return rng.sample(declared.choices, rng.randint(0, len(declared.choices)))
+    if declared.tidy:
+        return f"0 {rng.uniform(-3, 0)}, 100 -3"
     if declared.kind in (bool, str):
         return rng.choice(declared.choices or (True, False))
     return declared.kind(rng.choice([declared.low, declared.high, rng.uniform(declared.low, declared.high)]))
