@@ -20,6 +20,7 @@ LIBRARY = ROOT / "docs/reference/library.md"
 PINNED = Path(__file__).with_name("public_names.txt")
 # These are handed back to the library, and the manual does not promise what is in them.
 OPAQUE = {"Calibration", "EarthModel", "MantleModel", "Readings", "Response", "Sensors", "StationSpectrum"}
+OPAQUE |= {"Hypocentres", "Relative", "Survey"}
 
 
 def test_the_library_s_examples_run():
