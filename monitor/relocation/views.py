@@ -75,7 +75,7 @@ def relative_page(request: HttpRequest) -> HttpResponse:
     return render(request, "relocation/relative.html", context)
 
 
-@requires(Role.VIEWER)
+@requires(Role.VIEWER, write=Role.SCIENTIST)
 @require_safe
 def export(request: HttpRequest, pk: int) -> HttpResponse:
     lines = exports.csv_lines(get_object_or_404(Relocation, pk=pk))

@@ -48,6 +48,7 @@ def test_a_section_across_parkfield_and_a_brush_that_selects_in_all(open_page, d
     ingest.store_events(events)
     Event.objects.bulk_create(Event(time=TIME, latitude=-20 + n, longitude=30 * n) for n in range(5))
     page.goto("/")
+    settle(page)
     page.get_by_role("button", name="Plots").click()
     expect(page.locator("[data-count]").first).to_have_text("165 events")
     expect(page.locator(".map")).to_have_attribute("data-pieces", re.compile(r"[1-9]"))

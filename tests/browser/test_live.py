@@ -1,5 +1,7 @@
 """The live chain in real processes: nothing here but `seisloci serve`, `seisloci replay` and a browser."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -34,7 +36,8 @@ def test_replayed_waveforms_end_in_an_alert_and_on_the_open_dashboard(browser, t
             printed = site.run("replay", "--minutes", "1", "--speed", "10").stdout
             assert "located (synthetic)" in printed
             expect(rows.filter(has_text="ML").first).to_contain_text("synthetic")
-            expect(page.locator("#alert-banner")).to_contain_text("ML")
+            # The alert does not wait for ML if another scale is ready first.
+            expect(page.locator("#alert-banner")).to_contain_text(re.compile(r"M[Lwd] \d\.\d, .*synthetic"))
             assert (len(loads), errors) == (1, [])
         wait_until(lambda: hook.received, "the webhook")
 

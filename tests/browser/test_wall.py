@@ -41,7 +41,7 @@ def test_the_wall_shows_what_comes_outlives_an_outage_and_keeps_one_day(open_pag
     picks = (model.Pick(station="AAA", phase="P", time=onset),)
     sizes = (model.Magnitude(type="ML", value=3.1),)
     ingest.store_events([model.Event(id="e", origins=(origin,), magnitudes=sizes, picks=picks)], locate=False)
-    expect(page.get_by_role("link", name="ML 3.1, Switzerland")).to_be_visible()
+    expect(page.get_by_role("link", name="ML 3.1, 4 km NE of Macugnaga")).to_be_visible()
     assert_accessible(page)
     assert_fits_width(page)
 

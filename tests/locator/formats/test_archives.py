@@ -149,7 +149,7 @@ def test_nordic_has_a_letter_for_any_magnitude(written, read):
 
 def test_the_label_of_first_arrivals_in_old_bulletins_is_understood():
     (event,) = read_events(samples.ISF.replace("P        00:07", "P/PKP    00:07").encode())
-    assert not unknown_phases(Counter([event.picks[1].phase])) and unknown_phases(Counter(["P/XYZ"]))
+    assert not unknown_phases(Counter([event.picks[1].phase])) and unknown_phases(Counter(["XYZ/Q"]))
 
 
 def test_a_distance_in_the_azimuths_columns_is_no_back_azimuth():
