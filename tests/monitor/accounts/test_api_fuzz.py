@@ -6,6 +6,7 @@ import socket
 import pytest
 import schemathesis
 from django.core.signals import request_finished, request_started
+from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections, transaction
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
@@ -15,10 +16,11 @@ from werkzeug.test import Client
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_token, create_user
 from monitor.stations import services as stations
-from monitor.wsgi import application
 from tests.catalogue import make_event, make_network
 
 EXAMPLES = int(os.environ.get("SEISLOCI_FUZZ_EXAMPLES", "3"))
+# Importing monitor.wsgi would start its watchdog thread, which outlives the test.
+application = get_wsgi_application()
 
 
 @pytest.fixture
