@@ -30,10 +30,7 @@ scientists_write = requires(Role.VIEWER, write=Role.SCIENTIST)
 
 def _activate(request: Request, version: Version | None) -> Response:
     given, author = valid(serializers.HoldSerializer, request), author_name(request.user)
-    if "kind" in given:
-        activation = parts.activate_parts({given["kind"]: version}, author, hold=given["hold"])
-    else:
-        activation = versions.activate(version, author, hold=given["hold"])
+    activation = parts.activate(version, given.get("kind", ""), author, hold=given["hold"])
     return Response(serializers.ActivationSerializer(activation).data)
 
 
@@ -87,8 +84,8 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @action(detail=False, methods=["post"], url_path="roll-back")
     def roll_back(self, request: Request) -> Response:
         """Return to what was in force before, and hold it."""
-        kind, author = valid(serializers.KindSerializer, request).get("kind"), author_name(request.user)
-        activation = parts.roll_back_part(kind, author) if kind else versions.roll_back(author)
+        kind = valid(serializers.KindSerializer, request).get("kind", "")
+        activation = parts.roll_back(kind, author_name(request.user))
         return Response(serializers.ActivationSerializer(activation).data)
 
     @extend_schema(responses=serializers.ActivationSerializer(many=True))
@@ -158,12 +155,7 @@ class MarkViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Mark])
     def bulk(self, request: Request) -> Response:
         """Queue the marking of many events."""
         given, author = valid(serializers.BulkMarkSerializer, request), author_name(request.user)
-        trust = {name: given[name] for name in ("accuracy_km", "time_known")}
-        if file := given.get("file"):
-            job = ground_truth.queue_by_file(file.read(), file.name, author, **trust)
-        else:
-            job = ground_truth.queue_by_filter(given["filter"], given["origin"], author, **trust)
-        [job] = with_followers([job])
+        [job] = with_followers([ground_truth.queue(author, **given)])
         return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
 
     def perform_destroy(self, instance: Mark) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.core.files import File
+
 from locator import model
 from locator.errors import InputError
 from locator.formats import read_events
@@ -25,35 +27,40 @@ _NAMED_WITHIN, _NEAR_TIME, _NEAR_KM = timedelta(minutes=2), timedelta(seconds=5)
 _MAX_WARNINGS = 20
 
 
-def queue_by_filter(query: str, origin: str, author: str, **trust: Any) -> Job:
-    """``trust`` holds ``accuracy_km`` and ``time_known``."""
+def queue(
+    author: str,
+    *,
+    filter: str,
+    origin: str,
+    accuracy_km: float,
+    time_known: bool,
+    file: "File[bytes] | None" = None,
+) -> Job:
+    """Mark the file's origins; without a file, that ``origin`` of each of the filter's events."""
+    rows = _given_rows(file) if file else _stored_rows(filter, origin)
+    if not rows:
+        raise InputError("there is no event with an origin to mark")
+    if len(rows) > MAX_EVENTS:
+        raise InputError(f"over {MAX_EVENTS:,} events; mark them a span of time at a time")
+    arguments = {"rows": rows, "accuracy_km": accuracy_km, "time_known": time_known}
+    return enqueue(JOB, arguments, author=author, steps=len(rows))
+
+
+def _stored_rows(query: str, origin: str) -> list[dict[str, Any]]:
     chosen = filtered_events(query).exclude(review_status=ReviewStatus.REJECTED)
-    return _queue(
-        [{"event": pk, "origin": origin} for pk in chosen.values_list("pk", flat=True)[: MAX_EVENTS + 1]],
-        author,
-        trust,
-    )
+    return [{"event": pk, "origin": origin} for pk in chosen.values_list("pk", flat=True)[: MAX_EVENTS + 1]]
 
 
-def queue_by_file(content: bytes, name: str, author: str, **trust: Any) -> Job:
-    rows = [
+def _given_rows(file: "File[bytes]") -> list[dict[str, Any]]:
+    return [
         {
             "name": event.id,
             "time": origin.time.isoformat(),
             "place": [origin.latitude, origin.longitude, origin.depth_km],
         }
-        for event in read_events(content, name=name)
+        for event in read_events(file.read(), name=file.name or "")
         if (origin := event.origin)
     ]
-    return _queue(rows, author, trust)
-
-
-def _queue(rows: list[dict[str, Any]], author: str, trust: Mapping[str, Any]) -> Job:
-    if not rows:
-        raise InputError("there is no event with an origin to mark")
-    if len(rows) > MAX_EVENTS:
-        raise InputError(f"over {MAX_EVENTS:,} events; mark them a span of time at a time")
-    return enqueue(JOB, {"rows": rows, **trust}, author=author, steps=len(rows))
 
 
 def mark(run: Run, rows: Sequence[Mapping[str, Any]], accuracy_km: float, time_known: bool) -> dict[str, Any]:

@@ -18,6 +18,18 @@ from monitor.calibration.services import versions
 from monitor.errors import ConflictError
 
 
+def activate(version: Version | None, part: str, author: str, *, hold: bool) -> Activation:
+    """One kind of the version, or all of it where ``part`` is empty."""
+    if part:
+        return activate_parts({part: version}, author, hold=hold)
+    return versions.activate(version, author, hold=hold)
+
+
+def roll_back(part: str, author: str) -> Activation:
+    """One kind, or all of them where ``part`` is empty."""
+    return _roll_back_part(part, author) if part else versions.roll_back(author)
+
+
 @transaction.atomic
 def activate_parts(
     sources: Mapping[str, Version | None], author: str, *, hold: bool = False, reason: str = ""
@@ -41,7 +53,7 @@ def activate_parts(
 
 
 @transaction.atomic
-def roll_back_part(part: str, author: str) -> Activation:
+def _roll_back_part(part: str, author: str) -> Activation:
     """Return to what was in force before this kind's corrections first were, and hold it."""
     bulk.lock(versions.LOCK)
     current = current_activation()

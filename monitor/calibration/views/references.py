@@ -27,13 +27,9 @@ def reference_list(request: HttpRequest) -> HttpResponse:
     form = PolicyForm(request.POST if request.method == "POST" and not marking else None, policy)
     truth = GroundTruthForm(request.POST, request.FILES) if marking else GroundTruthForm()
     if truth.is_valid():
-        given, author = truth.cleaned_data, author_name(request.user)
-        trust = {name: given[name] for name in ("accuracy_km", "time_known")}
+        given = truth.cleaned_data
         try:
-            if file := given["file"]:
-                ground_truth.queue_by_file(file.read(), file.name, author, **trust)
-            else:
-                ground_truth.queue_by_filter(given["filter"], given["origin"], author, **trust)
+            ground_truth.queue(author_name(request.user), **given)
             return redirect("calibration:references")
         except InputError as error:
             truth.add_error("file" if given["file"] else "filter", str(error))

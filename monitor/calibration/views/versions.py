@@ -13,7 +13,7 @@ from locator.calibration.verdicts import Verdict
 from monitor.accounts.queries import author_name
 from monitor.calibration import exports, queries
 from monitor.calibration.models import Activation, ReadingTable, Version
-from monitor.calibration.services import parts, references, versions
+from monitor.calibration.services import parts, references
 from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.jobs.models import Job
 from monitor.pages.responses import page_of, refusal_as_message
@@ -96,11 +96,9 @@ def learn(request: HttpRequest) -> HttpResponse:
 def activate(request: HttpRequest) -> HttpResponse:
     number = request.POST.get("version")
     version = get_object_or_404(Version, pk=to_id(number)) if number else None
-    author, hold = author_name(request.user), "hold" in request.POST
-    if part := _part(request):
-        activation = parts.activate_parts({part: version}, author, hold=hold)
-    else:
-        activation = versions.activate(version, author, hold=hold)
+    activation = parts.activate(
+        version, _part(request), author_name(request.user), hold="hold" in request.POST
+    )
     messages.success(request, activation.reason)
     return redirect("calibration:overview")
 
@@ -109,9 +107,7 @@ def activate(request: HttpRequest) -> HttpResponse:
 @require_POST
 def roll_back(request: HttpRequest) -> HttpResponse:
     with refusal_as_message(request):
-        author, part = author_name(request.user), _part(request)
-        activation = parts.roll_back_part(part, author) if part else versions.roll_back(author)
-        messages.success(request, activation.reason)
+        messages.success(request, parts.roll_back(_part(request), author_name(request.user)).reason)
     return redirect("calibration:overview")
 
 
