@@ -18,6 +18,8 @@ export function mount(element) {
     body.set("csrfmiddlewaretoken", text.form.elements.csrfmiddlewaretoken.value);
     const answer = await fetch(element.dataset.url, { method: "POST", body });
     const region = answer.ok ? await answer.json() : { features: [], fault: "The server gave no answer." };
+    // The stored region shows where to click, even if it was cleared before it came.
+    if (turn === 1) map.fit(region);
     if (turn !== asked) return;
     status.textContent = text.value.trim() ? (region.fault ?? "") : "";
     const drawn = region.features.length ? region : corners(text.value);
@@ -38,7 +40,7 @@ export function mount(element) {
     text.value = "";
     draw({ fit: false });
   });
-  return draw({ fit: true });
+  return draw({ fit: false });
 }
 
 /** The corners that have been clicked, while they make no region yet. */

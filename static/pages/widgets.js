@@ -18,6 +18,7 @@ export function mountWidgets(root) {
     waiting.map(async (element) => {
       element.dataset.mounted = "loading";
       const { mount } = await import(element.dataset.widget);
+      element.dataset.mounted = "starting";
       await mount(element, contextOf(element));
       element.dataset.mounted = "ready";
     }),

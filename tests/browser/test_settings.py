@@ -93,6 +93,7 @@ def test_a_typed_model_is_drawn_round_previewed_committed_and_reverted(open_page
 
     page.goto("/settings/")
     page.get_by_role("link", name="Crust").first.click()
+    settle(page)
     page.get_by_role("button", name="Clear the corners").click()
     box = page.locator(".map").bounding_box()
     for x, y in ((0.3, 0.15), (0.7, 0.15), (0.7, 0.85), (0.3, 0.85)):
