@@ -141,5 +141,6 @@ def applicable(corrections: AnyCorrections | None, model: NamedModel) -> Applied
     if learnt_in.name == model.name:
         other = f"another version of {model.name}"
     return Applied(
-        corrections, warnings=(f"the calibration's time terms were learnt against {other}, and are left out",)
+        corrections,
+        warnings=(f"the calibration's station corrections were learnt against {other}, and are left out",),
     )

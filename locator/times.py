@@ -1,8 +1,11 @@
-"""UTC times as text and as seconds."""
+"""UTC times as text and as seconds, and spans of them."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+Span = tuple[datetime, datetime]  # the end is not included
 
 
 def format_time(time: datetime) -> str:
@@ -18,3 +21,14 @@ def to_seconds(time: datetime) -> float:
 
 def from_seconds(seconds: float) -> datetime:
     return EPOCH + timedelta(seconds=seconds)
+
+
+def joined_spans(spans: Iterable[Span], within: timedelta = timedelta()) -> list[Span]:
+    """In order, with those made one that overlap, or lie no further apart than ``within``."""
+    joined: list[Span] = []
+    for start, end in sorted(spans):
+        if joined and start - joined[-1][1] <= within:
+            joined[-1] = joined[-1][0], max(joined[-1][1], end)
+        else:
+            joined.append((start, end))
+    return joined

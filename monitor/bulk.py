@@ -2,14 +2,19 @@
 
 import json
 import zlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 from django.db import connection, models
 
 # The largest primary key that either database holds.
 MAX_ID = 2**63 - 1
+# Older builds of SQLite take 999 values in a query.
+MAX_QUERY_VALUES = 900
+
+Item = TypeVar("Item")
 
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:
@@ -102,3 +107,10 @@ def _adapter(field: "models.Field[Any, Any]") -> Callable[[Any], Any] | None:
         # PostgreSQL's text cannot hold a NUL.
         return lambda text: text.replace("\0", "\ufffd")
     return None
+
+
+def batches(items: Iterable[Item], size: int = MAX_QUERY_VALUES) -> Iterator[list[Item]]:
+    """By default, so many at a time as fit in one query."""
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch

@@ -13,6 +13,7 @@ from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG
 from monitor import spatial
 from monitor.bulk import MAX_ID
+from monitor.text import words
 
 
 class TimeField(forms.DateTimeField):
@@ -51,7 +52,7 @@ class PolygonField(forms.CharField):
         if not (text := super().clean(value)):
             return None
         try:
-            numbers = [float(part) for part in text.replace(",", " ").replace(";", " ").split()]
+            numbers = [float(part) for part in words(text)]
             ring = list(zip(numbers[::2], numbers[1::2], strict=True))
         except ValueError:
             ring = []

@@ -1,4 +1,4 @@
-"""Gathering loose picks into events, from a local network's to the globe's."""
+"""Gathering unassociated picks into events, from a local network's to the globe's."""
 
 from locator.association.associator import Association, Group, associate
 

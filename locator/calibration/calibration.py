@@ -194,7 +194,7 @@ class Calibration:
         kept = self._without(lambda kind, station: bool(newer._index(kind).find(station)))
         if not kept.learnt_in.admits(newer.learnt_in):
             logger.warning(
-                "the time terms learnt against %s are left out, since newer ones are of another model",
+                "the station corrections learnt against %s are left out: newer ones are of another model",
                 self.model or self.model_key,
             )
             kept = kept._without(lambda kind, _: kind == "time")

@@ -52,10 +52,10 @@ class TimeTerm:
         shape = self.field.points.shape[1], self.field.values.shape[1]
         if shape not in ((3, 1), (4, 1)) or self.model_error_s <= 0:
             raise ValueError(
-                "a time term has points of three or four numbers, values of one, and an error above zero"
+                "a station correction needs points of three or four numbers, values of one, a positive error"
             )
         if self.count < 1:
-            raise ValueError("a time term is learnt from at least one reading")
+            raise ValueError("a station correction is learnt from at least one reading")
 
     def delay(
         self, distance_deg: Floats, backazimuth: Floats, depth_km: ArrayLike | None = None

@@ -34,7 +34,7 @@ COMMANDS = {
     "pick": ("locator.cli.pick", "pick P and S onsets on waveforms"),
     "phasenet": ("locator.cli.phasenet", "install, check or remove PhaseNet's weights"),
     "convert": ("locator.cli.convert", "write events or stations in another format"),
-    "associate": ("locator.cli.associate", "gather loose picks into events"),
+    "associate": ("locator.cli.associate", "gather unassociated picks into events"),
 }
 
 

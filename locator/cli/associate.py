@@ -1,4 +1,4 @@
-"""``seisloci associate``: gather loose picks into events, and locate each."""
+"""``seisloci associate``: gather unassociated picks into events, and locate each."""
 
 import argparse
 import sys

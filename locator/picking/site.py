@@ -17,13 +17,13 @@ from locator.picking.phasenet.weights import FOLDER_VARIABLE, load_network
 from locator.picking.protocol import Picker, within
 from locator.picking.wide import WideRangePicker
 from locator.profile import PickerSettings
+from locator.times import Span
 from locator.waveforms.components import instruments
 from locator.waveforms.filters import runs
 from locator.waveforms.record import Record
 
 TILE = timedelta(minutes=30)
 
-Span = tuple[datetime, datetime]
 
 # SEED's letters for an accelerometer, whose own noise hides small events.
 _ACCELEROMETERS = ("N", "G")

@@ -12,13 +12,14 @@ from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.model import station_label
 from locator.times import format_time
 from monitor.alerts import services
-from monitor.alerts.models import Kind, Rule, words
+from monitor.alerts.models import Kind, Rule
 from monitor.events.models import Event, LocationStatus, ReviewStatus
 from monitor.health.streams import last_samples
 from monitor.jobs.models import Job
 from monitor.jobs.runner import due_jobs
 from monitor.live.flow import current_flow
 from monitor.live.models import Kind as FeedKind
+from monitor.text import words
 from monitor.waveforms.disk import shortage
 
 # A station last heard before this is an archive's, or closed; it is not newly silent.

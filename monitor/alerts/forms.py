@@ -22,5 +22,7 @@ _CONDITIONS = {
 def rule_form(kind: str) -> "type[forms.ModelForm[Rule]]":
     """The form with just the fields that this kind of rule reads."""
     return forms.modelform_factory(
-        Rule, fields=["name", *_CONDITIONS[Kind(kind)], "emails", "webhook_url", "enabled"]
+        Rule,
+        fields=["name", *_CONDITIONS[Kind(kind)], "emails", "webhook_url", "enabled"],
+        labels={"min_magnitude": "Minimum magnitude"},
     )

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from monitor.events.models import Event
 from monitor.jobs.models import Job
+from monitor.text import words
 
 
 def _number(
@@ -83,7 +84,7 @@ class Rule(models.Model):
 
     @property
     def addresses(self) -> list[str]:
-        return words(self.emails)
+        return list(dict.fromkeys(words(self.emails)))
 
     @property
     def condition(self) -> str:
@@ -168,8 +169,3 @@ class Delivery(models.Model):
         if self.job and self.job.is_open:
             return "retrying" if self.error else "waiting"
         return "failed"
-
-
-def words(text: str) -> list[str]:
-    """The items of a list typed with commas, semicolons or spaces, each once."""
-    return list(dict.fromkeys(text.replace(",", " ").replace(";", " ").split()))

@@ -4,6 +4,7 @@ from rest_framework import serializers
 
 from monitor.alerts import services
 from monitor.alerts.models import Alert, Delivery, Rule
+from monitor.api.serializers import SavedByService
 
 
 class DeliverySerializer(serializers.ModelSerializer):
@@ -25,15 +26,10 @@ class AlertSerializer(serializers.ModelSerializer):
         exclude = ["subject"]
 
 
-class AlertRuleSerializer(serializers.ModelSerializer):
+class AlertRuleSerializer(SavedByService[Rule]):
     class Meta:
         model = Rule
         exclude = ["example"]
 
-    def create(self, validated_data: dict[str, Any]) -> Rule:
-        return self.update(Rule(), validated_data)
-
-    def update(self, instance: Rule, validated_data: dict[str, Any]) -> Rule:
-        for name, value in validated_data.items():
-            setattr(instance, name, value)
-        return services.save_rule(instance, self.context["request"].user)
+    def store(self, row: Rule, user: Any) -> Rule:
+        return services.save_rule(row, user)

@@ -1,6 +1,5 @@
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -10,15 +9,14 @@ from monitor.alerts import services
 from monitor.alerts.filters import AlertFilter
 from monitor.alerts.forms import rule_form
 from monitor.alerts.models import Alert, Kind, Rule
-
-ALERTS_PER_PAGE = 50
+from monitor.pages.responses import page_of
 
 
 @requires(Role.VIEWER)
 @require_safe
 def alert_list(request: HttpRequest) -> HttpResponse:
     alerts = AlertFilter(request.GET, Alert.objects.prefetch_related("deliveries__job")).qs
-    page = Paginator(alerts, ALERTS_PER_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, alerts)
     return render(request, "alerts/list.html", {"page": page, "newest": services.new_alerts().first()})
 
 

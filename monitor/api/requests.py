@@ -4,18 +4,18 @@ from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import viewsets
-from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
 # A key in a route, short enough for the database's integers.
-ID = r"\d{1,18}"
+ID = "[0-9]{1,18}"
 
 
-def valid(serializer: type[Serializer[Any]], request: Request) -> dict[str, Any]:
-    given = serializer(data=request.data)
+def valid(serializer: type[Serializer[Any]], data: Any) -> Any:
+    """What a request's body or query says. If it is not valid, the answer is a 400."""
+    given = serializer(data=data)
     given.is_valid(raise_exception=True)
-    return dict(given.validated_data)
+    return given.validated_data
 
 
 def page(

@@ -5,6 +5,7 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 
 from monitor.filters import TimeField
+from monitor.text import words
 
 EARLIEST, LATEST = datetime(1000, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 USUAL_SPAN = timedelta(minutes=10)
@@ -28,7 +29,7 @@ class SpanForm(forms.Form):
     around = _time("About")
 
     def clean_stations(self) -> list[str]:
-        codes: list[str] = self.cleaned_data["stations"].replace(",", " ").split()
+        codes: list[str] = words(self.cleaned_data["stations"])
         if len(codes) > MAX_STATIONS:
             raise forms.ValidationError(f"Name at most {MAX_STATIONS} stations, or none for all.")
         return codes

@@ -8,12 +8,12 @@ from typing import Any
 from django.urls import reverse
 
 from locator.association import reasons
+from locator.times import Span
 from locator.traveltime.phases import onset_type
 from monitor.association.queries import SITE_REASONS, UNSEEN, WAITING, Bin, Shown
 from monitor.pages.templatetags.pages import utc
 
 Plot = dict[str, Any]
-Span = tuple[datetime, datetime]
 
 SENTENCES = reasons.REASONS | SITE_REASONS
 # Each reason's name and tone.

@@ -13,16 +13,16 @@ from locator.geodesy import EARTH_RADIUS_KM, to_vector
 from locator.inventory import Inventory
 from locator.pick_methods import METHODS, SECOND_PASS
 from locator.profile import Profiles
+from locator.times import Span, joined_spans
 from locator.waveforms import amplitudes
 from monitor.association.models import SPREAD, STRETCH, Detection
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Change, Event, Origin, Pick, Report
 from monitor.events.setup import network_inventory
-from monitor.stations.models import Station
+from monitor.stations.codes import Code
+from monitor.stations.queries import example_codes
 from monitor.waveforms import archive, queries
 from monitor.waveforms.models import Segment, Unscanned
-
-Span = tuple[datetime, datetime]
 
 # The rates of picks and of events, and where events happen, are learnt from this long before a stretch.
 _MIN_LEAD = timedelta(minutes=15)
@@ -106,7 +106,7 @@ class Scene:
 
     def coverage(self, window: Span, profiles: Profiles) -> dict[model.Station, list[Span]]:
         """When our pickers have listened at each station, to the second."""
-        spans: dict[queries.Code, list[Span]] = defaultdict(list)
+        spans: dict[Code, list[Span]] = defaultdict(list)
         for stream, start, end in archive.availability(
             Segment.objects.overlapping(*window).filter(rate_hz__gte=_MIN_RATE_HZ)
         ):
@@ -120,7 +120,7 @@ class Scene:
             spans[network, code] = [
                 span for four in parts for span in (four[:2], four[2:]) if span[0] < span[1]
             ]
-        examples, coverage = _example_codes(), {}
+        examples, coverage = example_codes(), {}
         for site in queries.sites_of(sorted(spans)):
             own = _joined(span for codes in spans if _records_for(codes, site) for span in spans[codes])
             station = self.inventory.get(site.station, own[0][0], site.network) if own else None
@@ -152,7 +152,7 @@ def read_scenes(start: datetime) -> list[Scene]:
         *timed.filter(Q(event=None) | Q(event__in=others), time__gte=first, time__lt=last, removed=False),
         *timed.filter(event__in=detected),
     ]
-    by_id, examples = {row.pk: row for row in rows}, _example_codes()
+    by_id, examples = {row.pk: row for row in rows}, example_codes()
     readings: dict[bool, list[Reading]] = {False: [], True: []}
     for row in rows:
         if not (row.removed or (row.event_id and _is_measured(row))):
@@ -221,21 +221,10 @@ def _authored_relations() -> Iterable[ForeignObjectRel]:
     )
 
 
-def _example_codes() -> set[tuple[str, str]]:
-    return set(Station.objects.filter(example=True).values_list("network__code", "code"))
-
-
-def _records_for(codes: queries.Code, site: queries.Site) -> bool:
+def _records_for(codes: Code, site: queries.Site) -> bool:
     return any(queries.Site(*each).has(*codes) for each in site.codes if each[1] == codes[1])
 
 
 def _joined(spans: Iterable[Span]) -> list[Span]:
-    joined: list[Span] = []
-    for start, end in sorted(
-        (a.replace(microsecond=0), b.replace(microsecond=0) + _SECOND) for a, b in spans
-    ):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(joined[-1][1], end)
-        else:
-            joined.append((start, end))
-    return joined
+    """To the second."""
+    return joined_spans((a.replace(microsecond=0), b.replace(microsecond=0) + _SECOND) for a, b in spans)

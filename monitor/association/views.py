@@ -19,6 +19,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.association import queries
 from monitor.association.forms import EARLIEST, LATEST, USUAL_SPAN, SpanForm
 from monitor.association.services import backlog
+from monitor.pages.responses import page_of
 from monitor.pages.templatetags.pages import utc
 from monitor.waveforms import archive
 from monitor.waveforms.models import Segment
@@ -26,7 +27,6 @@ from monitor.waveforms.models import Segment
 # More picks than this are shown as counts.
 MAX_PICKS_DRAWN = 5000
 STATIONS_PER_PLOT = 40
-PICKS_PER_PAGE = 50
 MAX_REQUEST = timedelta(days=366)
 # Records are drawn over spans up to this.
 _MAX_RECORDS_SPAN = timedelta(days=2)
@@ -102,7 +102,7 @@ def _span_context(
             if counts[key]
         ],
         "chosen": plots.STYLES.get(chosen or "", [""])[0],
-        "page": Paginator(left, PICKS_PER_PAGE).get_page(request.GET.get("page")),
+        "page": page_of(request, left),
     }
 
 

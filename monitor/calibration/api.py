@@ -20,8 +20,7 @@ from monitor.calibration import exports, queries, serializers
 from monitor.calibration.models import Activation, Mark, Policy, ReadingTable, Version
 from monitor.calibration.services import ground_truth, network, parts, references, versions
 from monitor.events.models import Event
-from monitor.jobs.queries import with_followers
-from monitor.jobs.serializers import JobSerializer
+from monitor.jobs.serializers import JobSerializer, accepted
 from monitor.relocation.api import ACCEPTED, RelocationViewSet
 from monitor.relocation.models import Relocation
 
@@ -29,7 +28,7 @@ scientists_write = requires(Role.VIEWER, write=Role.SCIENTIST)
 
 
 def _activate(request: Request, version: Version | None) -> Response:
-    given, author = valid(serializers.HoldSerializer, request), author_name(request.user)
+    given, author = valid(serializers.HoldSerializer, request.data), author_name(request.user)
     activation = parts.activate(version, given.get("kind", ""), author, hold=given["hold"])
     return Response(serializers.ActivationSerializer(activation).data)
 
@@ -51,9 +50,9 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @action(detail=False, methods=["post"], url_path="network")
     def from_picks(self, request: Request) -> Response:
         """Learn a model and station corrections from picks alone. The job's result names the version."""
-        query = valid(serializers.NetworkRequestSerializer, request)["filter"]
-        [job] = with_followers([network.queue(query, author_name(request.user))])
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        query = valid(serializers.NetworkRequestSerializer, request.data)["filter"]
+        job = network.queue(query, author_name(request.user))
+        return accepted(request, job)
 
     @extend_schema(request=None, responses=serializers.ActivationSerializer)
     @action(detail=True, methods=["post"])
@@ -66,8 +65,8 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @action(detail=False, methods=["post"])
     def learn(self, request: Request) -> Response:
         """Learn from the references now."""
-        [job] = with_followers([references.queue_update(author_name(request.user), at_once=True)])
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        job = references.queue_update(author_name(request.user), at_once=True)
+        return accepted(request, job)
 
     @extend_schema(request=serializers.HoldSerializer, responses=serializers.ActivationSerializer)
     @action(detail=True, methods=["post"])
@@ -77,14 +76,14 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     @extend_schema(request=serializers.HoldSerializer, responses=serializers.ActivationSerializer)
     @action(detail=False, methods=["post"])
     def deactivate(self, request: Request) -> Response:
-        """Locate and size without a calibration."""
+        """Locate and compute magnitudes without a calibration."""
         return _activate(request, None)
 
     @extend_schema(request=serializers.KindSerializer, responses=serializers.ActivationSerializer)
     @action(detail=False, methods=["post"], url_path="roll-back")
     def roll_back(self, request: Request) -> Response:
         """Return to what was in force before, and hold it."""
-        kind = valid(serializers.KindSerializer, request).get("kind", "")
+        kind = valid(serializers.KindSerializer, request.data).get("kind", "")
         activation = parts.roll_back(kind, author_name(request.user))
         return Response(serializers.ActivationSerializer(activation).data)
 
@@ -125,7 +124,7 @@ class VersionViewSet(viewsets.ReadOnlyModelViewSet[Version]):
     def policy(self, request: Request) -> Response:
         """Which events are references without being marked."""
         if request.method == "PATCH":
-            references.save_policy(valid(serializers.PolicySerializer, request), request.user)
+            references.save_policy(valid(serializers.PolicySerializer, request.data), request.user)
         return Response(serializers.PolicySerializer(Policy.current()).data)
 
 
@@ -139,7 +138,7 @@ class MarkViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Mark])
 
     @extend_schema(request=serializers.MarkRequestSerializer, responses={201: serializers.MarkSerializer})
     def create(self, request: Request) -> Response:
-        given, author = valid(serializers.MarkRequestSerializer, request), author_name(request.user)
+        given, author = valid(serializers.MarkRequestSerializer, request.data), author_name(request.user)
         event = get_object_or_404(Event, pk=given["event"])
         if "known_source" in given:
             mark = references.mark_known_source(event, given["known_source"], author, given["accuracy_km"])
@@ -154,9 +153,9 @@ class MarkViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Mark])
     @action(detail=False, methods=["post"], parser_classes=[JSONParser, MultiPartParser])
     def bulk(self, request: Request) -> Response:
         """Queue the marking of many events."""
-        given, author = valid(serializers.BulkMarkSerializer, request), author_name(request.user)
-        [job] = with_followers([ground_truth.queue(author, **given)])
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        given, author = valid(serializers.BulkMarkSerializer, request.data), author_name(request.user)
+        job = ground_truth.queue(author, **given)
+        return accepted(request, job)
 
     def perform_destroy(self, instance: Mark) -> None:
         references.unmark(instance.event, author_name(self.request.user))
@@ -182,7 +181,7 @@ class VersionRelocationViewSet(RelocationViewSet):
 
     @extend_schema(request=serializers.RelocationRequestSerializer, responses=ACCEPTED)
     def create(self, request: Request) -> Response:
-        given = valid(serializers.RelocationRequestSerializer, request)
+        given = valid(serializers.RelocationRequestSerializer, request.data)
         version = get_object_or_404(Version, pk=given["version"]) if given["version"] else None
         relocation = versions.start_relocation(version, given["filter"], author_name(request.user))
         return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)

@@ -56,7 +56,7 @@ def _readings(source: ImportFile) -> list[ArrayReading]:
 def _contents(calibration: Calibration) -> str:
     parts = {
         "array": calibration.arrays,
-        "time term": calibration.times,
+        "station correction": calibration.times,
         "magnitude term": calibration.magnitudes,
     }
     return ", ".join(count(len(items), noun) for noun, items in parts.items() if items) or "no corrections"

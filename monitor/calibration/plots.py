@@ -1,6 +1,6 @@
 """Residuals and fitted corrections as the specifications that the plot widget draws."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from locator.calibration.slowness import ArrayBias, ArrayField, to_polar, to_vec
 from locator.geodesy import wrap_degrees
 from locator.magnitude.curve import MagnitudeCurve
 from locator.magnitude.network import published_curve
-from locator.model import LayeredModel
 from locator.statistics import SIGMAS_FOR_90
 from locator.times import format_time
 from monitor.calibration.models import Residual
@@ -60,32 +59,6 @@ def azimuth_fit(array: ArrayBias | None, rows: Sequence[Residual], slowness_s_de
         "x": BACKAZIMUTH_AXIS,
         "y": {"label": _RESIDUAL_LABELS["array"], "symmetric": True},
         "marks": marks,
-    }
-
-
-def speeds(model: LayeredModel, start: Mapping[str, Any]) -> Spec:
-    """A minimum 1-D model beside the one that it was found from, which has the same layers."""
-    tops_km = model.tops_km
-    bottoms_km = (*tops_km[1:], tops_km[-1] + (0.2 * (tops_km[-1] - tops_km[0]) or 10))
-
-    def line(speeds_km_s: Sequence[float], **style: Any) -> Spec:
-        layers = zip(speeds_km_s, tops_km, bottoms_km, strict=True)
-        return {
-            "type": "line",
-            "data": [{"x": x, "y": y} for x, *ends_km in layers for y in ends_km],
-            **style,
-        }
-
-    return {
-        "title": "Speed by depth",
-        "x": {"label": "Speed (km/s)", "zero": True},
-        "y": {"label": "Depth (km)", "reverse": True},
-        "marks": [
-            line(start["vp_km_s"], label="before", tone="muted", dash="4 3"),
-            line(start["vs_km_s"], tone="muted", dash="4 3"),
-            line(model.vp_km_s, label="P", tone="1", width=2),
-            line(model.vs_km_s, label="S", tone="2", width=2),
-        ],
     }
 
 

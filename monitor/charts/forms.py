@@ -14,7 +14,7 @@ from monitor.stations import models
 from monitor.stations.queries import inventory
 
 _DAY_S = 86_400
-_PHASE_NAMES = {"T": "T (sound in the sea)", "I": "I (sound in the air)"}
+_PHASE_NAMES = {"T": "T (hydroacoustic)", "I": "I (infrasound)"}
 
 
 def _station_field(label: str) -> forms.CharField:

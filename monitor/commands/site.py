@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import wraps
 
 from monitor.errors import SetupError
+from monitor.text import first_line
 
 Command = Callable[[argparse.Namespace], int | None]
 
@@ -49,8 +50,9 @@ def opened_site(arguments: argparse.Namespace) -> Iterator[None]:
     except IntegrityError:
         raise
     except DatabaseError as error:
-        cause = str(error).strip().partition("\n")[0]
-        raise SetupError(f"the database cannot be used: {cause}. `seisloci doctor` may say more") from error
+        raise SetupError(
+            f"the database cannot be used: {first_line(error)}. `seisloci doctor` may say more"
+        ) from error
 
 
 def site_command(run: Command) -> Command:

@@ -103,7 +103,7 @@ class ProfileViewSet(viewsets.GenericViewSet[models.Profile]):
     @action(detail=True, methods=["post"])
     def revert(self, request: Request, pk: str) -> Response:
         """Make an earlier version current again, as a new one."""
-        row, number = self.get_object(), valid(serializers.RevertProfileSerializer, request)["number"]
+        row, number = self.get_object(), valid(serializers.RevertProfileSerializer, request.data)["number"]
         version = models.ProfileVersion.objects.filter(profile=row.pk, number=number).first()
         if version is None:
             raise InputError(f"this profile has no version {number}")
@@ -138,7 +138,7 @@ class ProfileViewSet(viewsets.GenericViewSet[models.Profile]):
         return Response({"content": content, "reasons": found.reasons if found else []})
 
     def _save(self, request: Request, row: models.Profile | None) -> Any:
-        values = valid(serializers.SaveProfileSerializer, request)
+        values = valid(serializers.SaveProfileSerializer, request.data)
         saved = profiles.save_profile(row, values.pop("content"), author_name(request.user), **values)
         return _Profile(saved.profile).data
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from locator.features import collection, feature
-from locator.model import LayeredModel
 from locator.profile import Profile, Region
 from locator.profile.profiles import GROUPS
 from monitor.configuration import typed
@@ -14,33 +13,6 @@ from monitor.profiles.queries import model_name
 Json = dict[str, Any]
 
 _TONES = 6
-
-
-def layers_plot(layers: LayeredModel) -> Json:
-    thickness_km = layers.tops_km[-1] - layers.tops_km[0]
-    bottoms_km = (*layers.tops_km[1:], layers.tops_km[-1] + (0.2 * thickness_km or 10))
-    marks: list[Json] = [
-        {
-            "type": "line",
-            "label": wave,
-            "tone": tone,
-            "width": 2,
-            "data": [
-                {"x": speed, "y": depth_km}
-                for speed, top_km, bottom_km in zip(speeds, layers.tops_km, bottoms_km, strict=True)
-                for depth_km in (top_km, bottom_km)
-            ],
-        }
-        for wave, speeds, tone in (("P", layers.vp_km_s, "1"), ("S", layers.vs_km_s, "2"))
-    ]
-    interfaces = {"Moho": layers.moho_km, "Conrad": layers.conrad_km}
-    marks += [{"type": "rule", "y": km, "text": name} for name, km in interfaces.items() if km is not None]
-    return {
-        "title": f"Speed by depth in {layers.name}",
-        "x": {"label": "Speed (km/s)", "zero": True},
-        "y": {"label": "Depth (km)", "reverse": True},
-        "marks": marks,
-    }
 
 
 def region_feature(region: Region, **style: Any) -> Json:

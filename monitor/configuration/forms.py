@@ -13,8 +13,10 @@ from locator.profile.declaration import Setting
 from locator.profile.plain import MAX_NAME_LENGTH
 from locator.profile.profiles import GROUPS
 from monitor.configuration import typed
+from monitor.pages.forms import FilesField
 from monitor.profiles import queries
 from monitor.profiles.models import Site
+from monitor.text import words
 
 MAX_TYPED_CHARACTERS = 50_000
 # A STATION0.HYP may list the world's stations before its layers.
@@ -94,19 +96,8 @@ class MantleModelForm(forms.Form):
     )
 
 
-class _Files(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class _FilesField(forms.FileField):
-    widget = _Files
-
-    def clean(self, data: Any, initial: Any = None) -> Any:
-        return [forms.FileField.clean(self, one) for one in data or ()]
-
-
 class WeightsForm(forms.Form):
-    uploads = _FilesField(label="Files", required=False, help_text="Both, or a zip archive that holds them.")
+    uploads = FilesField(label="Files", required=False, help_text="Both, or a zip archive that holds them.")
     folder = forms.CharField(
         label="Or a folder on the server", required=False, max_length=1000, help_text="Its full path."
     )
@@ -225,6 +216,5 @@ def _field(declared: Setting) -> forms.Field:
 def _value(declared: Setting, value: Any) -> Any:
     if declared.kind is tuple:
         spelt = {choice.lower(): choice for choice in declared.choices}
-        words = value.replace(",", " ").replace(";", " ").split()
-        return [word if word in declared.choices else spelt.get(word.lower(), word) for word in words]
+        return [word if word in declared.choices else spelt.get(word.lower(), word) for word in words(value)]
     return None if value == "" and not declared.tidy else value

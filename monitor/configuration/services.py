@@ -10,8 +10,8 @@ from locator.profile import Profile
 from locator.profile.proposal import MODEL_REACH_KM, region_around
 from monitor import bulk
 from monitor.configuration import queries
-from monitor.events.job_requests import queue_sizing
-from monitor.events.models import AUTOMATIC_AUTHOR, GIVES_MAGNITUDE, Event, Pick
+from monitor.events.job_requests import queue_sizing, with_amplitudes
+from monitor.events.models import AUTOMATIC_AUTHOR, Event
 from monitor.jobs.models import Priority
 from monitor.profiles import models
 from monitor.profiles import queries as profile_queries
@@ -60,10 +60,11 @@ def preview(row: models.Profile, author: str) -> Relocation:
 
 def compute_magnitudes_again(row: models.Profile, author: str) -> int:
     """Queue the magnitudes of the profile's events; returns how many have amplitudes."""
-    ids = set(Pick.objects.filter(GIVES_MAGNITUDE, event__isnull=False).values_list("event", flat=True))
-    if not row.is_default:
-        ids.intersection_update(_events_in([version.value for version in row.versions.all()]))
-    queue_sizing(sorted(ids), priority=Priority.BULK, author=author)
+    if row.is_default:
+        ids = with_amplitudes(Event.objects.values_list("pk", flat=True))
+    else:
+        ids = with_amplitudes(_events_in([version.value for version in row.versions.all()]))
+    queue_sizing(ids, priority=Priority.BULK, author=author)
     return len(ids)
 
 

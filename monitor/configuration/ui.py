@@ -1,5 +1,5 @@
-from monitor.accounts.roles import Role, has_role
-from monitor.pages.registry import NavEntry, register
+from monitor.accounts.roles import Role
+from monitor.pages.registry import NavEntry, register, shown_to
 
 register(
     NavEntry(
@@ -7,6 +7,6 @@ register(
         url_name="settings:overview",
         order=5,
         menu=True,
-        visible=lambda request: has_role(request.user, Role.ANALYST),
+        visible=shown_to(Role.ANALYST),
     )
 )

@@ -19,6 +19,7 @@ from monitor.configuration.forms import MantleModelForm, ProfileForm, SiteForm, 
 from monitor.profiles import models
 from monitor.profiles import queries as profile_queries
 from monitor.profiles import services as profiles
+from monitor.profiles.plots import layers_plot
 from monitor.text import count
 
 settings_page = requires(Role.ANALYST, write=Role.ADMIN)
@@ -107,7 +108,7 @@ def model(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "model": row,
         "use": profile_queries.use_of(layers),
-        "plot": figures.layers_plot(layers),
+        "plot": layers_plot(layers),
         "layers": [
             (top_km, vp, vs, vp / vs)
             for top_km, vp, vs in zip(layers.tops_km, layers.vp_km_s, layers.vs_km_s, strict=True)

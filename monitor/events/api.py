@@ -15,13 +15,14 @@ from locator import gutenberg_richter, model
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
 from monitor.accounts.services import audit
+from monitor.api.requests import ID, valid
 from monitor.events import serializers, services
 from monitor.events.filters import EventFilter, PickFilter
 from monitor.events.job_requests import queue_location
 from monitor.events.models import Arrival, Event, Magnitude, Origin, Pick
 from monitor.events.services import ingest
 from monitor.jobs.models import Priority
-from monitor.jobs.serializers import JobSerializer
+from monitor.jobs.serializers import JobSerializer, accepted
 
 
 @requires(Role.VIEWER)
@@ -29,7 +30,7 @@ class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event
     """Events, newest first. One event comes with its picks, origins, magnitudes and every solution."""
 
     filterset_class = EventFilter
-    lookup_value_regex = r"\d+"
+    lookup_value_regex = ID
 
     def get_queryset(self) -> QuerySet[Event]:
         if self.action != "retrieve":
@@ -67,7 +68,7 @@ class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event
         (job,) = queue_location(
             [self.get_object().pk], priority=Priority.ANALYST, author=author_name(request.user)
         )
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        return accepted(request, job)
 
     @extend_schema(request=serializers.NewPicksSerializer, responses={201: serializers.StoredPicksSerializer})
     @action(detail=True, methods=["post"])
@@ -85,7 +86,7 @@ class OriginViewSet(mixins.RetrieveModelMixin, viewsets.GenericViewSet[Origin]):
         Prefetch("arrivals", Arrival.objects.select_related("pick").order_by("pk"))
     )
     serializer_class = serializers.OriginDetailSerializer
-    lookup_value_regex = r"\d+"
+    lookup_value_regex = ID
 
 
 @requires(Role.VIEWER)
@@ -95,11 +96,11 @@ class PickViewSet(viewsets.ReadOnlyModelViewSet[Pick]):
     queryset = Pick.objects.order_by("-pk")
     serializer_class = serializers.PickSerializer
     filterset_class = PickFilter
-    lookup_value_regex = r"\d+"
+    lookup_value_regex = ID
 
     @extend_schema(request=serializers.NewPicksSerializer, responses={201: serializers.StoredPicksSerializer})
     def create(self, request: Request) -> Response:
-        """Store loose picks, for association. A bare list, or one pick, is taken too."""
+        """Store unassociated picks, for association. A bare list, or one pick, is taken too."""
         picks = _posted_picks(request)
         return _stored(picks, ingest.store_loose_picks(picks))
 
@@ -109,9 +110,8 @@ class GutenbergRichterView(APIView):
     @extend_schema(parameters=[serializers.MagnitudeCountsSerializer], responses=serializers.FitSerializer)
     def get(self, request: Request) -> Response:
         """The magnitude of completeness and the b-value of magnitudes, each with its count of events."""
-        given = serializers.MagnitudeCountsSerializer(data=request.query_params)
-        given.is_valid(raise_exception=True)
-        return Response(serializers.FitSerializer(gutenberg_richter.fit(**given.validated_data)).data)
+        given = valid(serializers.MagnitudeCountsSerializer, request.query_params)
+        return Response(serializers.FitSerializer(gutenberg_richter.fit(**given)).data)
 
 
 def _posted_picks(request: Request) -> list[model.Pick]:
@@ -120,10 +120,9 @@ def _posted_picks(request: Request) -> list[model.Pick]:
         body = {"picks": body}
     elif isinstance(body, dict) and "station" in body:
         body = {"picks": [body]}
-    serializer = serializers.NewPicksSerializer(data=body)
-    serializer.is_valid(raise_exception=True)
+    given = valid(serializers.NewPicksSerializer, body)
     author = {"author": author_name(request.user)}
-    return [model.Pick(**(author | values)) for values in serializer.validated_data["picks"]]
+    return [model.Pick(**(author | values)) for values in given["picks"]]
 
 
 def _stored(picks: list[model.Pick], ids: list[int]) -> Response:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
-from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,6 +10,7 @@ from django.db.models import QuerySet
 from locator import model
 from locator.location.result import Location, Solution
 from locator.times import format_time
+from monitor import bulk
 from monitor.events import models
 from monitor.profiles.queries import agency as site_agency
 
@@ -78,7 +78,7 @@ def iter_events(
     """
     rows = events.iterator(EVENTS_PER_QUERY) if isinstance(events, QuerySet) else iter(events)
     agency = site_agency()
-    while chunk := list(islice(rows, EVENTS_PER_QUERY)):
+    for chunk in bulk.batches(rows, EVENTS_PER_QUERY):
         origins = models.Origin.objects.filter(event__in=chunk)
         if not all_origins:
             origins = origins.filter(pk__in=[event.preferred_origin_id for event in chunk])

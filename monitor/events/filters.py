@@ -5,8 +5,10 @@ from typing import Any
 
 import django_filters as filters
 from django.db.models import F, Q, QuerySet
+from django.http import QueryDict
 from django.utils import timezone
 
+from locator.errors import InputError
 from monitor.events.models import Event, LocationStatus, Pick, ReviewStatus
 from monitor.filters import IdFilter, NumberFilter, PlaceFilterSet, TimeFilter
 
@@ -101,3 +103,21 @@ class PickFilter(filters.FilterSet):
     class Meta:
         model = Pick
         fields = ["station", "network", "phase", "removed"]
+
+
+def matching_events(parameters: QueryDict, search_class: type[EventFilter] = EventFilter) -> Events:
+    """Raises ``InputError`` for a value that cannot be read."""
+    search = search_class(parameters, Event.objects.all())
+    if not search.is_valid():
+        faults = (f"{name}: {' '.join(errors)}" for name, errors in search.errors.items())
+        raise InputError("; ".join(faults).replace("__all__: ", ""))
+    events: Events = search.qs
+    return events
+
+
+def filtered_events(query: str) -> Events:
+    """The events that the list shows for this query string. A mistyped filter must not select them all."""
+    parameters = QueryDict(query)
+    if unknown := sorted(parameters.keys() - {*EventFilter.base_filters, "page"}):
+        raise InputError(f"events cannot be filtered by {', '.join(unknown)}")
+    return matching_events(parameters)

@@ -1,4 +1,4 @@
-"""Queueing the jobs that locate and size events."""
+"""Queueing the jobs that locate events and compute their magnitudes."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -8,14 +8,14 @@ from typing import Any
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import IntegrityError, transaction
 
-from monitor.events.models import Event
+from monitor import bulk
+from monitor.events.models import GIVES_MAGNITUDE, Event, Pick
 from monitor.jobs.models import Job, Priority
 from monitor.jobs.runner import Run
 from monitor.jobs.services import enqueue
 
 # Small enough that a worker soon comes back for anything more urgent.
 EVENTS_PER_JOB = 20
-_IDS_PER_QUERY = 5000
 
 
 def queue_location(
@@ -54,8 +54,8 @@ def location_counts(job: Job) -> dict[str, int]:
     if job.followers.filter(kind="associate").exists():
         # A detected event is located again as it gains picks, and may since have been withdrawn.
         ids = sorted({pk for arguments, _ in rows for pk in arguments["event_ids"]})
-        for first in range(0, len(ids), _IDS_PER_QUERY):
-            events = Event.objects.filter(pk__in=ids[first : first + _IDS_PER_QUERY])
+        for batch in bulk.batches(ids):
+            events = Event.objects.filter(pk__in=batch)
             counts.update(
                 "doubtful" if doubtful else status
                 for status, doubtful in events.values_list("status", "doubtful")
@@ -74,8 +74,7 @@ def _queue(
     if priority is None:
         priority = Priority.FRESH if len(ids) <= EVENTS_PER_JOB else Priority.BULK
     jobs = []
-    for start in range(0, len(ids), EVENTS_PER_JOB):
-        chunk = ids[start : start + EVENTS_PER_JOB]
+    for chunk in bulk.batches(ids, EVENTS_PER_JOB):
         alone = len(chunk) == 1
         job = enqueue(
             kind,
@@ -89,3 +88,9 @@ def _queue(
         )
         jobs.append(job)
     return jobs
+
+
+def with_amplitudes(event_ids: Iterable[int]) -> list[int]:
+    """Those of the events that have an amplitude or a duration, and so can have a magnitude."""
+    picks = (Pick.objects.filter(GIVES_MAGNITUDE, event__in=batch) for batch in bulk.batches(event_ids))
+    return sorted({pk for rows in picks for pk in rows.values_list("event", flat=True).distinct()})

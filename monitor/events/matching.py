@@ -7,6 +7,7 @@ from datetime import datetime
 from locator import matching, model
 from locator.matching import WINDOW
 from locator.matching import event_time as event_time
+from locator.times import joined_spans
 from monitor.events.models import Event, Origin, Pick, Report
 from monitor.profiles.queries import agency
 
@@ -53,9 +54,7 @@ def find_stored(reports: Sequence[model.Event], batch: str, example: bool) -> li
 
 def _stored_near(times: Sequence[datetime], batch: str, example: bool) -> list[Event]:
     """One query for each run of overlapping windows: given many at once, SQLite reads the whole table."""
-    spans: list[tuple[datetime, datetime]] = []
-    for start, end in map(_window, times):
-        spans.append((spans.pop()[0] if spans and start <= spans[-1][1] else start, end))
+    spans = joined_spans(map(_window, times))
     events = Event.objects.order_by().only("time", "public_id", "example")
     if not spans or not events.filter(time__range=(spans[0][0], spans[-1][1])).exists():
         return []

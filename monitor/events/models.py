@@ -120,6 +120,11 @@ class Event(models.Model):
         return self.review_status != ReviewStatus.AUTOMATIC
 
     @property
+    def is_edited_by_hand(self) -> bool:
+        """Whether a person has changed it, other than by an import."""
+        return self.changes.exclude(action="import").exclude(author=AUTOMATIC_AUTHOR).exists()
+
+    @property
     def reported_origin(self) -> "Origin | None":
         """The one that the latest report preferred."""
         return self.origins.filter(reported=True, rejected=False).order_by("-prime", "-pk").first()

@@ -143,7 +143,7 @@ class _SiteInventory(Inventory):
 @lru_cache(maxsize=1)
 def _inventories(edition: str) -> tuple[Inventory, Inventory, set[tuple[str, str]]]:
     everything = _SiteInventory(station_queries.inventory())
-    examples = set(Station.objects.filter(example=True).values_list("network__code", "code"))
+    examples = station_queries.example_codes()
     real = _SiteInventory(
         station for station in everything if (station.network, station.code) not in examples
     )

@@ -7,8 +7,9 @@ from django.db import InterfaceError, OperationalError
 from django.dispatch import receiver
 
 from locator.errors import SeislociError
-from monitor.events.job_requests import queue_location, queue_sizing
-from monitor.events.models import GIVES_MAGNITUDE, Event, MissingStation, Pick
+from monitor import bulk
+from monitor.events.job_requests import queue_location, queue_sizing, with_amplitudes
+from monitor.events.models import Event, MissingStation
 from monitor.events.services.locate import locate_event, mark_failed
 from monitor.events.services.magnitudes import store_magnitudes
 from monitor.jobs.registry import job_kind
@@ -16,8 +17,6 @@ from monitor.jobs.runner import Run, current_job, describe
 from monitor.stations.signals import stations_changed
 
 logger = logging.getLogger(__name__)
-
-CODES_PER_QUERY = 5000
 
 
 @job_kind("locate", "Locate events")
@@ -46,10 +45,10 @@ def locate_events(run: Run, event_ids: list[int]) -> dict[str, Any]:
     try:
         _each_event(run, event_ids, locate)
     finally:
-        amplitudes = Pick.objects.filter(GIVES_MAGNITUDE, event__in=event_ids)
-        to_size = sorted(set(amplitudes.values_list("event", flat=True)))
         # One step more urgent, so that an event is finished before the next ones are begun.
-        queue_sizing(to_size, priority=max(job.priority - 1, 0), author=job.author, parent=job)
+        queue_sizing(
+            with_amplitudes(event_ids), priority=max(job.priority - 1, 0), author=job.author, parent=job
+        )
     return dict(statuses)
 
 
@@ -63,8 +62,8 @@ def bring_in_picks(added: set[str], **_: Any) -> None:
     """Locate again the events that were located without a station which is now known."""
     codes = sorted(added)
     event_ids: set[int] = set()
-    for start in range(0, len(codes), CODES_PER_QUERY):
-        waiting = MissingStation.objects.filter(code__in=codes[start : start + CODES_PER_QUERY])
+    for batch in bulk.batches(codes):
+        waiting = MissingStation.objects.filter(code__in=batch)
         event_ids.update(waiting.values_list("event", flat=True))
     queue_location(sorted(event_ids), parent=current_job())
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import Max, Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
@@ -19,8 +18,8 @@ from monitor.events.residual_check import too_small_near, warnings_for
 from monitor.jobs.models import OPEN_STATES, Job
 from monitor.jobs.queries import unfinished, visible_to, with_followers
 from monitor.jobs.upkeep import live_workers
+from monitor.pages.responses import page_of
 
-PAGE_SIZE = 50
 # The map fills in pieces, so that no one request takes long however many events there are.
 POINTS_PER_REQUEST = 10_000
 MOST_JOBS_SHOWN = 2
@@ -158,9 +157,7 @@ def _listing(request: HttpRequest) -> dict[str, Any]:
     origins = Origin.objects.select_related("location").defer("location__curves", "location__notes")
     return {
         "form": form,
-        "page": Paginator(events.prefetch_related(Prefetch("preferred_origin", origins)), PAGE_SIZE).get_page(
-            request.GET.get("page")
-        ),
+        "page": page_of(request, events.prefetch_related(Prefetch("preferred_origin", origins))),
         "export_query": query.urlencode(),
         "filtered": any(value for name, value in query.items() if name != "ordering"),
         "columns": [

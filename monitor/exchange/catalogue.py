@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 from django.contrib.auth import get_user_model
 from django.db.models import Min, QuerySet
@@ -11,13 +10,15 @@ from django.db.models import Min, QuerySet
 from locator import model
 from locator.event_types import WITHDRAWN
 from locator.formats import resource_ids
+from locator.pick_methods import METHODS, SECOND_PASS
+from monitor import bulk
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Event, ReviewStatus
 
 REJECTED_TYPE = WITHDRAWN
 
 # The authors that stored picks of our pickers have.
-_PICKERS = ("sta/lta", "classic", "phasenet", "second pass", "array coherence", "amplitude")
+_PICKERS = ("sta/lta", *METHODS, SECOND_PASS, "amplitude")
 _OWN_NAME = re.compile(r"seisloci-([0-9]{1,18})(-here)?")
 
 
@@ -27,7 +28,7 @@ def exported(
     """The events in their order, a hundred at a time."""
     rows = events.iterator(convert.EVENTS_PER_QUERY) if isinstance(events, QuerySet) else iter(events)
     staff = _staff()
-    while chunk := list(islice(rows, convert.EVENTS_PER_QUERY)):
+    for chunk in bulk.batches(rows, convert.EVENTS_PER_QUERY):
         whole = convert.iter_events(chunk, picks=picks, all_origins=all_origins)
         for row, name, event in zip(chunk, _names(chunk), whole, strict=True):
             description = row.description or row.region

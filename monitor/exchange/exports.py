@@ -7,7 +7,7 @@ from django.http import QueryDict, StreamingHttpResponse
 
 from locator.errors import InputError
 from locator.formats import EVENT_FORMATS, event_chunks
-from monitor.events.filters import EventFilter
+from monitor.events.filters import EventFilter, matching_events
 from monitor.events.models import Event
 from monitor.exchange.catalogue import exported
 from monitor.filters import NumberFilter
@@ -20,12 +20,7 @@ class ExportFilter(EventFilter):
 
 
 def selected(query: QueryDict) -> QuerySet[Event]:
-    search = ExportFilter(query, Event.objects.all())
-    if not search.is_valid():
-        faults = (f"{name}: {' '.join(errors)}" for name, errors in search.errors.items())
-        raise InputError("; ".join(faults).replace("__all__: ", ""))
-    events: QuerySet[Event] = search.qs
-    return events
+    return matching_events(query, ExportFilter)
 
 
 def download(query: QueryDict, file_format: str) -> StreamingHttpResponse:

@@ -1,35 +1,19 @@
 from typing import Any
 
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
 
 from locator.formats.amplitudes import UNITS
-
-MAX_FILES = 25  # each is named in the preview's address
-
-
-class _FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class _FilesField(forms.FileField):
-    widget = _FilesInput
-
-    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
-        if len(data or ()) > MAX_FILES:
-            raise forms.ValidationError(f"Choose up to {MAX_FILES} files, or pack them into one zip archive.")
-        clean_one = super().clean
-        return [clean_one(each, initial) for each in data or [None]]
+from monitor.pages.forms import FilesField
 
 
 class UploadForm(forms.Form):
-    uploads = _FilesField(
+    uploads = FilesField(
         label="Files", allow_empty_file=True, help_text="Choose several at once if you like."
     )
 
 
 class ReadingForm(forms.Form):
-    """How to read the files; the fields are those of an import's ``Source``."""
+    """How to read the files; the fields are those of an import's ``ImportFile``."""
 
     date_order = forms.ChoiceField(
         label="Dates such as 03/04/2020",

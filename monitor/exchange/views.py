@@ -1,7 +1,6 @@
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -14,10 +13,12 @@ from monitor.accounts.refusals import refuse
 from monitor.accounts.roles import Role, has_role, requires
 from monitor.exchange import exports
 from monitor.exchange.bulletin import entries
-from monitor.exchange.forms import MAX_FILES, ReadingForm, UploadForm
+from monitor.exchange.forms import ReadingForm, UploadForm
 from monitor.exchange.preview import file_key, preview_files
 from monitor.imports import services as imports
 from monitor.jobs.models import Job
+from monitor.pages.forms import MAX_FILES
+from monitor.pages.responses import page_of
 
 MAX_RECENT_IMPORTS = 6
 BULLETIN_PAGE_EVENTS = 100
@@ -83,7 +84,7 @@ def bulletin(request: HttpRequest) -> HttpResponse:
     if "ordering" not in request.GET:
         events = events.order_by("time", "pk")
     with_arrivals = request.GET.get("arrivals") != "no"
-    page = Paginator(events, BULLETIN_PAGE_EVENTS).get_page(request.GET.get("page"))
+    page = page_of(request, events, BULLETIN_PAGE_EVENTS)
     context = {
         "page": page,
         "entries": entries(list(page), with_arrivals=with_arrivals),

@@ -11,11 +11,13 @@ from django.http import HttpResponseBase, StreamingHttpResponse
 
 from locator.errors import InputError
 from locator.formats.stationxml import NO_NETWORK
+from locator.times import Span, joined_spans
 from monitor.errors import TooLargeError
 from monitor.fdsn.parameters import CODE_NAMES, CODES, NODATA, Parameter, Query, times
 from monitor.fdsn.selection import with_codes
 from monitor.fdsn.service import Service
 from monitor.stations import restrictions
+from monitor.stations.codes import is_among
 from monitor.waveforms.models import Segment
 
 MAX_SAMPLES = 500_000_000  # some 2 GB at worst, and 58 days of a channel at 100 Hz
@@ -41,15 +43,13 @@ _PARAMETERS = (
     NODATA,
 )
 
-Span = tuple[datetime, datetime]  # the end is not included
-
 
 def answer(query: Query, selections: Sequence[Query]) -> HttpResponseBase | None:
     spans: dict[str, list[Span]] = defaultdict(list)
     samples, hidden, withheld = 0.0, restrictions.hidden_from(query["user"]), False
     for selection in selections:
         for stream, span, count in _held(selection):
-            if restrictions.is_among(hidden, *stream.split(".")[:2]):
+            if is_among(hidden, *stream.split(".")[:2]):
                 withheld = True
                 continue
             spans[stream].append(span)
@@ -63,7 +63,7 @@ def answer(query: Query, selections: Sequence[Query]) -> HttpResponseBase | None
     records = (
         content
         for stream in sorted(spans)
-        for span in _chosen(_joined(spans[stream]), query)
+        for span in _chosen(joined_spans(spans[stream]), query)
         for content in _miniseed(stream, *span)
     )
     first = next(records, None)
@@ -82,17 +82,6 @@ def _held(selection: Query) -> Iterator[tuple[str, Span, float]]:
         slack = timedelta(seconds=0.5 / segment.rate_hz)
         first, last = max(start, segment.start - slack), min(end, segment.end)
         yield segment.stream, (first, last), (last - first).total_seconds() * segment.rate_hz
-
-
-def _joined(spans: list[Span]) -> list[Span]:
-    """Without overlaps, so that no sample is sent twice."""
-    joined: list[Span] = []
-    for start, end in sorted(spans):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
-        else:
-            joined.append((start, end))
-    return joined
 
 
 def _chosen(spans: list[Span], query: Query) -> list[Span]:

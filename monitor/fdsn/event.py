@@ -44,8 +44,8 @@ _PARAMETERS = (
     *PLACE,
     Parameter("mindepth", "double", "Least depth, in km"),
     Parameter("maxdepth", "double", "Greatest depth, in km"),
-    Parameter("minmagnitude", "double", "Least magnitude", "minmag"),
-    Parameter("maxmagnitude", "double", "Greatest magnitude", "maxmag"),
+    Parameter("minmagnitude", "double", "Minimum magnitude", "minmag"),
+    Parameter("maxmagnitude", "double", "Maximum magnitude", "maxmag"),
     Parameter(
         "magnitudetype", "string", "The type that the limits test, or all; else the preferred", "magtype"
     ),

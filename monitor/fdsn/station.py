@@ -18,6 +18,7 @@ from monitor.fdsn.selection import in_place, with_codes
 from monitor.fdsn.service import Service
 from monitor.profiles.queries import agency
 from monitor.stations import restrictions, stationxml
+from monitor.stations.codes import rows_of
 from monitor.stations.models import Channel, Epoch, Network, Revision, Station
 from monitor.waveforms.models import EARLIEST, LATEST, Segment
 
@@ -102,7 +103,7 @@ def _search(query: Query) -> tuple[QuerySet[Epoch], QuerySet[Channel]]:
 def _waveforms(query: Query) -> QuerySet[Segment]:
     """Of the outer query's channel, in the time asked for."""
     held = Segment.objects.overlapping(query["starttime"] or EARLIEST, query["endtime"] or LATEST)
-    return held.exclude(restrictions.rows_of(restrictions.hidden_from(query["user"]))).filter(
+    return held.exclude(rows_of(restrictions.hidden_from(query["user"]))).filter(
         Q(network=Upper(OuterRef("epoch__station__network__code"))) | Q(network=""),
         station=Upper(OuterRef("epoch__station__code")),
         location=Upper(OuterRef("location")),

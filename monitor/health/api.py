@@ -4,13 +4,14 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.urls import path
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, status
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
+from monitor.api.requests import valid
 from monitor.health import services
 from monitor.health.filters import StationDayFilter
 from monitor.health.forms import CapabilityForm, PeriodForm
@@ -23,7 +24,7 @@ from monitor.health.serializers import (
     StationHealthSerializer,
 )
 from monitor.health.summary import summarise
-from monitor.jobs.serializers import JobSerializer
+from monitor.jobs.serializers import JobSerializer, accepted
 
 Form = TypeVar("Form", bound=forms.Form)
 
@@ -49,11 +50,10 @@ class HealthView(generics.GenericAPIView[Any]):
     @extend_schema(request=PeriodSerializer, responses={202: JobSerializer})
     def post(self, request: Request) -> Response:
         """Measure a period. The last 30 days are measured without asking."""
-        given = PeriodSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        period = _valid(PeriodForm(given.validated_data)).period()
+        given = valid(PeriodSerializer, request.data)
+        period = _valid(PeriodForm(given)).period()
         job = services.queue_period(period.last, period.days, author_name(request.user))
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        return accepted(request, job)
 
 
 @requires(Role.VIEWER)

@@ -16,6 +16,7 @@ from monitor.health.forms import POOLS
 from monitor.health.summary import Period, summarise
 from monitor.stations.filters import NO_NETWORK, in_use
 from monitor.stations.models import Station
+from monitor.text import words
 
 MAX_STATIONS = 2000
 ADDED = "new station"
@@ -100,7 +101,7 @@ def plan(asked: Mapping[str, Any]) -> Plan:
 
 def _named(listeners: tuple[Listener, ...], text: str) -> tuple[Listener, ...]:
     found: list[Listener] = []
-    for name in text.upper().replace(",", " ").split():
+    for name in words(text.upper()):
         matches = [
             item for item in listeners if name in (item.label.upper(), item.label.upper().split(".")[-1])
         ]

@@ -10,7 +10,7 @@ from monitor.health.services import PERIOD_DAYS
 from monitor.health.summary import Period
 from monitor.stations.filters import NO_NETWORK
 
-POOLS = [("up", "that are up now"), ("reporting", "that report at all"), ("listed", "in the station book")]
+POOLS = [("up", "that are up now"), ("reporting", "that report at all"), ("listed", "in the inventory")]
 
 
 class PeriodForm(forms.Form):

@@ -1,7 +1,6 @@
 from collections import Counter
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,6 +12,7 @@ from monitor.accounts.roles import Role, requires
 from monitor.health import layers, services, summary
 from monitor.health.forms import CapabilityForm, PeriodForm
 from monitor.jobs.models import Job
+from monitor.pages.responses import page_of
 from monitor.stations.models import Station
 
 STATIONS_PER_PAGE = 100
@@ -29,7 +29,7 @@ def network(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "period": period,
-        "page": Paginator(health, STATIONS_PER_PAGE).get_page(request.GET.get("page")),
+        "page": page_of(request, health, STATIONS_PER_PAGE),
         "states": [
             (state, states[state], tone) for state, (tone, _) in summary.STATES.items() if states[state]
         ],

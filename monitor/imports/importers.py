@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -12,6 +11,7 @@ from locator.formats.decisions import onset_names
 from locator.formats.readers import has_events_too
 from locator.model import Event, Pick
 from locator.traveltime.phases import unknown_phases
+from monitor import bulk
 from monitor.accounts.roles import Role
 from monitor.events.services import ingest
 from monitor.events.setup import station_warnings
@@ -102,13 +102,13 @@ def store_events(source: ImportFile, run: Run) -> dict[str, Any]:
 
 def _store_loose(events: Iterable[Event], source: ImportFile) -> dict[str, Any]:
     picks, added, timeless = (pick for event in events for pick in event.picks), 0, 0
-    while group := list(islice(picks, ingest.PICKS_PER_TRANSACTION)):
+    for group in bulk.batches(picks, ingest.PICKS_PER_TRANSACTION):
         timed = [pick for pick in group if pick.time]
         timeless += len(group) - len(timed)
         added += len(ingest.store_loose_picks(timed))
     if timeless:
         source.warnings.append(f"left out {count(timeless, 'pick')} with no time, which no event could claim")
-    return {"summary": f"{count(added, 'loose pick')} added", "picks": added}
+    return {"summary": f"{count(added, 'unassociated pick')} added", "picks": added}
 
 
 register(

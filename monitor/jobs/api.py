@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.roles import Role, requires
+from monitor.api.requests import ID
 from monitor.jobs import queries, services
 from monitor.jobs.filters import JobFilter
 from monitor.jobs.models import Job
@@ -22,7 +23,7 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
     queryset = Job.objects.all()
     serializer_class = JobSerializer
     filterset_class = JobFilter
-    lookup_value_regex = r"\d+"
+    lookup_value_regex = ID
 
     def get_queryset(self) -> QuerySet[Job]:
         return queries.visible_to(self.request.user)

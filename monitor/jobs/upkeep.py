@@ -21,8 +21,6 @@ logger = logging.getLogger(__name__)
 ROUND_S = 3.0
 WORKER_SILENCE = timedelta(seconds=30)
 URGENT_STALL, GENERAL_STALL = timedelta(minutes=1), timedelta(minutes=5)
-# Periodic jobs that went well are removed after this long; other jobs stay.
-KEEP_PERIODIC = timedelta(hours=6)
 
 
 def make_round() -> None:
@@ -97,8 +95,6 @@ def queue_periodic_jobs() -> None:
 
 def _queue_periodic(kind: JobKind) -> None:
     earlier = Job.objects.filter(key=kind.name, periodic=True)
-    stale = earlier.filter(state=JobState.DONE, finished_at__lt=timezone.now() - KEEP_PERIODIC)
-    stale.filter(followers=None).delete()
     if not earlier.filter(state__in=OPEN_STATES).exists() and _has_work(kind):
         enqueue(kind.name, key=kind.name, periodic=True)
 

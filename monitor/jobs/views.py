@@ -1,6 +1,5 @@
 from contextlib import suppress
 
-from django.core.paginator import Paginator
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -12,8 +11,8 @@ from monitor.errors import ConflictError
 from monitor.jobs import queries, services, upkeep
 from monitor.jobs.filters import JobFilter
 from monitor.jobs.models import Job, JobState
+from monitor.pages.responses import page_of
 
-JOBS_PER_PAGE = 50
 MAX_FAILURES_SHOWN = 50
 
 
@@ -23,7 +22,7 @@ def job_list(request: HttpRequest) -> HttpResponse:
     jobs = JobFilter(request.GET, queries.visible_to(request.user)).qs
     if not request.GET.keys() - {"page"}:
         jobs = jobs.filter(parent=None).exclude(periodic=True, state=JobState.DONE)
-    page = Paginator(jobs, JOBS_PER_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, jobs)
     counts = Job.objects.exclude(state=JobState.DONE).order_by().values_list("state").annotate(Count("pk"))
     context = {
         "page": page,

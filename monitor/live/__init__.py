@@ -1,1 +1,1 @@
-"""Data that comes in by itself, and the events that its loose picks become."""
+"""Data that come in by themselves: by SeedLink, from FDSN services, or through the watched folder."""

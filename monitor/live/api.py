@@ -1,5 +1,5 @@
 from drf_spectacular.utils import extend_schema
-from rest_framework import status, viewsets
+from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -7,7 +7,7 @@ from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
-from monitor.jobs.serializers import JobSerializer
+from monitor.jobs.serializers import JobSerializer, accepted
 from monitor.live import services
 from monitor.live.models import Feed
 from monitor.live.serializers import FeedSerializer
@@ -28,7 +28,7 @@ class FeedViewSet(viewsets.ModelViewSet):
     def pull(self, request: Request, pk: str) -> Response:
         """Pull an FDSN feed now."""
         job = services.queue_pull(self.get_object(), author_name(request.user))
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        return accepted(request, job)
 
 
 router = SimpleRouter()

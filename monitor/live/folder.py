@@ -38,7 +38,7 @@ def failures() -> list[tuple[str, str]]:
 def take_files(run: Run) -> dict[str, int]:
     """Queue the import of each file, stations before what needs them. A file moves only once it is queued."""
     files = waiting()
-    good: list[tuple[int, Path, imports.Staged, dict[str, Any]]] = []
+    good: dict[Path, imports.Staged] = {}
     for file in files:
         options: dict[str, Any] = {"loose": True} if file.parent != path() else {}
         try:
@@ -50,9 +50,11 @@ def take_files(run: Run) -> dict[str, int]:
             moved = _move(file, FAILED)
             moved.with_name(f"{moved.name}.error.txt").write_text(f"{error}\n", "utf-8")
         else:
-            good.append((imports.importer(staged, **options).order, file, staged, options))
-    for _, file, staged, options in sorted(good, key=lambda entry: entry[0]):
-        imports.submit(staged, author=AUTHOR, **options)
+            good[file] = staged
+    whole = {file: staged for file, staged in good.items() if file.parent == path()}
+    imports.submit_together(list(whole.values()), author=AUTHOR)
+    imports.submit_together([good[file] for file in good if file not in whole], author=AUTHOR, loose=True)
+    for file in good:
         _move(file, DONE)
     return {"queued": len(good), "refused": len(files) - len(good)}
 

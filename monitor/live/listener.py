@@ -15,6 +15,7 @@ from monitor.jobs.runner import describe
 from monitor.live import reception, set_aside
 from monitor.live.models import Feed
 from monitor.live.seedlink import Link, LinkLost, Packet, connected
+from monitor.stations.codes import Code
 from monitor.waveforms import intake
 
 logger = logging.getLogger(__name__)
@@ -86,13 +87,13 @@ class _Batches:
     def __init__(self, feed: Feed) -> None:
         self.feed = feed
         self.newest = reception.newest_by_station(feed)
-        self.sending: dict[reception.Code, tuple[float, datetime]] = {}
+        self.sending: dict[Code, tuple[float, datetime]] = {}
 
     def store(self, packets: Sequence[Packet]) -> bool:
         """False if the lease is gone."""
         feed, now = self.feed, timezone.now()
         records, refused, sequences = [], [], {}
-        ends: dict[reception.Code, datetime] = {}
+        ends: dict[Code, datetime] = {}
         for packet in packets:
             label = "a record"
             try:

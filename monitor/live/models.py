@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from locator.model import station_label
 from monitor.jobs.models import FEED_AUTHOR
+from monitor.text import words
 
 SEEDLINK_PORT = 18000
 _STREAM = re.compile(r"([\w?*]+)\.([\w?*]+)(?:\.([\w?*-]*)\.([\w?*]+))?", re.ASCII)
@@ -194,7 +195,7 @@ class Feed(models.Model):
 
     @property
     def _stream_words(self) -> list[str]:
-        return self.streams.replace(",", " ").split()
+        return words(self.streams)
 
 
 class Reception(models.Model):
@@ -265,7 +266,7 @@ def _age_s(time: datetime | None) -> float | None:
 
 @lru_cache(maxsize=64)
 def _patterns(streams: str) -> tuple[tuple[str, str, str, str], ...]:
-    parts = ([*word.upper().split("."), "*", "*"] for word in streams.replace(",", " ").split())
+    parts = ([*word.upper().split("."), "*", "*"] for word in words(streams))
     return tuple((part[0], part[1], part[2] or "--", part[3]) for part in parts)
 
 

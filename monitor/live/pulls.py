@@ -19,6 +19,7 @@ from monitor.jobs.runner import Run
 from monitor.live import event_answers, reception, set_aside
 from monitor.live.fdsn_client import STREAM_PARAMETERS, Busy, Client, Refusal, Unreachable, fdsn_time
 from monitor.live.models import Feed, Kind, SetAside
+from monitor.stations.codes import Code
 
 # Each pull reaches this far back into the last, for data that came late and for clocks that differ.
 OVERLAP = timedelta(minutes=5)
@@ -138,13 +139,13 @@ class _Pull:
         parameters: dict[str, str],
         start: datetime,
         end: datetime,
-        newest: dict[reception.Code, datetime],
+        newest: dict[Code, datetime],
     ) -> None:
         from locator.waveforms.files import read_headers
 
         for staged in self.client.span(parameters, start, end):
             self._take([staged])
-            ends: dict[reception.Code, datetime] = {}
+            ends: dict[Code, datetime] = {}
             for stats in read_headers(staged.path):
                 code = stats.network.upper(), stats.station.upper()
                 last = min((stats.endtime + stats.delta).datetime.replace(tzinfo=UTC), end)
@@ -156,7 +157,7 @@ class _Pull:
             self.jobs.append(submit(self.feed, staged, self.feed.kind).pk)
 
 
-def _resume(pattern: tuple[str, ...], newest: dict[reception.Code, datetime], start: datetime) -> datetime:
+def _resume(pattern: tuple[str, ...], newest: dict[Code, datetime], start: datetime) -> datetime:
     """Where a server that lags has come to with these stations, if that is before ``start``."""
     times = [time for code, time in newest.items() if all(map(fnmatchcase, code, pattern))]
     return min(start, max(reception.typical(times) or start, start - MAX_SERVER_LAG))

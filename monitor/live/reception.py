@@ -8,8 +8,7 @@ from django.db.models import QuerySet
 
 from monitor import bulk
 from monitor.live.models import Feed, Reception
-
-Code = tuple[str, str]
+from monitor.stations.codes import Code
 
 
 @transaction.atomic

@@ -16,6 +16,7 @@ from locator.errors import InputError
 from locator.formats import ReadOptions, detect, read_events
 from locator.model import Pick
 from locator.synthetic.scenes import endless
+from locator.times import joined_spans
 from locator.waveforms.files import Warn, read_traces
 from monitor.events.services.ingest import store_loose_picks
 from monitor.examples.services import install_network
@@ -107,13 +108,7 @@ def _spans(traces: Sequence[obspy.Trace], picks: Sequence[Pick]) -> list[tuple[d
     pieces += [
         tuple(at.datetime.replace(tzinfo=UTC) for at in (t.stats.starttime, t.stats.endtime)) for t in traces
     ]
-    spans: list[tuple[datetime, datetime]] = []
-    for start, end in sorted(pieces):
-        if spans and start - spans[-1][1] < MAX_STEP:
-            spans[-1] = (spans[-1][0], max(spans[-1][1], end + second))
-        else:
-            spans.append((start, end + second))
-    return spans
+    return joined_spans(((start, end + second) for start, end in pieces), MAX_STEP)
 
 
 def _cut(traces: Sequence[obspy.Trace], start: datetime, end: datetime) -> list[obspy.Trace]:

@@ -1,4 +1,5 @@
-from monitor.pages.registry import NavEntry, register
+from monitor.accounts.roles import Role
+from monitor.pages.registry import NavEntry, register, shown_to
 
 register(
     NavEntry(
@@ -6,6 +7,6 @@ register(
         url_name="maps:manage",
         order=6,
         menu=True,
-        visible=lambda request: request.user.is_superuser,
+        visible=shown_to(Role.ADMIN),
     )
 )

@@ -11,6 +11,7 @@ from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
+from monitor.api.requests import ID, valid
 from monitor.events.models import Event
 from monitor.events.serializers import FocalMechanismSerializer
 from monitor.review.serializers import TrialSerializer
@@ -35,7 +36,7 @@ class FirstMotionsViewSet(viewsets.GenericViewSet[Event]):
     serializer_class = FirstMotionsSerializer
     parser_classes = [JSONParser]
     filter_backends = []
-    lookup_value_regex = r"[0-9]{1,18}"
+    lookup_value_regex = ID
 
     def retrieve(self, request: Request, pk: str) -> Response:
         from monitor.mechanisms import services
@@ -49,9 +50,8 @@ class FirstMotionsViewSet(viewsets.GenericViewSet[Event]):
         """The same after a trial of the workbench. Nothing is stored."""
         from monitor.mechanisms import services
 
-        event, given = self.get_object(), TrialSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        outcome = solve(event, given.validated_data, author_name(request.user))
+        event, given = self.get_object(), valid(TrialSerializer, request.data)
+        outcome = solve(event, given, author_name(request.user))
         solution = services.solve(outcome.draft.picks, outcome.origin, outcome.setup.options)
         return _answer(event, solution, outcome.draft.keys)
 

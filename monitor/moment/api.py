@@ -2,7 +2,7 @@ from typing import Any
 
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers, status, viewsets
+from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -10,8 +10,9 @@ from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
+from monitor.api.requests import ID, valid
 from monitor.events.models import Event
-from monitor.jobs.serializers import JobSerializer
+from monitor.jobs.serializers import JobSerializer, accepted
 from monitor.moment.job_requests import queue_moment
 from monitor.moment.models import Spectra
 
@@ -35,16 +36,15 @@ class SpectraViewSet(mixins.RetrieveModelMixin, viewsets.GenericViewSet[Spectra]
     queryset = Spectra.objects.all()
     serializer_class = SpectraSerializer
     lookup_field = "event"
-    lookup_value_regex = r"[0-9]{1,18}"
+    lookup_value_regex = ID
 
     @extend_schema(request=SwitchesSerializer)
     def update(self, request: Request, event: str) -> Response:
         """Store the Mw without these stations."""
         from monitor.moment import services
 
-        given = SwitchesSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        off = given.validated_data["switched_off"]
+        given = valid(SwitchesSerializer, request.data)
+        off = given["switched_off"]
         spectra = services.switch_stations(self.get_object().event, off, author_name(request.user))
         return Response(SpectraSerializer(spectra).data)
 
@@ -53,7 +53,7 @@ class SpectraViewSet(mixins.RetrieveModelMixin, viewsets.GenericViewSet[Spectra]
     def measure(self, request: Request, event: str) -> Response:
         """Queue a new measurement, at every station that has data."""
         job = queue_moment(get_object_or_404(Event, pk=event), author=author_name(request.user), again=True)
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        return accepted(request, job)
 
 
 router = SimpleRouter()

@@ -16,7 +16,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from importlib import metadata
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -143,7 +142,7 @@ def _write_table(archive: zipfile.ZipFile, table: Table) -> dict[str, Any]:
     encode, written = json.JSONEncoder(default=_as_text, separators=(",", ":")).encode, 0
     rows = table._base_manager.order_by("pk").values_list(*columns).iterator(ROWS_AT_A_TIME)
     with archive.open(f"tables/{table._meta.db_table}.jsonl", "w", force_zip64=True) as stream:
-        while chunk := list(islice(rows, ROWS_AT_A_TIME)):
+        for chunk in bulk.batches(rows, ROWS_AT_A_TIME):
             stream.write("".join(f"{encode(row)}\n" for row in chunk).encode())
             written += len(chunk)
     return {"columns": columns, "rows": written}
@@ -216,7 +215,7 @@ def _read_table(archive: zipfile.ZipFile, table: Table, listed: dict[str, Any], 
         # A migration may have put rows here, and the backup has them too.
         cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")
     with archive.open(f"tables/{name}.jsonl") as stream:
-        while lines := list(islice(stream, ROWS_AT_A_TIME)):
+        for lines in bulk.batches(stream, ROWS_AT_A_TIME):
             rows = [
                 {column: read(value) for (column, read), value in zip(readers, json.loads(line), strict=True)}
                 for line in lines

@@ -23,6 +23,7 @@ from monitor.live.flow import Flow
 from monitor.operations.schema import pending_migrations
 from monitor.operations.vitals import take_vitals
 from monitor.profiles.queries import current_profiles
+from monitor.text import first_line
 from monitor.waveforms.disk import LOW_BYTES
 
 LONG_WAIT = timedelta(minutes=10)
@@ -49,9 +50,8 @@ def diagnose() -> Iterator[Finding]:
     try:
         database = _database()
     except Error as error:
-        cause = str(error).strip().partition("\n")[0]
         database = Finding(
-            "database", "fault", f"{cause}. Start it, or correct DATABASE_URL or the data folder."
+            "database", "fault", f"{first_line(error)}. Start it, or correct DATABASE_URL or the data folder."
         )
     yield database
     if database.level != "fault":

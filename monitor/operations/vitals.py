@@ -7,6 +7,7 @@ from kombu.exceptions import OperationalError
 
 from monitor.jobs import broker, upkeep
 from monitor.live.flow import Flow, current_flow
+from monitor.text import first_line
 from monitor.waveforms.disk import Room, shortage
 
 
@@ -29,14 +30,10 @@ def take_vitals() -> Vitals:
         stalled, flow, low = upkeep.queue_is_stalled(), current_flow(), shortage()
         workers = len(upkeep.live_workers())
     except Error as error:
-        database_error = _first_line(error)
+        database_error = first_line(error)
         connection.close()
     try:
         broker.check()
     except (OperationalError, OSError) as error:
-        broker_error = _first_line(error)
+        broker_error = first_line(error)
     return Vitals(database_error, broker_error, workers, stalled, flow, low)
-
-
-def _first_line(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0] or type(error).__name__

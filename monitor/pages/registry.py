@@ -9,6 +9,8 @@ from typing import TypeVar
 
 from django.http import HttpRequest
 
+from monitor.accounts.roles import Role, has_role
+
 
 def _always(request: HttpRequest) -> bool:
     return True
@@ -63,3 +65,10 @@ def entries(kind: type[EntryType], request: HttpRequest) -> list[EntryType]:
     """The entries of one kind that this user is shown, in order."""
     shown = [entry for entry in _entries if isinstance(entry, kind) and entry.visible(request)]
     return sorted(shown, key=lambda entry: (entry.order, entry.label))
+
+
+def shown_to(role: Role) -> Callable[[HttpRequest], bool]:
+    """An entry's ``visible`` for users of this role or above."""
+    if role == Role.VIEWER:
+        return lambda request: request.user.is_authenticated
+    return lambda request: has_role(request.user, role)

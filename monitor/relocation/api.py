@@ -36,7 +36,7 @@ class RelocationViewSet(viewsets.ReadOnlyModelViewSet[Relocation]):
         relocation = services.start(
             cause=causes.PROFILE,
             title="Under the current profiles",
-            filter=valid(serializers.ProfileRelocationSerializer, request)["filter"],
+            filter=valid(serializers.ProfileRelocationSerializer, request.data)["filter"],
             author=author_name(request.user),
         )
         return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)
@@ -50,7 +50,7 @@ class RelocationViewSet(viewsets.ReadOnlyModelViewSet[Relocation]):
     @extend_schema(request=serializers.CommitRelocationSerializer, responses=ACCEPTED)
     @action(detail=True, methods=["post"])
     def commit(self, request: Request, pk: str) -> Response:
-        given = valid(serializers.CommitRelocationSerializer, request)
+        given = valid(serializers.CommitRelocationSerializer, request.data)
         relocation = services.commit(self.get_object(), author_name(request.user), **given)
         return Response(self.get_serializer(relocation).data, status.HTTP_202_ACCEPTED)
 
@@ -60,7 +60,7 @@ class RelativeViewSet(viewsets.GenericViewSet[Relocation]):
     @extend_schema(request=serializers.RelativeRelocationSerializer, responses=ACCEPTED)
     def create(self, request: Request) -> Response:
         """Preview events as double differences place them; commit it under relocations/."""
-        given = valid(serializers.RelativeRelocationSerializer, request)
+        given = valid(serializers.RelativeRelocationSerializer, request.data)
         relocation = services.start_relative(
             given["filter"], author_name(request.user), waveforms=given["waveforms"]
         )

@@ -15,15 +15,15 @@ from monitor import bulk
 from monitor.errors import ConflictError
 from monitor.events import convert
 from monitor.events import services as catalogue
-from monitor.events.job_requests import EVENTS_PER_JOB, queue_sizing
+from monitor.events.filters import filtered_events
+from monitor.events.job_requests import EVENTS_PER_JOB, queue_sizing, with_amplitudes
 from monitor.events.locator_start import warm_up
-from monitor.events.models import GIVES_MAGNITUDE, Event, Pick, ReviewStatus
+from monitor.events.models import Event, ReviewStatus
 from monitor.events.services import locate
 from monitor.jobs.models import Job, Priority
 from monitor.jobs.runner import Run, describe
 from monitor.jobs.services import enqueue
 from monitor.relocation import causes, queries, station_picks
-from monitor.relocation.filters import filtered_events
 from monitor.relocation.models import Move, Outcome, Relocation
 from monitor.stations.models import Revision
 
@@ -135,8 +135,7 @@ def fan_out(run: Run, relocation_id: int, stage: str) -> None:
     ids = list(
         Move.objects.filter(relocation=relocation_id, outcome=STAGES[stage]).values_list("pk", flat=True)
     )
-    for first in range(0, len(ids), EVENTS_PER_JOB):
-        chunk = ids[first : first + EVENTS_PER_JOB]
+    for chunk in bulk.batches(ids, EVENTS_PER_JOB):
         enqueue(
             "relocate_events",
             {"move_ids": chunk, "stage": stage},
@@ -171,10 +170,8 @@ def advance(run: Run, move_ids: list[int], stage: str) -> None:
         else:
             _commit(move, attempt)
     if stage == "commit":
-        sized = Pick.objects.filter(GIVES_MAGNITUDE, event__in=[move.event_id for move in moves])
-        queue_sizing(
-            sorted(set(sized.values_list("event", flat=True))), priority=Priority.BULK, parent=run.job
-        )
+        sized = with_amplitudes(move.event_id for move in moves)
+        queue_sizing(sized, priority=Priority.BULK, parent=run.job)
 
 
 def _queue(relocation: Relocation, stage: str, author: str) -> None:

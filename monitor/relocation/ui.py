@@ -2,7 +2,8 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from monitor.pages.registry import NavEntry, register
+from monitor.accounts.roles import Role
+from monitor.pages.registry import NavEntry, register, shown_to
 from monitor.pages.responses import page_of
 from monitor.relocation import queries, station_picks
 from monitor.stations import sections
@@ -14,7 +15,7 @@ register(
         url_name="relocation:list",
         order=60,
         menu=True,
-        visible=lambda request: request.user.is_authenticated,
+        visible=shown_to(Role.VIEWER),
     )
 )
 

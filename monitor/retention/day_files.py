@@ -10,6 +10,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F, Max, Min, Sum
 
+from locator.times import Span, joined_spans
 from monitor import bulk
 from monitor.events.models import Event, Pick, ReviewStatus
 from monitor.retention.models import Policy
@@ -18,8 +19,6 @@ from monitor.waveforms.models import CODES, File, Segment, Unscanned, root
 
 # A file that was written to this lately may hold events that have yet to be found.
 MIN_REST_S = 24 * 3600.0
-
-Span = tuple[datetime, datetime]
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,14 +118,13 @@ class _Windows:
     def at(self, station: str, span: Span) -> list[Span]:
         if (day := span[0].replace(hour=0, minute=0, second=0, microsecond=0)) != self.day:
             self.day, self.events = day, self._of_day(day)
-        joined: list[Span] = []
-        for (first, last), picked in self.events:
-            wanted = station in picked or not (picked and self.policy.picked_only)
-            if wanted and first < span[1] and span[0] < last:
-                if joined and first <= joined[-1][1]:
-                    first, last = joined[-1][0], max(last, joined.pop()[1])
-                joined.append((first, last))
-        return joined
+        return joined_spans(
+            (first, last)
+            for (first, last), picked in self.events
+            if (station in picked or not (picked and self.policy.picked_only))
+            and first < span[1]
+            and span[0] < last
+        )
 
     def _of_day(self, day: datetime) -> list[tuple[Span, set[str]]]:
         before, after = timedelta(seconds=self.policy.before_s), timedelta(seconds=self.policy.after_s)

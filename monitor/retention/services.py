@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.forms import model_to_dict
 from django.utils import timezone
 
+from monitor import bulk
 from monitor.accounts.services import audit
 from monitor.jobs.models import Job
 from monitor.jobs.services import enqueue
@@ -84,12 +85,10 @@ def prune(progress: Callable[[], None] = lambda: None) -> Tally:
 def _delete(chosen: QuerySet[Any], progress: Callable[[], None]) -> int:
     """Each row is chosen again as it goes, since it may have come into use meanwhile."""
     ids, deleted = list(chosen.values_list("pk", flat=True)), 0
-    for first in range(0, len(ids), ROWS_AT_A_TIME):
+    for batch in bulk.batches(ids, ROWS_AT_A_TIME):
         progress()
         with transaction.atomic():
-            still = list(
-                chosen.filter(pk__in=ids[first : first + ROWS_AT_A_TIME]).values_list("pk", flat=True)
-            )
+            still = list(chosen.filter(pk__in=batch).values_list("pk", flat=True))
             chosen.model.objects.filter(pk__in=still).delete()
         deleted += len(still)
     return deleted

@@ -18,6 +18,7 @@ from rest_framework.serializers import Serializer
 
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, has_role, requires
+from monitor.api.requests import ID, valid
 from monitor.events.models import Event
 from monitor.review import batch, serializers, services
 from monitor.review.record import event_record
@@ -26,12 +27,6 @@ from monitor.review.trial import solve
 
 STALE = OpenApiResponse(description="The event has changed. The answer has its `revision` and the `changes`.")
 CHANGED = {200: serializers.RecordSerializer, 409: STALE}
-
-
-def _read(serializer: type[Serializer[Any]], request: Request) -> Any:
-    given = serializer(data=request.data)
-    given.is_valid(raise_exception=True)
-    return given.validated_data
 
 
 @requires(Role.VIEWER)
@@ -43,7 +38,7 @@ class ReviewViewSet(viewsets.GenericViewSet[Event]):
     serializer_class = serializers.RecordSerializer
     parser_classes = [JSONParser]
     filter_backends = []
-    lookup_value_regex = r"[0-9]{1,18}"
+    lookup_value_regex = ID
 
     def retrieve(self, request: Request, pk: str) -> Response:
         return Response(event_record(self.get_object()))
@@ -52,7 +47,7 @@ class ReviewViewSet(viewsets.GenericViewSet[Event]):
     def create(self, request: Request) -> Response:
         """Make an event of typed or pasted readings. A worker then locates it."""
         event = services.enter(
-            author=author_name(request.user), **_read(serializers.EntrySerializer, request)
+            author=author_name(request.user), **valid(serializers.EntrySerializer, request.data)
         )
         return Response(serializers.RevisionOfSerializer(event).data, status.HTTP_201_CREATED)
 
@@ -60,14 +55,14 @@ class ReviewViewSet(viewsets.GenericViewSet[Event]):
     @action(detail=False, methods=["post"])
     def start(self, request: Request) -> Response:
         """Make an event of new picks and of unassociated ones. A worker then locates it."""
-        event = services.start(author_name(request.user), **_read(serializers.StartSerializer, request))
+        event = services.start(author_name(request.user), **valid(serializers.StartSerializer, request.data))
         return Response(serializers.RevisionOfSerializer(event).data, status.HTTP_201_CREATED)
 
     @extend_schema(request=serializers.BatchSerializer, responses=serializers.BatchDoneSerializer)
     @action(detail=False, methods=["post"], url_path="batch")
     def act_on_many(self, request: Request) -> Response:
         """Set the status or the type of many events, or queue their location."""
-        given = _read(serializers.BatchSerializer, request)
+        given = valid(serializers.BatchSerializer, request.data)
         revisions = {each["id"]: each["revision"] for each in given.pop("events")}
         return Response(
             serializers.BatchDoneSerializer(batch.act(revisions, author_name(request.user), **given)).data
@@ -78,7 +73,7 @@ class ReviewViewSet(viewsets.GenericViewSet[Event]):
     @action(detail=True, methods=["post"])
     def curve(self, request: Request, pk: str) -> Response:
         """The δt curve of any two picks, as GeoJSON with its error band."""
-        event, given = self.get_object(), _read(serializers.CurveSerializer, request)
+        event, given = self.get_object(), valid(serializers.CurveSerializer, request.data)
         if given.get("trial") and not has_role(request.user, Role.ANALYST):
             raise PermissionDenied("A trial needs the analyst role.")
         outcome = solve(event, given["trial"], author_name(request.user)) if given.get("trial") else None
@@ -95,7 +90,7 @@ class ReviewViewSet(viewsets.GenericViewSet[Event]):
     @action(detail=True, methods=["post"])
     def trial(self, request: Request, pk: str) -> Response:
         """Solve the event with these changes. Nothing is stored."""
-        event, trial = self.get_object(), _read(serializers.TrialSerializer, request)
+        event, trial = self.get_object(), valid(serializers.TrialSerializer, request.data)
         return Response(trial_sheet(solve(event, trial, author_name(request.user))))
 
     @extend_schema(request=serializers.CommitSerializer, responses=CHANGED)
@@ -136,7 +131,9 @@ class ReviewViewSet(viewsets.GenericViewSet[Event]):
         return Response(serializers.RevisionOfSerializer(new).data, status.HTTP_201_CREATED)
 
     def _change(self, service: Any, serializer: type[Serializer[Any]]) -> Any:
-        return service(self.get_object(), author_name(self.request.user), **_read(serializer, self.request))
+        return service(
+            self.get_object(), author_name(self.request.user), **valid(serializer, self.request.data)
+        )
 
 
 router = SimpleRouter()

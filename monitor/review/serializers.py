@@ -55,7 +55,7 @@ class OnsetField(serializers.DateTimeField):
         except InputError as error:
             raise serializers.ValidationError(error.cause) from error
         if time.year not in YEARS:
-            raise serializers.ValidationError(f"The year {time.year} must be a slip.")
+            raise serializers.ValidationError(f"The year {time.year} must be a typing error.")
         return time
 
 
@@ -152,7 +152,7 @@ class TrialSerializer(StrictSerializer):
         MIN_DEPTH_KM, MAX_DEPTH_KM, help_text="Null frees the depth. By default, as in the stored solution."
     )
     seismicity_prior = serializers.BooleanField(
-        required=False, help_text="Let known earthquake belts rank the solutions."
+        required=False, help_text="Let known seismicity rank the solutions."
     )
     near = PlaceSerializer(required=False, allow_null=True, help_text="Take the solution nearest to this.")
     epicentre = PlaceSerializer(

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -22,14 +21,13 @@ from monitor.events.filters import EventFilter
 from monitor.events.models import AUTOMATIC_AUTHOR, Event
 from monitor.events.views import filter_bar
 from monitor.pages.registry import EventPanel, entries
-from monitor.pages.responses import refusal_as_message
+from monitor.pages.responses import page_of, refusal_as_message
 from monitor.profiles.queries import model_choices
 from monitor.review import batch, services
 from monitor.review.forms import BatchForm, EntryForm
 from monitor.review.record import event_record
 from monitor.text import count
 
-PAGE_SIZE = 50
 QUEUE_ORDER = ("-attention", "doubtful", "-time", "-id")
 COMMON_TYPES = ("earthquake", "explosion", "quarry blast", "nuclear explosion", "induced or triggered event")
 
@@ -69,7 +67,7 @@ def queue(request: HttpRequest) -> HttpResponse:
         "form": search.form,
         "seen": timezone.now().isoformat(),
         "event_types": event_types(),
-        "page": Paginator(events, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": page_of(request, events),
         "export_query": query.urlencode(),
         "filtered": any(value for name, value in request.GET.items() if name != "page"),
     }

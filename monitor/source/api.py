@@ -1,13 +1,14 @@
 from django.db.models import QuerySet
 from drf_spectacular.utils import OpenApiResponse, extend_schema
-from rest_framework import status, viewsets
+from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.roles import Role, requires
-from monitor.jobs.serializers import JobSerializer
+from monitor.api.requests import valid
+from monitor.jobs.serializers import JobSerializer, accepted
 from monitor.review.serializers import RevisionOfSerializer
 from monitor.source import services
 from monitor.source.filters import AnalysisFilter
@@ -32,10 +33,9 @@ class AnalysisViewSet(viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=AnalysisOrderSerializer, responses={202: JobSerializer})
     def create(self, request: Request) -> Response:
         """Queue an analysis. Its job's result names it."""
-        order = AnalysisOrderSerializer(data=request.data)
-        order.is_valid(raise_exception=True)
-        job = services.request_analysis(**order.validated_data, user=request.user)
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        order = valid(AnalysisOrderSerializer, request.data)
+        job = services.request_analysis(**order, user=request.user)
+        return accepted(request, job)
 
     @extend_schema(
         request=AcceptanceSerializer,
@@ -43,10 +43,9 @@ class AnalysisViewSet(viewsets.ReadOnlyModelViewSet):
     )
     @action(detail=True, methods=["post"])
     def accept(self, request: Request, pk: str) -> Response:
-        """Add a depth analysis's echoes as picks, and commit an origin at their depth."""
-        given = AcceptanceSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        event = services.accept_echoes(self.get_object(), given.validated_data["revision"], request.user)
+        """Add a depth analysis's depth phases as picks, and commit an origin at their depth."""
+        given = valid(AcceptanceSerializer, request.data)
+        event = services.accept_echoes(self.get_object(), given["revision"], request.user)
         return Response(RevisionOfSerializer(event).data)
 
 

@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from monitor.api.serializers import SavedByService
 from monitor.bulk import MAX_ID
 from monitor.events.models import Event
 from monitor.source import services
@@ -28,7 +29,7 @@ class AcceptanceSerializer(serializers.Serializer):
     )
 
 
-class SiteRelationSerializer(serializers.ModelSerializer):
+class SiteRelationSerializer(SavedByService[SiteRelation]):
     shots = serializers.ListField(
         child=serializers.ListField(
             child=serializers.FloatField(min_value=-3, max_value=1e6), min_length=2, max_length=2
@@ -44,24 +45,14 @@ class SiteRelationSerializer(serializers.ModelSerializer):
         model = SiteRelation
         fields = "__all__"
 
-    def create(self, validated_data: dict[str, Any]) -> SiteRelation:
-        return self.update(SiteRelation(), validated_data)
-
-    def update(self, instance: SiteRelation, validated_data: dict[str, Any]) -> SiteRelation:
-        for name, value in validated_data.items():
-            setattr(instance, name, value)
-        return services.save_relation(instance, self.context["request"].user)
+    def store(self, row: SiteRelation, user: Any) -> SiteRelation:
+        return services.save_relation(row, user)
 
 
-class KnownSiteSerializer(serializers.ModelSerializer):
+class KnownSiteSerializer(SavedByService[KnownSite]):
     class Meta:
         model = KnownSite
         fields = "__all__"
 
-    def create(self, validated_data: dict[str, Any]) -> KnownSite:
-        return self.update(KnownSite(), validated_data)
-
-    def update(self, instance: KnownSite, validated_data: dict[str, Any]) -> KnownSite:
-        for name, value in validated_data.items():
-            setattr(instance, name, value)
-        return services.save_site(instance, self.context["request"].user)
+    def store(self, row: KnownSite, user: Any) -> KnownSite:
+        return services.save_site(row, user)

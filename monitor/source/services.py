@@ -63,7 +63,7 @@ def unfinished_job(event: Event, method: str) -> Job | None:
 
 
 def echo_picks(analysis: Analysis) -> list[dict[str, Any]]:
-    """A depth analysis's echoes and their P, as the JSON of picks, less those that the event has."""
+    """A depth analysis's depth phases and their P, as the JSON of picks, less those that the event has."""
     stored = analysis.event.picks.filter(removed=False).values_list("station", "network", "phase")
     picked = {(station.upper(), network.upper(), phase) for station, network, phase in stored}
     picks = []

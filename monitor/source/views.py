@@ -5,7 +5,6 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -14,11 +13,10 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from locator.errors import InputError
 from locator.features import collection, feature, point
 from monitor.accounts.roles import Role, requires
+from monitor.pages.responses import page_of
 from monitor.source import services
 from monitor.source.forms import RelationForm, SiteForm, SiteTableForm
 from monitor.source.models import KnownSite, SiteRelation
-
-SITES_PER_PAGE = 50
 
 takes_forms = require_http_methods(["GET", "HEAD", "POST"])
 
@@ -75,7 +73,7 @@ def sites(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         except InputError as error:
             upload.add_error("table", str(error))
     context = {
-        "page": Paginator(KnownSite.objects.all(), SITES_PER_PAGE).get_page(request.GET.get("page")),
+        "page": page_of(request, KnownSite.objects.all()),
         "features": _features(),
         "chosen": chosen,
         "form": form,

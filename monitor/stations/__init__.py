@@ -1,1 +1,1 @@
-"""The station book: networks, stations with their epochs and channels, and arrays."""
+"""The inventory: networks, stations with their epochs and channels, and arrays."""

@@ -1,4 +1,4 @@
-"""Django's admin for the station book. It saves through the same services, with their checks and history."""
+"""Django's admin for the inventory. It saves through the same services, with their checks and history."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ EPOCH_FIELDS = ("name", "start", "end", "latitude", "longitude", "elevation_m")
 
 class BookAdmin(admin.ModelAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Deleting is left to the book's own pages, which know what depends on an object."""
+        """Deleting is left to the inventory's own pages, which know what depends on an object."""
         return False
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
@@ -77,7 +77,7 @@ class EpochInline(admin.StackedInline):
 
 
 class StationForm(forms.ModelForm):
-    confirm = forms.BooleanField(required=False, help_text="Save it although a value looks like a slip.")
+    confirm = forms.BooleanField(required=False, help_text="Save it although a value looks mistyped.")
 
 
 @admin.register(Station)

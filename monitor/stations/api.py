@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from monitor.accounts.roles import Role, requires
+from monitor.api.requests import valid
 from monitor.stations import exports, serializers, services
 from monitor.stations.filters import RevisionFilter, StationFilter
 from monitor.stations.models import Array, Network, Revision, Station
@@ -67,9 +68,7 @@ class StationViewSet(viewsets.ModelViewSet):
 
 
 def _upload(request: Request) -> tuple[bytes, dict[str, Any], bool]:
-    given = serializers.StationFileSerializer(data=request.data)
-    given.is_valid(raise_exception=True)
-    values = given.validated_data
+    values = valid(serializers.StationFileSerializer, request.data)
     options = {"name": values["file"].name, "date_order": values.get("date_order")}
     return values["file"].read(), options, values.get("confirm", False)
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from monitor.stations.records import EpochRecord, Placed, StationRecord, spell_time
+from monitor.text import count
 
 _FIELD_NAMES = {
     "network": "network",
@@ -122,8 +123,8 @@ def _pairs(
 
 
 def _with_channels(epoch: EpochRecord) -> str:
-    count = len(epoch.channels)
-    return f", with {count} channel{'s' * (count > 1)}" if count else ""
+    number = len(epoch.channels)
+    return f", with {count(number, 'channel')}" if number else ""
 
 
 def _spell(value: Any) -> str:

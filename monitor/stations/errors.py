@@ -1,4 +1,4 @@
-"""The two ways in which the station book does not take a change."""
+"""The two ways in which the inventory does not take a change."""
 
 from locator.errors import InputError
 from monitor.errors import ConflictError

@@ -1,4 +1,4 @@
-"""The station book's forms. They read what was typed; the services judge it."""
+"""The inventory's forms. They read what was typed; the services judge it."""
 
 import re
 from typing import Any

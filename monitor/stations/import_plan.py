@@ -11,6 +11,7 @@ from monitor.stations.file_records import Incoming
 from monitor.stations.models import Network
 from monitor.stations.records import EARLIEST, LATEST, ChannelRecord, EpochRecord, StationRecord
 from monitor.stations.store import StationChange
+from monitor.text import count
 
 _RESPONSE_FIELDS = (
     "fragment_id",
@@ -41,12 +42,12 @@ class ImportPlan:
 
     @property
     def summary(self) -> str:
-        added = f"{len(self.added):,} station{'s' * (len(self.added) != 1)} added"
+        added = f"{count(len(self.added), 'station')} added"
         return f"{added}, {len(self.changed):,} changed, {self.unchanged:,} unchanged"
 
 
 def plan_import(incoming: Incoming, *, only_new: bool = False) -> ImportPlan:
-    """Merge a file into the book. An import adds and corrects; it removes no epoch, channel or response."""
+    """Merge a file into the inventory. That adds and corrects, and removes no epoch, channel or response."""
     plan = ImportPlan(incoming, questions=list(incoming.remarks))
     entries: dict[tuple[str, str], list[StationRecord]] = defaultdict(list)
     for entry in _settle_networks(plan):

@@ -10,6 +10,7 @@ from monitor.stations import checks, store
 from monitor.stations.differences import changed_fields, sentence
 from monitor.stations.errors import Refused
 from monitor.stations.models import Network, Revision
+from monitor.text import count
 
 
 @transaction.atomic
@@ -49,10 +50,8 @@ def network_faults(network: Network) -> list[str]:
 @transaction.atomic
 def delete_network(network: Network, user: Any) -> None:
     store.lock()
-    if count := network.stations.count():
-        raise Refused(
-            [f"Network {network} still has {count:,} station{'s' * (count > 1)}. Move or delete them first."]
-        )
+    if number := network.stations.count():
+        raise Refused([f"Network {network} still has {count(number, 'station')}. Move or delete them first."])
     _log(network, user, "", "Deleted", _snapshot(network), None)
     network.delete()
 

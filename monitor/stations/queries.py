@@ -8,6 +8,7 @@ from django.db.models import F, QuerySet
 from locator import model
 from locator.inventory import MIN_BURIAL_M, Inventory, burial_m, buried
 from monitor.stations import store
+from monitor.stations.codes import Code
 from monitor.stations.models import Channel, Epoch, Revision, Station
 
 
@@ -63,3 +64,12 @@ def station_finder(codes: Iterable[str]) -> Callable[[str, str], Station | None]
 def history(kind: str, object_id: int | None) -> QuerySet[Revision]:
     """An object's revisions, newest first."""
     return Revision.objects.filter(kind=kind, object_id=object_id).defer("before", "after")
+
+
+def edition() -> str:
+    """A key that changes whenever any station does, for keeping what is slow to work out."""
+    return repr(Revision.objects.values_list("pk", "time").order_by("pk").last())
+
+
+def example_codes() -> set[Code]:
+    return set(Station.objects.filter(example=True).values_list("network__code", "code"))

@@ -4,8 +4,7 @@ StationXML says which, with ``restrictedStatus="closed"``. One closed epoch or c
 station, and a closed network closes each of its stations that does not call itself open.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
@@ -14,9 +13,9 @@ from django.db.models import Q
 from django.http import HttpRequest
 
 from monitor.accounts.roles import reads_restricted
-from monitor.stations.models import Channel, Epoch, Revision, Station
-
-Code = tuple[str, str]  # network and station, in upper case
+from monitor.stations import queries
+from monitor.stations.codes import Code
+from monitor.stations.models import Channel, Epoch, Station
 
 _CLOSED, _OPEN = 'restrictedStatus="closed"', 'restrictedStatus="open"'
 
@@ -45,28 +44,12 @@ def hidden_now() -> frozenset[Code]:
 
 def closed_stations() -> dict[int, Code]:
     """By their ids."""
-    return _closed(repr(Revision.objects.values_list("pk", "time").order_by("pk").last()))
+    return _closed(queries.edition())
 
 
 def hidden_from(user: Any) -> frozenset[Code]:
     closed = closed_stations()
     return frozenset(closed.values() if closed and not reads_restricted(user) else ())
-
-
-def is_among(hidden: Iterable[Code], network: str, station: str) -> bool:
-    """A network that either side leaves blank matches any."""
-    network, station = network.upper(), station.upper()
-    return any(code == station and (its == network or not its or not network) for its, code in hidden)
-
-
-def rows_of(hidden: Iterable[Code]) -> Q:
-    """The same as a condition on the archive's index."""
-    by_network, chosen = defaultdict(list), Q(pk__in=[])
-    for network, station in hidden:
-        by_network[network].append(station)
-    for network, codes in by_network.items():
-        chosen |= Q(station__in=codes, network__in=(network, "")) if network else Q(station__in=codes)
-    return chosen
 
 
 @lru_cache(maxsize=1)

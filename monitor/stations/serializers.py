@@ -5,6 +5,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from monitor.api.serializers import SavedByService
 from monitor.stations import services
 from monitor.stations.errors import Refused
 from monitor.stations.models import (
@@ -144,20 +145,15 @@ def _with_id(items: tuple[Placed, ...], pk: int, kind: str) -> Placed:
     raise Refused([f"There is no {kind} {pk} here. Leave the id out to add one."])
 
 
-class NetworkSerializer(serializers.ModelSerializer):
+class NetworkSerializer(SavedByService[Network]):
     code = serializers.CharField(max_length=MAX_CODE_LENGTH)
 
     class Meta:
         model = Network
         fields = ["id", "code", "description", "start", "end"]
 
-    def create(self, validated_data: dict[str, Any]) -> Network:
-        return self.update(Network(), validated_data)
-
-    def update(self, instance: Network, validated_data: dict[str, Any]) -> Network:
-        for name, value in validated_data.items():
-            setattr(instance, name, value)
-        return services.save_network(instance, self.context["request"].user)
+    def store(self, row: Network, user: Any) -> Network:
+        return services.save_network(row, user)
 
 
 class ElementsField(serializers.ListField):

@@ -1,4 +1,4 @@
-"""Every write to the station book, each in a transaction, and the look-ups that other apps need."""
+"""Every write to the inventory, each in a transaction, and the look-ups that other apps need."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -30,6 +30,7 @@ from monitor.stations.networks import delete_network, restore_network, save_netw
 from monitor.stations.queries import epochs_of, history, inventory
 from monitor.stations.records import StationRecord, wrapped
 from monitor.stations.usage import catalogue
+from monitor.text import count
 
 __all__ = [
     "ImportReport",
@@ -170,8 +171,8 @@ def checked(
         if before is None:
             others = store.load(Station.objects.filter(code__iexact=record.code, example=False))
             questions += doubts.namesake_questions(record, others.values())
-        if before and (count := catalogue().stranded_picks(before, record)):
-            questions.append(f"{count:,} of its picks would be left without a station. Is that meant?")
+        if before and (number := catalogue().stranded_picks(before, record)):
+            questions.append(f"{number:,} of its picks would be left without a station. Is that meant?")
         if questions:
             raise Questioned(questions)
     return record
@@ -188,11 +189,11 @@ def delete_station(station: Station, user: Any, *, confirmation: str = "", comme
         raise Refused(
             [f"{station.label} is part of the array {array}. Take it out, or delete the array, first."]
         )
-    count = catalogue().picks_at(record).count()
-    if count and confirmation.strip().upper() not in (record.code.upper(), record.label.upper()):
+    number = catalogue().picks_at(record).count()
+    if number and confirmation.strip().upper() not in (record.code.upper(), record.label.upper()):
         raise Refused(
             [
-                f"{count:,} pick{'s' * (count > 1)} cannot be used without {station.label}. "
+                f"{count(number, 'pick')} cannot be used without {station.label}. "
                 "If it has closed, end its epoch instead. "
                 f"To delete it all the same, confirm with its code, {station.code}."
             ]

@@ -17,7 +17,6 @@ from monitor.stations.models import MAX_NAME_LENGTH, Channel, Epoch, Network, Re
 from monitor.stations.records import ChannelRecord, EpochRecord, StationRecord
 from monitor.stations.signals import stations_changed
 
-MAX_QUERY_VALUES = 900  # values in one query, below the least that SQLite allows
 _EPOCH_FIELDS = [field.name for field in fields(EpochRecord) if field.name != "channels"]
 _CHANNEL_FIELDS = [field.name for field in fields(ChannelRecord)]
 _SUMMARY_FIELDS = [
@@ -47,7 +46,7 @@ class StationChange:
 
 
 def lock() -> None:
-    """Let one transaction at a time change the book, so that checks hold until the write."""
+    """Let one transaction at a time change the inventory, so that checks hold until the write."""
     bulk.lock("stations")
 
 
@@ -55,7 +54,7 @@ def with_codes(codes: Iterable[str] | None) -> QuerySet[Station]:
     """The stations of these codes, in any letter case; all stations if the codes are too many to ask for."""
     wanted = None if codes is None else {code.upper() for code in codes}
     # SQLite changes the case of ASCII letters only.
-    if wanted is None or len(wanted) > 20 * MAX_QUERY_VALUES or not "".join(wanted).isascii():
+    if wanted is None or len(wanted) > 20 * bulk.MAX_QUERY_VALUES or not "".join(wanted).isascii():
         return Station.objects.all()
     return Station.objects.alias(upper_code=Upper("code")).filter(upper_code__in=wanted)
 
@@ -123,8 +122,8 @@ def write(
     Station.objects.bulk_create(
         stored, update_conflicts=True, unique_fields=["id"], update_fields=_SUMMARY_FIELDS
     )
-    for first in range(0, len(stored), MAX_QUERY_VALUES):
-        Epoch.objects.filter(station__in=stored[first : first + MAX_QUERY_VALUES]).delete()
+    for batch in bulk.batches(stored):
+        Epoch.objects.filter(station__in=batch).delete()
     _write_epochs(changes, stations)
     versions = [
         (station.pk, change.before, change.after)

@@ -13,8 +13,7 @@ from locator.model import station_label
 from locator.traveltime.phases import onset_type
 from monitor.events.models import Event, Pick, ReviewStatus
 from monitor.live import reception
-from monitor.stations import restrictions
-from monitor.stations.restrictions import Code
+from monitor.stations.codes import Code, is_among
 from monitor.waveforms.models import Segment
 
 Json = dict[str, Any]
@@ -43,7 +42,7 @@ def stations(hidden: frozenset[Code]) -> list[Json]:
         allowed_s[row.network, row.station] = row.feed.allowed_lag.total_seconds()
     found = []
     for code, end in sorted(newest.items()):
-        if not restrictions.is_among(hidden, *code):
+        if not is_among(hidden, *code):
             lag_s = max((now - end).total_seconds(), 0.0) if end else None
             late = lag_s is None or lag_s > allowed_s.get(code, _ALLOWED_LAG_S)
             found.append(

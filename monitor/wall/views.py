@@ -12,7 +12,8 @@ from monitor.accounts.roles import Role, requires
 from monitor.jobs import upkeep
 from monitor.live.flow import current_flow
 from monitor.stations import restrictions
-from monitor.stations.restrictions import Code
+from monitor.stations.codes import Code, is_among
+from monitor.text import words
 from monitor.wall import queries
 
 MAX_TRACES, USUAL_TRACES = 16, 8
@@ -61,12 +62,12 @@ def live(request: HttpRequest) -> HttpResponse:
 def rows(request: HttpRequest) -> HttpResponse:
     """The helicorder's half hours, each named by how many have passed since 1970."""
     network, _, station = request.GET.get("station", "").upper().rpartition(".")
-    if not (network + station).isprintable() or restrictions.is_among(
+    if not (network + station).isprintable() or is_among(
         restrictions.hidden_from(request.user), network, station
     ):
         raise Http404("There is no such station here.")
-    words = request.GET.get("rows", "").split(",")[:MAX_ROWS_ASKED]
-    starts = {word: EPOCH + int(word) * queries.ROW for word in words if word.isdecimal() and len(word) < 8}
+    asked = words(request.GET.get("rows", ""))[:MAX_ROWS_ASKED]
+    starts = {word: EPOCH + int(word) * queries.ROW for word in asked if word.isdecimal() and len(word) < 8}
     last = queries.ROW - timedelta(microseconds=1)
     return JsonResponse(
         {word: queries.trace((network, station), start, start + last) for word, start in starts.items()}
@@ -75,6 +76,10 @@ def rows(request: HttpRequest) -> HttpResponse:
 
 def _named(text: str, stations: list[queries.Json]) -> list[Code]:
     """By ``STA`` or ``NET.STA``, in the order given."""
-    words = text.upper().replace(",", " ").split()
-    found = (one["code"] for word in words for one in stations if word in (one["label"], one["code"][1]))
+    found = (
+        one["code"]
+        for word in words(text.upper())
+        for one in stations
+        if word in (one["label"], one["code"][1])
+    )
     return list(dict.fromkeys(found))

@@ -1,7 +1,5 @@
 """The archive's index, record sections, array analyses and measurements. The pages use these same routes."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import re_path
@@ -9,32 +7,27 @@ from django.utils.decorators import method_decorator
 from django.views.decorators.gzip import gzip_page
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, status, viewsets
+from rest_framework import mixins, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
-from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
 from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
+from monitor.api.requests import ID, valid
 from monitor.events.models import Event
-from monitor.jobs.serializers import JobSerializer
-from monitor.stations.restrictions import hidden_from, rows_of
+from monitor.jobs.serializers import JobSerializer, accepted
+from monitor.stations.codes import rows_of
+from monitor.stations.restrictions import hidden_from
 from monitor.waveforms import serializers
 from monitor.waveforms.filters import SegmentFilter
 from monitor.waveforms.job_requests import queue_measurement
 from monitor.waveforms.models import Segment
 
 compressed = method_decorator(gzip_page, name="dispatch")
-
-
-def _read(serializer: type[Serializer[Any]], data: Any) -> dict[str, Any]:
-    given = serializer(data=data)
-    given.is_valid(raise_exception=True)
-    return dict(given.validated_data)
 
 
 @requires(Role.VIEWER)
@@ -55,7 +48,7 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
         """Min-max envelopes in order of distance. Their values run to ±1000, which is `peak` counts."""
         from monitor.waveforms.section import View, section
 
-        given = _read(serializers.ViewSerializer, request.query_params)
+        given = valid(serializers.ViewSerializer, request.query_params)
         return Response(section(View(**given, hidden=hidden_from(request.user))))
 
     @extend_schema(parameters=[serializers.SourceSerializer], responses=OpenApiTypes.OBJECT, filters=False)
@@ -64,7 +57,7 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
         """The predicted phases at every station that has data, without the samples."""
         from monitor.waveforms.section import View, section
 
-        given = _read(serializers.SourceSerializer, request.query_params)
+        given = valid(serializers.SourceSerializer, request.query_params)
         return Response(section(View(**given, hidden=hidden_from(request.user)), samples=False))
 
     @extend_schema(parameters=[serializers.SamplesSerializer], responses=OpenApiTypes.OBJECT, filters=False)
@@ -73,7 +66,7 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
         """One instrument's samples, as little-endian 32-bit floats in base 64. A gap is NaN."""
         from monitor.waveforms.samples import samples
 
-        return Response(samples(**_read(serializers.SamplesSerializer, request.query_params)))
+        return Response(samples(**valid(serializers.SamplesSerializer, request.query_params)))
 
     @extend_schema(parameters=[serializers.AmplitudeSerializer], responses=OpenApiTypes.OBJECT, filters=False)
     @action(detail=False)
@@ -81,7 +74,7 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
         """The greatest swing in a window, as the fields of a pick. Nothing is stored."""
         from monitor.waveforms.samples import amplitude
 
-        return Response(amplitude(**_read(serializers.AmplitudeSerializer, request.query_params)))
+        return Response(amplitude(**valid(serializers.AmplitudeSerializer, request.query_params)))
 
     @extend_schema(request=serializers.ScanSerializer, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])
@@ -89,9 +82,9 @@ class WaveformViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Segment]):
         """Queue the detector for stored data. It makes no pick twice."""
         from monitor.waveforms.services.detection import request_scan
 
-        given = _read(serializers.ScanSerializer, request.data)
+        given = valid(serializers.ScanSerializer, request.data)
         job = request_scan(given["start"], given["end"], given["stations"], author_name(request.user))
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        return accepted(request, job)
 
 
 @requires(Role.VIEWER)
@@ -106,7 +99,7 @@ class AnalysisView(APIView):
         array = get_object_or_404(queries.arrays(), pk=pk)
         if queries.array_site(array).is_among(hidden_from(request.user)):
             raise PermissionDenied("This array's waveforms are restricted. Log in, or ask an admin.")
-        given = _read(serializers.AnalysisQuerySerializer, request.query_params)
+        given = valid(serializers.AnalysisQuerySerializer, request.query_params)
         settings = Settings(band_hz=given["band_hz"], window_s=given.get("window_s"), method=given["method"])
         times = {name: given.get(name) for name in ("start", "end", "around", "at")}
         return Response(arrays.analysis_json(array, settings, **times))
@@ -120,7 +113,7 @@ class LayoutView(APIView):
         """The response function of any layout, and the 90% errors to expect of it. Nothing is stored."""
         from monitor.waveforms.arrays import response_json
 
-        return Response(response_json(**_read(serializers.LayoutSerializer, request.data)))
+        return Response(response_json(**valid(serializers.LayoutSerializer, request.data)))
 
 
 @requires(Role.VIEWER)
@@ -139,13 +132,13 @@ class MeasurementView(APIView):
         job = queue_measurement(
             get_object_or_404(Event, pk=pk).pk, author=author_name(request.user), again=True
         )
-        return Response(JobSerializer(job, context={"request": request}).data, status.HTTP_202_ACCEPTED)
+        return accepted(request, job)
 
 
 router = SimpleRouter()
 router.register("waveforms", WaveformViewSet, "waveform")
 
-_ID = r"(?P<pk>[0-9]{1,18})"
+_ID = f"(?P<pk>{ID})"
 urlpatterns = [
     re_path(rf"^arrays/{_ID}/analysis/$", AnalysisView.as_view(), name="array-analysis"),
     re_path(r"^array-response/$", LayoutView.as_view(), name="array-response"),

@@ -21,6 +21,7 @@ from locator.waveforms.traces import from_trace, is_waveform, join_pieces
 from monitor import bulk
 from monitor.errors import StorageError
 from monitor.stations import restrictions
+from monitor.stations.codes import rows_of
 from monitor.waveforms import backlog, day_files, sds
 from monitor.waveforms.day_files import Stretch
 from monitor.waveforms.models import CODES, File, Segment, Unscanned
@@ -205,7 +206,7 @@ def _differing_samples(piece: Record) -> int:
 
 
 def _entries(segments: QuerySet[Segment], start: datetime, end: datetime) -> list[Entry]:
-    allowed = segments.exclude(restrictions.rows_of(restrictions.hidden_now()))
+    allowed = segments.exclude(rows_of(restrictions.hidden_now()))
     rows = (allowed & Segment.objects.overlapping(start, end)).values_list(
         *CODES, "file__folder__path", "file__path", *Stretch._fields
     )

@@ -11,6 +11,8 @@ from monitor.jobs.models import Job, Priority
 from monitor.jobs.services import enqueue
 from monitor.waveforms.models import Unscanned
 
+# Held by whoever strikes rows off, or changes the pickers' picks.
+LOCK = "detection"
 # Long enough to gather an import's files into one run. Live data do not wait.
 GATHER_S = 5.0
 # Data that are younger than this are taken to be still coming in.

@@ -49,7 +49,7 @@ def load() -> None:
                 direction.applied_to(recorded.pick(blast, array, "P")),
                 recorded.pick(blast, array, "S"),
             ),
-            description="A synthetic blast, located by one array. Its sound comes 90 s after its P.",
+            description="A synthetic blast, located by one array. Its infrasound comes 90 s after its P.",
         ),
     ]
     store_events(events, source="a simulation", example=True, synthetic=True)

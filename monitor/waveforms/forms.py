@@ -4,6 +4,7 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 
 from monitor.filters import TimeField
+from monitor.text import words
 from monitor.waveforms.models import EARLIEST, LATEST
 
 
@@ -28,7 +29,7 @@ class ScanForm(forms.Form):
     stations = _stations()
 
     def clean_stations(self) -> list[str]:
-        return self.cleaned_data["stations"].replace(",", " ").split()
+        return words(self.cleaned_data["stations"])
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data

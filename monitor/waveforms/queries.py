@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import lru_cache, partial
 
 from django.conf import settings
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from locator import model
 from locator.errors import InputError
@@ -20,14 +20,13 @@ from locator.waveforms import Fault, Record, Sensors
 from monitor.events.setup import network_inventory
 from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
-from monitor.stations import restrictions, stationxml
-from monitor.stations.models import Array, Revision
+from monitor.stations import stationxml
+from monitor.stations.codes import Code, is_among, rows_of
+from monitor.stations.models import Array
 from monitor.waveforms import archive
 from monitor.waveforms.models import Segment
 
 logger = logging.getLogger(__name__)
-
-Code = tuple[str, str]  # network and station, in upper case
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,13 +47,11 @@ class Site:
         return self.elements or ((self.network, self.station),)
 
     def is_among(self, hidden: Iterable[Code]) -> bool:
-        return any(
-            restrictions.is_among(hidden, *code) for code in (*self.codes, (self.network, self.station))
-        )
+        return any(is_among(hidden, *code) for code in (*self.codes, (self.network, self.station)))
 
     def has(self, network: str, station: str) -> bool:
         """Whether a pick or a stream with these codes is this site's own."""
-        return _same((network.upper(), station.upper()), (self.network, self.station))
+        return is_among([(self.network, self.station)], network, station)
 
 
 def records(codes: Iterable[str], start: datetime, end: datetime) -> tuple[list[Record], list[Fault]]:
@@ -80,16 +77,11 @@ def raw_records(site: Site, start: datetime, end: datetime) -> list[Record]:
 
 
 def segments_at(site: Site) -> QuerySet[Segment]:
-    """A network that either side leaves blank matches any."""
-    chosen = Q(pk__in=[])
-    for network in {network for network, _ in site.codes}:
-        codes = Q(station__in=[station for its, station in site.codes if its == network])
-        chosen |= (codes & Q(network__in=(network, ""))) if network else codes
-    return Segment.objects.filter(chosen)
+    return Segment.objects.filter(rows_of(site.codes))
 
 
 def with_sensors(found: Sequence[Record]) -> tuple[list[Record], list[Fault]]:
-    edition = repr(Revision.objects.values_list("pk", "time").order_by("pk").last())
+    edition = station_queries.edition()
     placed, faults = [], []
     for record in found:
         known, unknown = _sensors(record.station, edition).attach([record])
@@ -114,9 +106,7 @@ def sites_of(codes: Iterable[Code]) -> list[Site]:
     known = [array_site(array) for array in arrays()]
     sites = []
     for code in codes:
-        sites += [site for site in known if any(_same(code, element) for element in site.elements)] or [
-            Site(*code)
-        ]
+        sites += [site for site in known if is_among(site.elements, *code)] or [Site(*code)]
     return list(dict.fromkeys(sites))
 
 
@@ -162,10 +152,6 @@ def _neighbours(inventory: Iterable[model.Station]) -> list[model.Station]:
     )
     elements = {row[:2] for row in rows} - {row[2:] for row in rows}
     return [station for station in inventory if (station.network, station.code) not in elements]
-
-
-def _same(a: Code, b: Code) -> bool:
-    return a[1] == b[1] and (a[0] == b[0] or not a[0] or not b[0])
 
 
 @lru_cache(maxsize=2048)

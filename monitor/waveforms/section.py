@@ -25,6 +25,8 @@ from monitor.events.services.locate import options_of
 from monitor.events.setup import options_for
 from monitor.profiles.queries import current_profiles
 from monitor.stations import queries as station_queries
+from monitor.stations.codes import Code
+from monitor.text import words
 from monitor.waveforms import queries
 from monitor.waveforms.job_requests import EVENT_DURATION
 from monitor.waveforms.queries import Site
@@ -60,7 +62,7 @@ class View:
     points: int = 1200
     offset: int = 0
     limit: int = 50
-    hidden: frozenset[queries.Code] = frozenset()
+    hidden: frozenset[Code] = frozenset()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -158,7 +160,7 @@ def _places(view: View, origin: Origin | None) -> list[_Place]:
     if view.elements:
         sites = [Site(*code) for code in dict.fromkeys(code for site in sites for code in site.codes)]
     sites = [site for site in sites if not site.is_among(view.hidden)]
-    if wanted := set(view.stations.upper().replace(",", " ").split()):
+    if wanted := set(words(view.stations.upper())):
         elements = [Site(*code) for site in sites for code in site.elements]
         sites = [site for site in dict.fromkeys([*sites, *elements]) if wanted & {site.station, site.label}]
     inventory = station_queries.inventory([site.station for site in sites])

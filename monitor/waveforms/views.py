@@ -4,7 +4,6 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Count, Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,14 +15,16 @@ from monitor.accounts.queries import author_name
 from monitor.accounts.roles import Role, requires
 from monitor.events.models import Event
 from monitor.jobs.models import Job
-from monitor.stations.models import Array, Station
-from monitor.stations.restrictions import hidden_from, rows_of
+from monitor.pages.responses import page_of
+from monitor.stations.codes import rows_of
+from monitor.stations.models import Array
+from monitor.stations.queries import example_codes
+from monitor.stations.restrictions import hidden_from
 from monitor.waveforms.filters import SegmentFilter
 from monitor.waveforms.forms import ScanForm, ViewerForm
 from monitor.waveforms.job_requests import EVENT_DURATION, queue_measurement
 from monitor.waveforms.models import CODES, Folder, Segment, Unscanned
 
-STREAMS_PER_PAGE = 50
 # The viewer opens on this much of a stream's latest data.
 RECENT = timedelta(minutes=5)
 
@@ -46,7 +47,7 @@ def streams(request: HttpRequest) -> HttpResponse:
             return redirect(job)
     chosen = SegmentFilter(request.GET, Segment.objects.exclude(rows_of(hidden_from(request.user))))
     spans = chosen.qs.values(*CODES).annotate(first=Min("start"), last=Max("end"), rate_hz=Max("rate_hz"))
-    page = Paginator(spans.order_by(*CODES), STREAMS_PER_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, spans.order_by(*CODES))
     rows = {".".join(row[name] for name in CODES): row | {"held_s": 0.0, "gaps": -1} for row in page}
     for stream, start, end in archive.availability(
         chosen.qs.filter(station__in={row["station"] for row in page})
@@ -54,7 +55,7 @@ def streams(request: HttpRequest) -> HttpResponse:
         if row := rows.get(stream):
             row["held_s"] += (end - start).total_seconds()
             row["gaps"] += 1
-    examples = set(Station.objects.filter(example=True).values_list("network__code", "code"))
+    examples = example_codes()
     for row in rows.values():
         row["example"] = (row["network"], row["station"]) in examples
         row["percent"] = 100 * row["held_s"] / (row["last"] - row["first"]).total_seconds()

@@ -1,4 +1,4 @@
-"""An admin keeps the station book."""
+"""An admin keeps the inventory."""
 
 from dataclasses import replace
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from django.db import transaction
 
+from monitor import bulk
 from monitor.association.models import SPREAD, STRETCH, Outcome, Stretch, stretch_of
 from monitor.jobs.models import OPEN_STATES, Job
 from monitor.jobs.runner import current_job
@@ -17,7 +18,6 @@ JOB = "associate"
 SETTLE_S = 2.0
 # Live records without a pick only add a station's silence, which can wait.
 SILENCE_S = 60.0
-_IDS_PER_QUERY = 500
 # Times are kept this far inside what a date can hold, so that the windows about them exist.
 _EARLIEST, _LATEST = datetime(1, 1, 2, tzinfo=UTC), datetime(9999, 12, 30, tzinfo=UTC)
 
@@ -52,8 +52,8 @@ def note_later(start: datetime) -> None:
 
 
 def strike(notes: Sequence[int]) -> None:
-    for first in range(0, len(notes), _IDS_PER_QUERY):
-        Stretch.objects.filter(pk__in=notes[first : first + _IDS_PER_QUERY]).delete()
+    for batch in bulk.batches(notes):
+        Stretch.objects.filter(pk__in=batch).delete()
 
 
 def waiting() -> list[datetime]:

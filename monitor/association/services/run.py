@@ -23,6 +23,7 @@ from monitor.events.models import Event
 from monitor.events.services import ingest
 from monitor.jobs.models import Priority
 from monitor.jobs.runner import Run, describe
+from monitor.waveforms import backlog as scans
 from monitor.waveforms import job_requests
 
 logger = logging.getLogger(__name__)
@@ -86,7 +87,7 @@ def associate_stretch(start: datetime, run: Run) -> Counter[str]:
 
 def _lock(start: datetime) -> None:
     """Against the pickers, against imports, and against all else that changes these events."""
-    bulk.lock("detection")
+    bulk.lock(scans.LOCK)
     bulk.lock(ingest.LOCK)
     near = Event.objects.filter(pk__in=events_about(*widest_window(start)))
     list(near.select_for_update(no_key=True).order_by("pk").values_list("pk"))

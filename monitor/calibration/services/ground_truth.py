@@ -12,11 +12,11 @@ from locator.formats import read_events
 from locator.geodesy import distance_km
 from locator.times import format_time
 from monitor.calibration.services import references
+from monitor.events.filters import filtered_events
 from monitor.events.models import Event, ReviewStatus
 from monitor.jobs.models import Job
 from monitor.jobs.runner import Run
 from monitor.jobs.services import enqueue
-from monitor.relocation.filters import filtered_events
 from monitor.text import count
 
 JOB = "mark-references"
@@ -90,9 +90,10 @@ def _mark_given(row: Mapping[str, Any], author: str, accuracy_km: float, time_kn
     given = model.Origin(time=datetime.fromisoformat(row["time"]), latitude=latitude, longitude=longitude)
     event = _event_of(row["name"], given)
     place = {"latitude": latitude, "longitude": longitude, "depth_km": depth_km, "time": given.time}
-    if not (origin := event.origins.filter(**place).first()):
-        origin = references.mark_known_source(event, place, author).origin
-    references.mark_reference(event, origin, author, time_known=time_known, accuracy_km=accuracy_km)
+    if origin := event.origins.filter(**place).first():
+        references.mark_reference(event, origin, author, time_known=time_known, accuracy_km=accuracy_km)
+    else:
+        references.mark_known_source(event, place, author, accuracy_km, time_known=time_known)
 
 
 def _event_of(name: str, origin: model.Origin) -> Event:

@@ -17,6 +17,7 @@ from monitor.calibration.models import Mark, Version
 from monitor.calibration.services import parts, versions
 from monitor.errors import ConflictError
 from monitor.events import setup
+from monitor.events.filters import filtered_events
 from monitor.events.models import ReviewStatus
 from monitor.jobs.models import Job
 from monitor.jobs.runner import Run
@@ -25,7 +26,6 @@ from monitor.profiles import models as profile_models
 from monitor.profiles import queries as profile_queries
 from monitor.profiles import services as profile_services
 from monitor.relocation import services as relocations
-from monitor.relocation.filters import filtered_events
 from monitor.relocation.models import Relocation
 from monitor.text import count
 

@@ -44,17 +44,18 @@ def mark_reference(
 
 
 @transaction.atomic
-def mark_known_source(event: Event, place: Mapping[str, Any], author: str, accuracy_km: float = 0.0) -> Mark:
-    """Store a shot's true ``latitude``, ``longitude``, ``depth_km`` and, if known, ``time``, and trust it."""
+def mark_known_source(
+    event: Event, place: Mapping[str, Any], author: str, accuracy_km: float = 0.0, *, time_known: bool = True
+) -> Mark:
+    """Store the true ``latitude``, ``longitude``, ``depth_km`` and, if known, ``time``, and trust them."""
     time = place.get("time") or event.time
     if time is None:
         raise InputError("this event has no time; give the source's")
     known = model.Origin(**{**place, "time": time}, depth_fixed=True, author=author, method=KNOWN_SOURCE)
     with services.changing(event.pk, author, "reference") as edit:
         origin = services.store_origin(edit, [], known)
-    return mark_reference(
-        event, origin, author, time_known=place.get("time") is not None, accuracy_km=accuracy_km
-    )
+    time_known &= place.get("time") is not None
+    return mark_reference(event, origin, author, time_known=time_known, accuracy_km=accuracy_km)
 
 
 def unmark(event: Event, author: str) -> None:

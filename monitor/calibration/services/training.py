@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
-from itertools import islice
 from typing import Any
 
 from django.db import transaction
@@ -145,8 +144,7 @@ def _gather(run: Run) -> _Material:
 
 
 def _references(events: Sequence[Event], policy: Policy) -> Iterator[Reference]:
-    rows = iter(events)
-    while chunk := list(islice(rows, convert.EVENTS_PER_QUERY)):
+    for chunk in bulk.batches(events, convert.EVENTS_PER_QUERY):
         choices = queries.choices(chunk, policy)
         # Converting brings only the preferred origin, so the trusted one takes that place in these copies.
         chunk = [row for row in chunk if row.pk in choices]

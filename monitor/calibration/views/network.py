@@ -11,13 +11,13 @@ from django.views.decorators.http import require_http_methods, require_POST
 from locator.errors import InputError
 from locator.statistics import SIGMAS_FOR_90
 from monitor.accounts.queries import author_name
-from monitor.calibration import plots
 from monitor.calibration.forms import NetworkForm
 from monitor.calibration.models import Version
 from monitor.calibration.services import network
 from monitor.calibration.views.shared import scientists_write, to_id
 from monitor.jobs.models import Job
 from monitor.pages.responses import refusal_as_message
+from monitor.profiles.plots import layers_plot
 from monitor.relocation import layers, sections
 from monitor.relocation import queries as relocations
 from monitor.relocation.views import MAX_MAPPED
@@ -73,7 +73,7 @@ def _offer(version: Version) -> dict[str, Any]:
         "verdict": network.verdict_of(version),
         "adopted": network.is_adopted(version),
         "common_shift_km": SIGMAS_FOR_90 * float(np.median(shifts_km)),
-        "speeds": plots.speeds(model, start),
+        "speeds": layers_plot(model, start),
         "rows": list(zip(*columns, strict=True)),
         "preview": preview,
         "shifts": layers.shifts(moves),

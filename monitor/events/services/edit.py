@@ -266,8 +266,8 @@ def review(edit: Edit, status: str, *, event_type: str | None = None, comment: s
 def delete_events(events: QuerySet[Event]) -> int:
     """Delete events with all their parts, a few at a time so that no writer waits long."""
     ids = list(events.values_list("pk", flat=True))
-    for start in range(0, len(ids), convert.EVENTS_PER_QUERY):
-        Event.objects.filter(pk__in=ids[start : start + convert.EVENTS_PER_QUERY]).delete()
+    for batch in bulk.batches(ids, convert.EVENTS_PER_QUERY):
+        Event.objects.filter(pk__in=batch).delete()
     return len(ids)
 
 

@@ -121,7 +121,7 @@ def _withdraw(event: Event, report: model.Event) -> str:
     others = [row for (_, name), row in latest_reports([event.pk]).items() if name != report.id]
     if any(row.type != WITHDRAWN for row in others) or event.picks.filter(author__in=METHODS).exists():
         event.comments = [*event.comments, f"{report.id} was withdrawn by its agency."]
-    elif event.changes.exclude(action="import").exclude(author=AUTOMATIC_AUTHOR).exists():
+    elif event.is_edited_by_hand:
         event.comments = [*event.comments, f"{report.id} was withdrawn by its agency, after work on it here."]
     else:
         event.type, event.review_status = WITHDRAWN, ReviewStatus.REJECTED

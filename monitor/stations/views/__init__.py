@@ -1,1 +1,1 @@
-"""The station book's pages."""
+"""The inventory's pages."""

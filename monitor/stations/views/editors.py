@@ -19,6 +19,7 @@ from monitor.stations.filters import in_use
 from monitor.stations.models import Array, Channel, Epoch, Network, Revision, Station
 from monitor.stations.records import ChannelRecord, EpochRecord, StationRecord
 from monitor.stations.usage import catalogue
+from monitor.text import count
 
 Edit = Callable[[StationRecord, dict[str, Any]], StationRecord]
 NEARBY_DEG = 2.0
@@ -116,10 +117,10 @@ def delete_station(request: HttpRequest, pk: int) -> HttpResponse:
         return queries.history(Revision.Kind.STATION, pk)[0]
 
     station = get_object_or_404(Station, pk=pk)
-    count = catalogue().picks_at(StationRecord(network=station.network.code, code=station.code)).count()
-    picks = f"{count:,} pick{'s' * (count > 1)} cannot be used without it." if count else "No pick names it."
+    number = catalogue().picks_at(StationRecord(network=station.network.code, code=station.code)).count()
+    picks = f"{count(number, 'pick')} cannot be used without it." if number else "No pick names it."
     advice = f"{picks} If it has closed, end its epoch instead. The history can bring a deleted station back."
-    form_class = forms.DeleteForm if count else forms.BookForm
+    form_class = forms.DeleteForm if number else forms.BookForm
     back = station.get_absolute_url()
     return _form_page(
         request, f"Delete {station}", form_class, {}, save, back, advice=advice, danger="Delete"

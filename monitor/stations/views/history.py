@@ -1,7 +1,6 @@
 """The history, and reverting a change."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -9,6 +8,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from locator.errors import InputError
 from monitor.accounts.roles import Role, requires
+from monitor.pages.responses import page_of
 from monitor.stations import queries, sections, services
 from monitor.stations.filters import RevisionFilter
 from monitor.stations.models import Array, Revision, Station
@@ -21,7 +21,7 @@ _WITH_PAGES: dict[str, type[Model]] = {Revision.Kind.STATION: Station, Revision.
 @require_safe
 def history(request: HttpRequest) -> HttpResponse:
     revisions = RevisionFilter(request.GET, Revision.objects.defer("before", "after")).qs
-    page = Paginator(revisions, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, revisions, PAGE_SIZE)
     return render(request, "stations/history.html", {"page": page})
 
 

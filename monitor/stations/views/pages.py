@@ -1,6 +1,5 @@
-"""Reading the book: lists, a page for each station and array, and map layers."""
+"""Reading the inventory: lists, a page for each station and array, and map layers."""
 
-from django.core.paginator import Paginator
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,6 +10,7 @@ from django.views.decorators.http import require_safe
 
 from locator.features import collection
 from monitor.accounts.roles import Role, requires
+from monitor.pages.responses import page_of
 from monitor.stations import exports, queries, sections, store
 from monitor.stations.arrays import arrays_with
 from monitor.stations.filters import StationFilter, in_use
@@ -27,7 +27,7 @@ _COMPACT = {"separators": (",", ":")}
 def station_list(request: HttpRequest) -> HttpResponse:
     search = StationFilter(request.GET, Station.objects.select_related("network"))
     stations = search.qs if search.is_valid() else Station.objects.none()
-    page = Paginator(stations, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, stations, PAGE_SIZE)
     # A whole registry is fetched after the page, so that the table does not wait for it.
     inline = page.paginator.count <= exports.MAX_UNCROWDED or search.form.has_changed()
     context = {
@@ -88,7 +88,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def network_list(request: HttpRequest) -> HttpResponse:
     networks = Network.objects.annotate(station_count=Count("stations")).exclude(code="", station_count=0)
-    page = Paginator(networks.order_by("code"), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, networks.order_by("code"), PAGE_SIZE)
     return render(request, "stations/networks.html", {"page": page})
 
 
@@ -96,7 +96,7 @@ def network_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def array_list(request: HttpRequest) -> HttpResponse:
     arrays = Array.objects.select_related("station").annotate(element_count=Count("elements"))
-    page = Paginator(arrays.order_by("station__code"), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, arrays.order_by("station__code"), PAGE_SIZE)
     return render(request, "stations/arrays.html", {"page": page})
 
 

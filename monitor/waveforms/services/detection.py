@@ -17,12 +17,14 @@ from django.utils import timezone
 from locator.errors import SeislociError
 from locator.pick_methods import METHODS
 from locator.picking import Picker
-from locator.picking.site import Span, tiles
+from locator.picking.site import tiles
+from locator.times import Span
 from locator.waveforms import Record
 from monitor import bulk
 from monitor.events.models import Pick
 from monitor.jobs.models import Job
 from monitor.jobs.runner import current_job
+from monitor.stations.codes import rows_of
 from monitor.waveforms import archive, backlog, job_requests, queries
 from monitor.waveforms.models import LATEST, Segment, Unscanned
 from monitor.waveforms.queries import Site
@@ -120,10 +122,7 @@ def scan_streamed(site: Site, sites: Sequence[Site], scanned: Scanned, horizon: 
 
 
 def _rows(site: Site) -> QuerySet[Unscanned]:
-    chosen = Q(pk__in=[])
-    for network, station in site.codes:
-        chosen |= Q(station=station, network__in=(network, "")) if network else Q(station=station)
-    return Unscanned.objects.filter(chosen)
+    return Unscanned.objects.filter(rows_of(site.codes))
 
 
 def _scan_piece(
@@ -151,7 +150,7 @@ def _scan_piece(
             # Samples that the numerics choke on must not hold up every other station for ever.
             scanned.warn(f"{one.label} could not be scanned from {start:%Y-%m-%d %H:%M}: {error}")
     with transaction.atomic():
-        bulk.lock("detection")
+        bulk.lock(backlog.LOCK)
         if not _strike(seen, start, end):
             # Another worker has scanned this meanwhile, perhaps with more data than were read here.
             return True
@@ -222,7 +221,7 @@ def _tiles(picker: Picker, span: Span, seen: Sequence[Unscanned]) -> Iterator[Sp
 def _strike(seen: Sequence[Unscanned], start: datetime, end: datetime) -> bool:
     """Take a span out of these rows; false if they are not as they were."""
     ids = [row.pk for row in seen]
-    chunks = [Unscanned.objects.filter(pk__in=ids[index : index + 500]) for index in range(0, len(ids), 500)]
+    chunks = [Unscanned.objects.filter(pk__in=batch) for batch in bulk.batches(ids)]
     now = {row for rows in chunks for row in rows.values_list("pk", "start", "end")}
     if now != {(row.pk, row.start, row.end) for row in seen}:
         return False

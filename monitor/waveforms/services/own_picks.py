@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from locator import model
 from locator.pick_methods import METHODS, SECOND_PASS
@@ -20,6 +20,7 @@ from monitor.events import signals
 from monitor.events.job_requests import queue_location
 from monitor.events.models import AUTOMATIC_AUTHOR, Pick
 from monitor.events.services import ingest
+from monitor.stations.codes import rows_of
 from monitor.waveforms.job_requests import leading_job
 from monitor.waveforms.models import Withdrawal
 from monitor.waveforms.queries import Site
@@ -32,8 +33,8 @@ _UNSETTLED_SHARE = 0.2
 
 def picks_at(site: Site, start: datetime, end: datetime) -> QuerySet[Pick]:
     """The site's timed picks, removed ones too, but for those that a picker has withdrawn."""
-    rows = Pick.objects.filter(station=site.station, time__range=(start, end), withdrawal=None)
-    return rows.filter(Q(network__in=(site.network, "")) if site.network else Q()).order_by("time", "pk")
+    rows = Pick.objects.filter(rows_of([(site.network, site.station)]), withdrawal=None)
+    return rows.filter(time__range=(start, end)).order_by("time", "pk")
 
 
 def is_untouched(row: Pick, methods: Sequence[str] = METHODS) -> bool:

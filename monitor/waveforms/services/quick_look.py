@@ -18,9 +18,10 @@ from locator.traveltime.phases import onset_type
 from locator.waveforms import Record
 from monitor import bulk
 from monitor.events.models import Pick
-from monitor.waveforms import archive, queries
+from monitor.stations.codes import Code
+from monitor.waveforms import archive, backlog, queries
 from monitor.waveforms.models import LATEST, Segment, Unscanned
-from monitor.waveforms.queries import Code, Site
+from monitor.waveforms.queries import Site
 from monitor.waveforms.services import detection
 
 # An onset may show only once this much record follows it.
@@ -85,7 +86,7 @@ def look(progress: Callable[[str], None]) -> detection.Scanned:
 @transaction.atomic
 def _gather(spans: dict[Code, tuple[datetime, datetime]], fresh: Sequence[int]) -> dict[Code, timedelta]:
     """Make one row of each station's packets, and say how much each holds. Newer fresh rows stay."""
-    bulk.lock("detection")
+    bulk.lock(backlog.LOCK)
     looked_at = set(fresh)
     rows = Unscanned.objects.filter(streamed=True, station__in={station for _, station in spans})
     columns = ("network", "station", "start", "end", "created_at")
@@ -99,8 +100,8 @@ def _gather(spans: dict[Code, tuple[datetime, datetime]], fresh: Sequence[int]) 
         starts, ends, created = zip(*group, strict=True)
         merged[code] = dict(zip(columns, (*code, min(starts), max(ends), min(created)), strict=True))
         lengths[code] = max(ends) - min(starts)
-    for first in range(0, len(gone), 5000):
-        Unscanned.objects.filter(pk__in=gone[first : first + 5000]).delete()
+    for batch in bulk.batches(gone):
+        Unscanned.objects.filter(pk__in=batch).delete()
     bulk.insert(Unscanned, [row | {"streamed": True} for row in merged.values()])
     return lengths
 

@@ -54,6 +54,13 @@ def test_a_magnitude_and_a_depth_that_go_there_and_back_end_at_the_latest():
     assert take(account()).revision == event.revision
 
 
+@pytest.mark.parametrize(("author", "latest"), [("admin", 5.4), ("feed USGS", 5.0)])
+def test_the_same_undated_file_again_counts_only_from_a_feed(author, latest):
+    for mb in (5.0, 5.4, 5.0):
+        ingest.store_events([account(mb)], author=author, batch=f"the file that says {mb}")
+    assert Event.objects.get().magnitude == latest
+
+
 def test_dated_accounts_count_in_the_order_that_they_were_made():
     first, second, third = (
         account(minutes=1),
