@@ -19,7 +19,7 @@ from monitor.association.models import SPREAD, STRETCH, Detection
 from monitor.events import convert
 from monitor.events.models import AUTOMATIC_AUTHOR, Change, Event, Origin, Pick, Report
 from monitor.events.setup import network_inventory
-from monitor.stations.codes import Code
+from monitor.stations.codes import Code, is_among
 from monitor.stations.queries import example_codes
 from monitor.waveforms import archive, queries
 from monitor.waveforms.models import Segment, Unscanned
@@ -121,8 +121,14 @@ class Scene:
                 span for four in parts for span in (four[:2], four[2:]) if span[0] < span[1]
             ]
         examples, coverage = example_codes(), {}
+        networks = defaultdict(list)
+        for network, code in spans:
+            networks[code].append(network)
         for site in queries.sites_of(sorted(spans)):
-            own = _joined(span for codes in spans if _records_for(codes, site) for span in spans[codes])
+            namesakes = ((network, code) for _, code in site.codes for network in networks[code])
+            own = _joined(
+                span for codes in namesakes if is_among(site.codes, *codes) for span in spans[codes]
+            )
             station = self.inventory.get(site.station, own[0][0], site.network) if own else None
             listens = station and profiles.picker_at(station).enabled
             if station and listens and ((station.network, station.code) in examples) == self.example:
@@ -219,10 +225,6 @@ def _authored_relations() -> Iterable[ForeignObjectRel]:
         if relation.field.model._meta.app_label != Event._meta.app_label
         and any(column.name == "author" for column in relation.field.model._meta.fields)
     )
-
-
-def _records_for(codes: Code, site: queries.Site) -> bool:
-    return any(queries.Site(*each).has(*codes) for each in site.codes if each[1] == codes[1])
 
 
 def _joined(spans: Iterable[Span]) -> list[Span]:

@@ -12,6 +12,8 @@ from monitor.jobs.models import Priority
 from monitor.jobs.registry import job_kind
 from monitor.jobs.runner import Run, current_job
 from monitor.jobs.services import enqueue
+from monitor.waveforms import backlog
+from monitor.waveforms.job_requests import LIVE_PASS_DELAY_S
 
 JOB = "mechanism"
 
@@ -29,7 +31,8 @@ def solve(run: Run, event_id: int) -> dict[str, Any] | None:
 
 @receiver(signals.origin_preferred)
 def solve_located(event: Event, **_: Any) -> None:
-    _queue([event.pk])
+    # A live event is located again with every few picks, and one run serves them all.
+    _queue([event.pk], LIVE_PASS_DELAY_S if event.time and backlog.is_live(event.time) else 0.0)
 
 
 @receiver(signals.events_imported)
@@ -37,7 +40,7 @@ def solve_imported(event_ids: list[int], **_: Any) -> None:
     _queue(event_ids)
 
 
-def _queue(event_ids: Iterable[int]) -> None:
+def _queue(event_ids: Iterable[int], delay_s: float = 0.0) -> None:
     """Those with enough polarities, and those whose mechanism may have lost them."""
     read = Pick.objects.filter(event__in=event_ids, removed=False, polarity__in=("positive", "negative"))
     enough = read.values("event").annotate(count=Count("pk")).filter(count__gte=MIN_POLARITIES)
@@ -46,4 +49,11 @@ def _queue(event_ids: Iterable[int]) -> None:
         enough.values_list("event", flat=True).union(solved.values_list("event", flat=True))
     ):
         title = f"Find the focal mechanism of event {event_id}"
-        enqueue(JOB, {"event_id": event_id}, title=title, key=f"{JOB}:{event_id}", parent=current_job())
+        enqueue(
+            JOB,
+            {"event_id": event_id},
+            title=title,
+            key=f"{JOB}:{event_id}",
+            delay_s=delay_s,
+            parent=current_job(),
+        )

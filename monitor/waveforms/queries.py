@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 
 from locator import model
 from locator.errors import InputError
+from locator.inventory import Inventory
 from locator.model import station_label
 from locator.picking import Picker, site_picker, spacing_km
 from locator.picking.phasenet.weights import weights_folder
@@ -133,7 +134,7 @@ def picker_settings(site: Site, time: datetime) -> tuple[PickerSettings, float |
     station = inventory.get(site.station, time, site.network)
     if station is None:
         return profiles.default.picker_for(site.network, site.station), None
-    running = [other for other in _neighbours(inventory) if other.covers(time)]
+    running = [other for other in _neighbours(inventory, station_queries.edition()) if other.covers(time)]
     return profiles.picker_at(station), spacing_km(station, running)
 
 
@@ -145,7 +146,8 @@ def models_by_name() -> dict[str, ModelChoice]:
     return own | {name: name for name in model.MODEL_NAMES}
 
 
-def _neighbours(inventory: Iterable[model.Station]) -> list[model.Station]:
+@lru_cache(maxsize=2)
+def _neighbours(inventory: Inventory, edition: str) -> list[model.Station]:
     """The stations that locate events together. An array counts once."""
     rows = Array.objects.values_list(
         "elements__network__code", "elements__code", "station__network__code", "station__code"

@@ -104,8 +104,8 @@ def scan_backlog(budget_s: float, progress: Callable[[str], None], parent: Job |
             sites = queries.sites_of(row[:2] for row in codes.order_by("-last", "network", "station"))
             for site in sites:
                 progress(site.label)
-                rows = _rows(site).filter(which, fresh=False) | _rows(site).filter(which) & backlog.due()
-                if _scan_piece(site, rows, sites, scanned, parent):
+                # Only what is due: the newest piece is taken first, and a feed always has a newer one.
+                if _scan_piece(site, _rows(site).filter(which) & backlog.due(), sites, scanned, parent):
                     busy = True
                     if which is not live or time.monotonic() >= deadline:
                         break

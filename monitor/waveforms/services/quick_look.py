@@ -88,7 +88,9 @@ def _gather(spans: dict[Code, tuple[datetime, datetime]], fresh: Sequence[int]) 
     """Make one row of each station's packets, and say how much each holds. Newer fresh rows stay."""
     bulk.lock(backlog.LOCK)
     looked_at = set(fresh)
-    rows = Unscanned.objects.filter(streamed=True, station__in={station for _, station in spans})
+    # What a scan has left of a row stays apart, or it would be joined to data that are scanned already.
+    stations = {station for _, station in spans}
+    rows = Unscanned.objects.filter(streamed=True, begun=False, station__in=stations)
     columns = ("network", "station", "start", "end", "created_at")
     merged: dict[Code, dict[str, object]] = {}
     lengths, gone, groups = {}, [], defaultdict(list)

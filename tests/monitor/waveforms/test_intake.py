@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from locator.picking import pick_records
+from locator.picking.site import tiles
 from locator.waveforms import miniseed, read_records
 from monitor.events.models import Pick
 from monitor.waveforms import archive, backlog, intake, sds
@@ -106,3 +107,22 @@ def test_real_live_data_are_picked_within_seconds_and_settle_on_the_picks_of_the
     ]
     assert len(delays_s) >= 0.9 * len(settled) > 10
     assert np.median(delays_s) < 4
+
+
+def test_a_feed_that_runs_on_past_the_half_hour_leaves_nothing_overdue(monkeypatch):
+    monkeypatch.setattr(backlog, "LIVE", timedelta(hours=1))
+    half_hour, _ = next(tiles(timezone.now() - timedelta(minutes=5), timezone.now()))
+    contents = records(STREAM, half_hour - timedelta(minutes=1), 100, np.tile(SAMPLES, 2))
+    coming = [(STREAM, miniseed.parse(content)) for content in contents]
+
+    def stream_on(label=None):
+        intake.append([coming.pop(0)])
+        quick_look.look(lambda label: None)
+
+    while coming[0][1].start < half_hour + timedelta(seconds=10):
+        stream_on()
+    Unscanned.objects.update(created_at=timezone.now() - 3 * backlog.SETTLE)
+    assert backlog.lag_s() > 100
+    # A packet comes before each piece that is scanned.
+    assert detection.scan_backlog(1e9, stream_on).finished
+    assert not backlog.due().exists() and backlog.lag_s() < 10
