@@ -74,6 +74,9 @@ def predicted_times(
         times: dict[str, datetime] = {}
         for phase in ("P", "S", *(_REGIONAL_PHASES if distance_deg < _REGIONAL_DEG else _DISTANT_PHASES)):
             time = prediction.time(row, phases.index(phase))
+            # Lg is made of S waves. Near the source its one speed would put it before the first of them.
+            if phase == "Lg" and time and time < times.get("S", time):
+                continue
             if time and all(abs(time - other) > _SAME_ARRIVAL for other in times.values()):
                 times[phase] = time
         found.append(times)

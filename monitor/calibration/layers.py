@@ -78,12 +78,14 @@ def directions(event: Event) -> list[dict[str, Any]]:
             "raw": float(wrap_degrees((pick.backazimuth or 0.0) - true)),
             "calibrated": left.get(pick.pk) if origin.calibration else None,
             "url": array_url(station.label),
+            "drawn": pick.use_backazimuth or pick.slowness_s_deg is not None,
         }
         found.setdefault(station.label, row)
     return sorted(found.values(), key=lambda row: row["distance_deg"])
 
 
 def event_wedges(event: Event) -> dict[str, Any]:
+    """Of arrays, and of single stations where their direction is in use."""
     return _collection(
         [
             _marker(
@@ -93,6 +95,7 @@ def event_wedges(event: Event) -> dict[str, Any]:
                 title=f"{row['station'].label} read {row['observed']:.1f}° for {row['true']:.1f}°",
             )
             for row in directions(event)
+            if row["drawn"]
         ]
     )
 

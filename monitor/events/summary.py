@@ -1,5 +1,6 @@
 """The columns that an event copies from its parts, and which magnitude and mechanism it prefers."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -100,7 +101,8 @@ def best_mechanism(event: Event) -> FocalMechanism | None:
 
 
 def region_name(latitude: float, longitude: float) -> str:
-    return str(_regions().get_region(longitude, latitude)).title().replace(" Of ", " of ").replace("'S", "'s")
+    name = str(_regions().get_region(longitude, latitude)).title().replace(" Of ", " of ").replace("'S", "'s")
+    return re.sub(r"\b[NS][ew]\b", lambda compass: compass[0].upper(), name)
 
 
 @cache

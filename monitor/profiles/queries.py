@@ -66,11 +66,11 @@ def use_of(model: Model) -> str:
     name = model_name(model)
     users = [profile for profile in current_profiles().all if profile.model == model]
     if users:
-        places = [f"the region of the profile {each.name}" if each.region else "general" for each in users]
-        return f"the model {name} locates new events in {' and '.join(places)}"
+        places = [f"the region of the profile “{each.name}”" if each.region else "general" for each in users]
+        return f"the model “{name}” locates new events in {' and '.join(places)}"
     if (waiting := waiting_model()) and waiting.value == model:
-        return f"the model {name} will be used as soon as stations or picks show where the local network is"
-    return f"the model {name} is kept, but no profile uses it; choose it on the settings page"
+        return f"the model “{name}” will be used as soon as stations or picks show where the local network is"
+    return f"the model “{name}” is kept, but no profile uses it; choose it on the settings page"
 
 
 def value_of(row: models.Profile) -> Profile:

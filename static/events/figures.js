@@ -214,7 +214,7 @@ export const FIGURES = {
       ({ depth }) => depth,
       { along_km: (event) => x(event).toFixed(3) },
       {
-        title: "Depth (km) by km from A to B",
+        title: "Depth section from A to B (km)",
         x: { domain: [0, line?.lengthKm] },
         y: { reverse: true, zero: true },
         empty: line ? "No event lies this near the line." : "Draw a line on the map.",

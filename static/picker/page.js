@@ -8,7 +8,7 @@ import { toast } from "../pages/toast.js";
 import { EventChart } from "../review/chart.js";
 import { showHeading } from "../review/heading.js";
 import { PLOTS } from "../review/plots.js";
-import { alerts, leap, STATUS_TONES } from "../review/solution.js";
+import { alerts, leap, statusBadge } from "../review/solution.js";
 import { commitDialog } from "../review/storing.js";
 import { Workbench } from "../review/workbench.js";
 import { bindGestures } from "./gestures.js";
@@ -88,7 +88,7 @@ function showStations(map, picker, fit) {
 }
 
 function showSolution(element, bench) {
-  const { origin, status, message, magnitudes, disagreements } = bench.view;
+  const { origin, message, magnitudes, disagreements } = bench.view;
   const figures = origin && [
     `${position(origin.latitude, origin.longitude, 3)}, ${number(origin.depth_km)} km deep`,
     h("br"),
@@ -103,7 +103,7 @@ function showSolution(element, bench) {
   ];
   const badge = disagreements?.length
     ? h("span", { class: "badge bad", title: disagreements.join(" ") }, "disagrees")
-    : h("span", { class: `badge ${STATUS_TONES[status] ?? ""}`, title: message }, status);
+    : statusBadge(bench.view, message);
   replace(element, alerts(bench), leap(bench), h("p", null, badge, " ", figures ?? message));
 }
 

@@ -13,12 +13,15 @@ export function showHeading(element, { record: { event }, trial, state, view }) 
   const size = event.magnitude == null ? "" : `${event.magnitude_type || "M"} ${number(event.magnitude)} · `;
   const title = size + (event.place || event.region || name);
   Object.assign(element.querySelector("h1"), { textContent: title, title: `${title}\n${event.region}` });
+  const [day, clock] = utc(event.time).split(" ");
   replace(
     element.querySelector("#labels"),
     h(
       "span",
       { class: "muted", title: [name, event.description].join("\n") },
-      `${utc(event.time)} · no. ${event.id}`,
+      day,
+      clock && h("span", { class: "time-of-day" }, ` ${clock}`),
+      ` · no. ${event.id}`,
     ),
     badge(
       event.review_status,

@@ -8,7 +8,7 @@ const MOST_LISTED = 3;
 const [LEAP_AXES, USUAL_AXIS_KM, LEAP_KM] = [2, 5, [0.2, 50]];
 const ONE_SIDED_GAP = 300;
 
-export const STATUS_TONES = {
+const STATUS_TONES = {
   located: "ok",
   ambiguous: "warn",
   underdetermined: "warn",
@@ -278,16 +278,21 @@ export function alerts(workbench) {
   ];
 }
 
+/** An event that all stations see from one side is not shown as well located. */
+export function statusBadge({ status, origin }, title = null) {
+  const oneSided = status === "located" && origin?.ellipse && origin.gap > ONE_SIDED_GAP;
+  return h("span", { class: `badge ${oneSided ? "warn" : (STATUS_TONES[status] ?? "")}`, title }, status);
+}
+
 function verdict({ view, selection }) {
-  const { status, message, conflicts, origin } = view;
-  const doubtful = status === "located" && origin?.ellipse && origin.gap > ONE_SIDED_GAP;
+  const { status, message, conflicts } = view;
   const keys = conflicts
     .filter((conflict) => message.includes(conflict.message))
     .flatMap((conflict) => conflict.keys);
   return h(
     "p",
     null,
-    h("span", { class: `badge ${doubtful ? "warn" : (STATUS_TONES[status] ?? "")}` }, status),
+    statusBadge(view),
     ` ${message || (SILENT_STATUS[status] ?? "")} `,
     keys.length > 0 &&
       h("button", { type: "button", class: "small quiet", onclick: () => selection.set(keys) }, "Select"),

@@ -87,7 +87,7 @@ def test_a_typed_model_is_drawn_round_previewed_committed_and_reverted(open_page
     page.get_by_label("Name").fill("Crust")
     page.get_by_label("Or type the layers").fill("0 5.6 3.2\n30 8.0 4.6")
     page.get_by_role("button", name="Add the model").click()
-    expect(page.get_by_text("locates new events in the region of the profile Crust")).to_be_visible()
+    expect(page.get_by_text("locates new events in the region of the profile “Crust”")).to_be_visible()
     expect(page.locator("figure.plot svg").first).to_be_visible()
     checked(page)
 

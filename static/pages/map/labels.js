@@ -2,7 +2,7 @@
 import { cssColour, pageScale } from "../dom.js";
 import { copiesInView } from "./canvas.js";
 import { toUnit, wrapLongitude } from "./projections.js";
-import { WEDGE_PX } from "./wedges.js";
+import { wedgeLength } from "./wedges.js";
 
 const CHARACTER_PX = 6;
 const STEP_PX = 25;
@@ -35,24 +35,27 @@ export function lineMark({ positions, properties }, projection, view) {
 }
 
 /** Where a label may start: along its line, or on any side of its point. */
-function startsOf({ x, y, radius, places, properties }, width, height) {
+function startsOf({ x, y, radius, places, properties }, width, height, view) {
   if (places) return places.map((place) => [place.x - width / 2, place.y]);
   const gap = radius * 1.2 + (properties.gap ?? 3);
   if (!properties.wedges) return [x + gap, x - gap - width].map((start) => [start, y]);
   // Above or below, whichever is nearer once the wedges on that side are cleared.
   const northings = properties.wedges.map(([azimuth]) => Math.cos((azimuth * Math.PI) / 180));
   const clearance = (side) =>
-    Math.max(gap, ...northings.map((northing) => -side * northing * WEDGE_PX * pageScale()));
+    Math.max(gap, ...northings.map((northing) => -side * northing * wedgeLength(properties)));
+  const [left, right] = [view.margin.x + 2, view.width - view.margin.x - 2];
+  const start =
+    x < left || x > right ? x - width / 2 : Math.min(Math.max(x - width / 2, left), right - width);
   return [-1, 1]
     .sort((a, b) => clearance(a) - clearance(b))
-    .map((side) => [x - width / 2, y + side * (clearance(side) + height * 0.8)]);
+    .map((side) => [start, y + side * (clearance(side) + height * 0.8)]);
 }
 
-/** Writes each mark's label at the first of its places that is free, if it has one. */
-export function writeLabels(context, marks) {
+/** Writes each mark's label at the first of its places that is free, if it has one. `sources` stay in sight. */
+export function writeLabels(context, marks, view, sources = []) {
   const height = 11 * pageScale();
   Object.assign(context, {
-    lineWidth: 3.5,
+    lineWidth: 5,
     lineJoin: "round",
     textBaseline: "middle",
     strokeStyle: cssColour("land"),
@@ -68,8 +71,11 @@ export function writeLabels(context, marks) {
     named.add(name);
     const { width } = context.measureText(label);
     const boxAt = ([x, y]) => L.bounds([x - 2, y - height / 2 - 1], [x + width + 2, y + height / 2 + 1]);
-    const start = startsOf(mark, width, height).find(
-      (place) => !written.some((other) => other.overlaps(boxAt(place))),
+    const kept = sources
+      .filter((source) => source !== mark)
+      .map(({ x, y, clear }) => L.bounds([x - clear, y - clear], [x + clear, y + clear]));
+    const start = startsOf(mark, width, height, view).find(
+      (place) => ![...kept, ...written].some((other) => other.overlaps(boxAt(place))),
     );
     if (!start) continue;
     written.push(boxAt(start));

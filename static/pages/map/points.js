@@ -16,6 +16,7 @@ const HIT_MARGIN_PX = 3;
 const EQUATOR_KM = 40075;
 // A symbol would hide much of a region that is smaller than this.
 const SMALL_REGION_PX = 22;
+const CLEAR_PX = 45;
 
 const sizeOf = ({ properties }) => properties.size ?? DEFAULT_SIZE_PX;
 
@@ -25,9 +26,11 @@ function clearOfRegion(mark, { size }, { repeats }) {
   if (!properties.region_km) return mark;
   const stretch = repeats ? Math.cos((position[1] * Math.PI) / 180) : 1;
   const reach = (properties.region_km * size) / EQUATOR_KM / stretch;
-  if (reach > SMALL_REGION_PX * pageScale()) return mark;
+  // Labels keep off it too, or off the middle of a large one.
+  const clear = Math.min(Math.max(reach + 5, 14 * pageScale()), CLEAR_PX * pageScale());
+  if (reach > SMALL_REGION_PX * pageScale()) return { ...mark, clear };
   const ring = { ...properties, symbol: "circle", hollow: true, gap: 3 };
-  return { ...mark, radius: Math.round(Math.max(reach + 5, 9 * pageScale())), properties: ring };
+  return { ...mark, clear, radius: Math.round(Math.max(reach + 5, 9 * pageScale())), properties: ring };
 }
 
 function labelled(marks) {
@@ -118,7 +121,13 @@ export class PointCanvas {
     const [strong, faint] = [true, false].map((wanted) =>
       named.filter(({ properties }) => !properties.wedges && (properties.tone !== "muted") === wanted),
     );
-    writeLabels(context, [...arrays.filter((mark) => !crowded.has(mark)), ...strong, ...onLines, ...faint]);
+    const inOrder = [...arrays.filter((mark) => !crowded.has(mark)), ...strong, ...onLines, ...faint];
+    writeLabels(
+      context,
+      inOrder,
+      view,
+      this.#painted.filter(({ clear }) => clear),
+    );
   }
 
   #highlight(context, view) {
@@ -132,7 +141,7 @@ export class PointCanvas {
     context.lineWidth = 1.8;
     for (const { x, y, radius } of ringed)
       context.stroke(new Path2D(symbolPath("circle", radius, Math.round(x), Math.round(y))));
-    writeLabels(context, labelled(marks));
+    writeLabels(context, labelled(marks), view);
   }
 
   /** The layer's marks, smaller and fewer where there are many. */

@@ -2,10 +2,14 @@
 import { cssColour, pageScale } from "../dom.js";
 import { toUnit } from "./projections.js";
 
-export const WEDGE_PX = 36;
+const WEDGE_PX = 36;
+// A rose is all wedges, and at their full length would hide a continent.
+const ROSE_PX = 24;
 // Of arrays that lie closer than this, only the first is drawn in full.
 const SPACING_PX = 105;
 const RADIANS = Math.PI / 180;
+
+export const wedgeLength = ({ wedges }) => (wedges.length > 1 ? ROSE_PX : WEDGE_PX) * pageScale();
 
 /** The way north on the screen, as a canvas counts angles. */
 function northAt([longitude, latitude], projection) {
@@ -15,7 +19,7 @@ function northAt([longitude, latitude], projection) {
 
 /** Paints the wedges of the marks that have room, and gives those that have none. */
 export function paintWedges(context, marks, projection) {
-  const [length, spacing] = [WEDGE_PX * pageScale(), SPACING_PX * pageScale()];
+  const spacing = SPACING_PX * pageScale();
   const [drawn, crowded] = [[], new Set()];
   for (const mark of marks) {
     if (drawn.some(({ x, y }) => Math.hypot(x - mark.x, y - mark.y) < spacing)) crowded.add(mark);
@@ -26,7 +30,7 @@ export function paintWedges(context, marks, projection) {
   context.save();
   context.fillStyle = colour;
   for (const { x, y, position, properties } of drawn) {
-    const north = northAt(position, projection);
+    const [north, length] = [northAt(position, projection), wedgeLength(properties)];
     const ray = (angle) => new Path2D(`M${x},${y}l${length * Math.cos(angle)},${length * Math.sin(angle)}`);
     for (const [azimuth, residual] of properties.wedges) {
       const [from, to] = [azimuth, azimuth + residual].map((degrees) => north + degrees * RADIANS);

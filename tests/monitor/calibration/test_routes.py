@@ -155,3 +155,13 @@ def test_a_lists_queries_do_not_grow_with_it(
     scientist.get(path)
     with django_assert_num_queries(count):
         scientist.get(path)
+
+
+def test_a_single_station_s_unused_direction_gets_no_wedge(scientist, events):
+    def wedges():
+        return scientist.get(f"/calibration/events/{events[0].pk}/azimuths/").json()["features"]
+
+    events[0].picks.update(use_backazimuth=False, slowness_s_deg=8.0)
+    assert wedges()
+    events[0].picks.update(slowness_s_deg=None)
+    assert not wedges()

@@ -67,7 +67,7 @@ def test_the_first_model_waits_until_picks_show_the_network_among_the_world_s_st
     run_jobs()
 
     job.refresh_from_db()
-    assert "the model crust locates new events in the region of the profile crust" in job.warnings
+    assert "the model “crust” locates new events in the region of the profile “crust”" in job.warnings
     assert Event.objects.get().preferred_origin.model == "crust"
     profiles = queries.current_profiles()
     assert (profiles.at(LATITUDE, LONGITUDE).name, profiles.at(-LATITUDE, LONGITUDE).name) == (
