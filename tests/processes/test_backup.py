@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 STORED_SITES = sorted((Path(__file__).parent / "stored_sites").glob("*.zip"))
 
 

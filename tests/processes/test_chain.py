@@ -6,7 +6,7 @@ from tests.processes.chain import catalogue, cut_otherwise, rounded, score, stat
 from tests.processes.site import Site
 from tests.reference_events import references
 
-pytestmark = pytest.mark.processes
+pytestmark = pytest.mark.slow
 PATIENCE_S = 500
 
 

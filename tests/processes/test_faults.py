@@ -13,6 +13,8 @@ import pytest
 from tests.catalogue import arrivals_csv, ring_of_stations, stations_csv
 from tests.processes.servers import wait_until
 
+pytestmark = pytest.mark.slow
+
 STATIONS = ring_of_stations()
 EVENTS, PICKS_EACH = 60, 16
 BULLETIN = arrivals_csv(STATIONS, EVENTS)

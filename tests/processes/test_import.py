@@ -1,8 +1,12 @@
 import json
 from statistics import median
 
+import pytest
+
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from tests.catalogue import arrivals_csv, ring_of_stations, stations_csv
+
+pytestmark = pytest.mark.slow
 
 STATIONS = ring_of_stations()
 

@@ -14,6 +14,8 @@ from locator.waveforms import miniseed
 from tests.processes.seedlink_server import Ring, records
 from tests.processes.servers import wait_until
 
+pytestmark = pytest.mark.slow
+
 STREAMS = [f"XX.S{number}..HH{letter}" for number in range(4) for letter in "ZNE"]
 RESUMED_WITHIN_S = 60
 

@@ -3,10 +3,13 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pytest
 import requests
 
 from tests.catalogue import arrivals_csv, ring_of_stations, stations_csv
 from tests.processes.servers import wait_until
+
+pytestmark = pytest.mark.slow
 
 STATIONS = ring_of_stations()
 

@@ -6,6 +6,9 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+import pytest
+
+pytestmark = pytest.mark.slow
 
 TUTORIAL = Path(__file__).parents[2] / "docs/tutorial.md"
 
