@@ -21,3 +21,8 @@ class InputError(SeislociError):
 
 class StationLookupError(SeislociError):
     """A station code that matches no station at that time, or more than one."""
+
+
+def brief(message: object) -> str:
+    """A library's complaint as one short line, to be quoted in ours."""
+    return " ".join(str(message).split())[:300]

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from locator.channel_codes import is_seismometer
 from locator.errors import StationLookupError
 from locator.geodesy import Floats, distance_km, to_vector
 from locator.model import ChannelDepth, Pick, Station, station_label
@@ -27,7 +28,6 @@ _LABEL_AND_CHANNEL = re.compile(r"([A-Za-z0-9]{1,2})([._])([A-Za-z0-9-]+)\2()(\w
 _CHANNEL_FIRST = re.compile(
     r"([A-Za-z0-9-]{0,2})\.([A-Za-z0-9]+)\.([A-Za-z0-9?]{3}|--?)\.([A-Za-z0-9-]{0,2})"
 )
-_SEISMOMETERS = "HLP"  # SEED's instrument codes for high gain, low gain and geophones
 
 
 class Codes(NamedTuple):
@@ -47,6 +47,12 @@ def split_label(label: str) -> Codes | None:
     if match := _LABEL.fullmatch(label) or _LABEL_AND_CHANNEL.fullmatch(label):
         return Codes(match[1], match[3], (match[4] or "").strip("-_"), match[5] or "")
     return None
+
+
+def is_at(pick: Pick, network: str, code: str) -> bool:
+    """Whether a pick is of this station. Either may leave the network out."""
+    networks = {pick.network.upper(), network.upper()} - {""}
+    return pick.station.upper() == code.upper() and len(networks) < 2
 
 
 def burial_m(ground_m: float, channel_elevation_m: float | None, depth_m: float | None) -> float:
@@ -201,7 +207,7 @@ def _at_sensor(epochs: list[Station], time: datetime | None, location: str, chan
             time is None or sensor.covers(time),
             bool(channel) and sensor.channel[:2].upper() == channel[:2].upper(),
             bool(location or channel) and sensor.location.strip("- ") == location.strip("- "),
-            sensor.channel[1:2].upper() in _SEISMOMETERS,
+            is_seismometer(sensor.channel),
             sensor.depth_m,
         )
 

@@ -13,12 +13,19 @@ from locator.origin_methods import GIVEN
 # Depths below sea level: from the highest summit to the deepest earthquake.
 MIN_DEPTH_KM = -9.0
 MAX_DEPTH_KM = 700.0
+DEFAULT_DEPTH_KM = 10.0  # of a source whose depth is not known
 # The Earth models that ObsPy ships.
 MODEL_NAMES = ("ak135", "iasp91", "prem", "sp6", "jb", "herrin", "pwdk", "1066a", "1066b", "ak135f_no_mud")
 MAX_LAYERS = 200
 # The fewest first motions that give a focal mechanism (Hardebeck and Shearer 2002).
 MIN_POLARITIES = 8
 _MAX_SPEED_KM_S = 15
+
+
+def working_depth_km(*depths_km: float | None) -> float:
+    """The first depth that is known, brought within the tables, which an agency's need not be."""
+    known = next((depth for depth in depths_km if depth is not None), DEFAULT_DEPTH_KM)
+    return float(min(max(known, MIN_DEPTH_KM), MAX_DEPTH_KM))
 
 
 def station_label(network: str, code: str) -> str:
@@ -327,7 +334,7 @@ class Event:
         origin = self.origin
         if not origin or not origin.depth_fixed or origin.depth_km is None or origin.method == GIVEN:
             return None
-        return min(max(origin.depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM)
+        return working_depth_km(origin.depth_km)
 
 
 def _standing(parts: Sequence[Origin | Magnitude], preferred: int | None) -> int | None:

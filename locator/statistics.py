@@ -48,6 +48,16 @@ def robust_sigma(values: ArrayLike) -> float:
     return MAD_TO_SIGMA * float(np.median(np.abs(values - np.median(values))))
 
 
+def median_error(values: ArrayLike, usual_scatter: float) -> float:
+    """The standard error of the values' median.
+
+    The usual scatter counts as two more values, so that a few which agree by chance do not claim too much.
+    """
+    count = np.size(values)
+    variance = ((count - 1) * robust_sigma(values) ** 2 + 2 * usual_scatter**2) / (count + 1)
+    return (MEDIAN_TO_MEAN_ERROR if count > 2 else 1.0) * math.sqrt(variance / count)
+
+
 def student_density(scaled: NDArray[np.float64], freedom: float) -> NDArray[np.float64]:
     """Student's t, of residuals in units of its scale."""
     peak = math.gamma((freedom + 1) / 2) / math.gamma(freedom / 2) / math.sqrt(math.pi * freedom)

@@ -8,8 +8,8 @@ from scipy import ndimage
 from scipy.spatial.distance import pdist
 
 from locator.arrays.geometry import Geometry
-from locator.arrays.steered_fit import SIGMAS
 from locator.geodesy import KM_PER_DEG, Floats
+from locator.statistics import SIGMAS_FOR_90
 
 _FREQUENCIES = 24
 
@@ -61,7 +61,7 @@ def expected_errors(
     ``timing_error_s`` is the standard error of the wave's time at one element.
     """
     geometry.require_plane()
-    spread = geometry.slowness_covariance(np.full(len(geometry), (SIGMAS * timing_error_s) ** 2))
+    spread = geometry.slowness_covariance(np.full(len(geometry), (SIGMAS_FOR_90 * timing_error_s) ** 2))
     sin, cos = np.sin(np.radians(backazimuths)), np.cos(np.radians(backazimuths))
     along, across = (
         np.sqrt(np.einsum("ik,ij,jk->k", axis, spread, axis))

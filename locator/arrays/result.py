@@ -10,9 +10,10 @@ import numpy as np
 from locator.arrays.gather import Gather
 from locator.arrays.geometry import Geometry
 from locator.arrays.settings import Settings
-from locator.arrays.steered_fit import SIGMAS, SteeredFit
+from locator.arrays.steered_fit import SteeredFit
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.model import Pick
+from locator.statistics import SIGMAS_FOR_90
 from locator.waveforms.record import Fault, Record
 
 # Sound crosses the ground at 330–400 m/s (Sorrells and Herrin 1995); cold air and steep rays widen that.
@@ -23,11 +24,6 @@ _MIN_S_KM_S = 2.0
 # A slower wave has stayed in the crust or just under it, and so comes from a regional distance.
 _MAX_REGIONAL_KM_S = 8.8
 _REGIONAL_REACH_DEG, _DISTANT_REACH_DEG = 20.0, 100.0
-
-# A P wave that sweeps an array more slowly has stayed in the crust or just under it.
-MAX_REGIONAL_VELOCITY_KM_S = 8.8
-MAX_REGIONAL_DEG = 20.0
-MAX_DIRECT_P_DEG = 100.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -48,12 +44,6 @@ class Window:
     def velocity_km_s(self) -> float | None:
         """The apparent velocity; a wave from straight below has none."""
         return KM_PER_DEG / self.slowness_s_deg if self.slowness_s_deg > 1e-6 else None
-
-    @property
-    def max_distance_deg(self) -> float:
-        """How far off the source of a P wave with this apparent velocity may be."""
-        is_regional = (self.velocity_km_s or math.inf) < MAX_REGIONAL_VELOCITY_KM_S
-        return MAX_REGIONAL_DEG if is_regional else MAX_DIRECT_P_DEG
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -140,9 +130,9 @@ class Direction(Window):
         return replace(
             pick,
             backazimuth=round(self.backazimuth, 2) % 360.0,
-            backazimuth_uncertainty=max(round(self.backazimuth_error / SIGMAS, 2), 0.01),
+            backazimuth_uncertainty=max(round(self.backazimuth_error / SIGMAS_FOR_90, 2), 0.01),
             slowness_s_deg=round(self.slowness_s_deg, 3),
-            slowness_uncertainty_s_deg=max(round(self.slowness_error_s_deg / SIGMAS, 3), 0.001),
+            slowness_uncertainty_s_deg=max(round(self.slowness_error_s_deg / SIGMAS_FOR_90, 3), 0.001),
         )
 
     def as_dict(self) -> dict[str, Any]:

@@ -13,9 +13,7 @@ from scipy.spatial.distance import squareform
 from locator.arrays import lags
 from locator.arrays.gather import Gather
 from locator.geodesy import Floats
-
-CONFIDENCE = 0.9
-SIGMAS = float(stats.norm.ppf(0.5 + CONFIDENCE / 2))
+from locator.statistics import CONFIDENCE, SIGMAS_FOR_90
 
 _ROUNDS = 2
 # Pure L1 jumps when an element comes or goes. Once the bad ones are out, small residuals count by squares.
@@ -79,13 +77,15 @@ def assess(gather: Gather, first: int, length: int, slowness: Floats) -> Steered
     correlations, peaks, left_s = _remaining_lags(gather, windows)
     residuals_s = lags.lag_matrix(lags.consistent_lags(left_s, count), count)[0].mean(axis=1)
     variances = (
-        _noise_variances_s2(windows, gather.rate_hz) * _luck(gather, first, length, delays_s) * SIGMAS**2
+        _noise_variances_s2(windows, gather.rate_hz)
+        * _luck(gather, first, length, delays_s)
+        * SIGMAS_FOR_90**2
     )
     if freedom := count - _PLANE_PARAMETERS:
         scatter = (residuals_s**2).sum() / freedom
-        if scatter * SIGMAS**2 > variances.mean():
+        if scatter * SIGMAS_FOR_90**2 > variances.mean():
             # The more the scatter exceeds the noise, the more the error rests on its few degrees of freedom.
-            unexplained = 1 - variances.mean() / (scatter * SIGMAS**2)
+            unexplained = 1 - variances.mean() / (scatter * SIGMAS_FOR_90**2)
             quantile = stats.t.ppf(0.5 + CONFIDENCE / 2, freedom / unexplained**2)
             variances = variances + scatter * quantile**2 - variances.mean()
     coherence = float(correlations.at(np.zeros_like(left_s)).mean())

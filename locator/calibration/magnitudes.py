@@ -14,7 +14,8 @@ from locator.calibration.terms import MagnitudeTerm
 from locator.calibration.validation import Mask
 from locator.geodesy import Floats
 from locator.magnitude.curve import curve_for
-from locator.magnitude.network import median_error
+from locator.magnitude.network import STATION_SCATTER
+from locator.statistics import median_error
 
 # The size that a term may be expected to have; TXAR's constant for Pn is −0.35.
 PRIOR_SIZE = 0.5
@@ -89,7 +90,7 @@ def _references(readings: Sequence[MagnitudeReading], values: Floats) -> Floats:
 
 
 def _term(station: str, scale: str, phase: str, shortfalls: list[float]) -> MagnitudeTerm:
-    error = median_error(shortfalls)
+    error = median_error(shortfalls, STATION_SCATTER)
     trust = PRIOR_SIZE**2 / (PRIOR_SIZE**2 + error**2)
     return MagnitudeTerm(
         station=station,

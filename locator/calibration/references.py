@@ -17,8 +17,6 @@ from locator.magnitude.network import station_readings
 from locator.magnitude.preference import WELL_MEASURED_STATIONS
 from locator.mechanism.motions import first_motions, has_first_motion
 from locator.model import (
-    MAX_DEPTH_KM,
-    MIN_DEPTH_KM,
     MIN_POLARITIES,
     ArrayReading,
     Arrival,
@@ -27,6 +25,7 @@ from locator.model import (
     Origin,
     Pick,
     Station,
+    working_depth_km,
 )
 from locator.profile import MagnitudeSettings
 from locator.statistics import CONFIDENCE, radius_for
@@ -34,7 +33,6 @@ from locator.traveltime import EarthModel, canonical_phase, load_model, predict
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import BRANCHES, CORE_P, PHASE_INDEX, alternatives
 
-DEFAULT_DEPTH_KM = 10.0
 # What makes a located origin well constrained, unless the user says otherwise.
 MIN_STATIONS = 5
 MAX_GAP = 180.0
@@ -122,8 +120,7 @@ class _Event:
 
         self.reference, self.inventory = reference, inventory
         self.model = ModelId(model.name, model.key)
-        depth_km = DEFAULT_DEPTH_KM if reference.origin.depth_km is None else reference.origin.depth_km
-        self.options = Options(model=model, depth_km=min(max(depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM))
+        self.options = Options(model=model, depth_km=working_depth_km(reference.origin.depth_km))
         self.stations: dict[int, Station] = {}
         for index, pick in enumerate(reference.picks):
             try:

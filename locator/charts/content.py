@@ -8,9 +8,9 @@ import numpy as np
 
 from locator.errors import InputError
 from locator.geodesy import Floats, distance_azimuth, distance_km
-from locator.location.classical import DEFAULT_DEPTH_KM, Epicentre, cross_curves
+from locator.location.classical import Epicentre, cross_curves
 from locator.location.hyperbola import TravelCurve, delta_t_paths
-from locator.model import Station
+from locator.model import DEFAULT_DEPTH_KM, Station
 from locator.traveltime import load_model
 from locator.traveltime.loader import ModelChoice
 

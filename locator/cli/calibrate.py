@@ -24,7 +24,7 @@ from locator.calibration.references import MAX_GAP, MIN_STATIONS, is_constrained
 from locator.calibration.verdicts import judge
 from locator.cli.arguments import add_anchor_arguments, add_stations_argument, count, number
 from locator.cli.input_options import add_reading_arguments, read_options
-from locator.cli.output import add_format_argument, cell, print_json, print_table, warn
+from locator.cli.output import add_format_argument, cell, print_json, print_table, warn, write_file
 from locator.cli.profile_options import add_profile_arguments, chosen_profiles, commonest_profile
 from locator.errors import InputError
 from locator.formats import read_array_readings, read_events, read_stations
@@ -235,7 +235,7 @@ def _export(arguments: argparse.Namespace) -> None:
     else:
         paths = dict(zip([output], files.values(), strict=True))
     for path, text in paths.items():
-        _write(path, text)
+        write_file(path, text)
     _report(arguments, "files", [{"file": str(path)} for path in paths], {})
 
 
@@ -313,12 +313,7 @@ def _learn(
 
 def _write_calibration(arguments: argparse.Namespace, calibration: Calibration) -> None:
     [text] = export_calibration(calibration, "json").values()
-    _write(Path(arguments.output), text)
-
-
-def _write(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8")
+    write_file(Path(arguments.output), text)
 
 
 def _report(

@@ -9,7 +9,7 @@ import numpy as np
 
 from locator.calibration import export_calibration
 from locator.calibration.files.network_files import mean_delay_s
-from locator.cli.output import cell, print_json, print_table, warn
+from locator.cli.output import cell, print_json, print_table, warn, write_file
 from locator.cli.starts import read_catalogue
 from locator.errors import InputError
 from locator.geodesy import from_vector
@@ -32,8 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
     )
     for path, form in ((output, "json"), (model_file, "model")):
         if path:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text("".join(export_calibration(result.calibration, form).values()), encoding="utf-8")
+            write_file(path, "".join(export_calibration(result.calibration, form).values()))
     if left_out := len(catalogue.events) - len(result.calibration.events):
         warn(f"{left_out} of {len(catalogue.events)} events lack one place or enough picks, and are left out")
     if not result.verdict.is_proved:

@@ -12,8 +12,7 @@ from locator.cli.profile_options import add_profile_arguments, chosen_profiles, 
 from locator.errors import InputError
 from locator.formats import parse_time, read_stations
 from locator.inventory import Inventory
-from locator.location.classical import DEFAULT_DEPTH_KM
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.model import DEFAULT_DEPTH_KM, MAX_DEPTH_KM, MIN_DEPTH_KM
 from locator.traveltime import load_model
 
 _DAY_S = 86_400

@@ -11,9 +11,8 @@ from locator.features import collection
 from locator.formats import parse_time, read_events, read_stations
 from locator.inventory import Inventory
 from locator.location.by_profile import first_profile
-from locator.location.classical import DEFAULT_DEPTH_KM
 from locator.location.curves import event_curves
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Event
+from locator.model import DEFAULT_DEPTH_KM, MAX_DEPTH_KM, MIN_DEPTH_KM, Event, working_depth_km
 from locator.traveltime import load_model
 
 _MAX_IDS_NAMED = 8
@@ -56,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
             profile = first_profile(event.picks, inventory, profiles)
         model = models[profile.model]
         about = {"profile": profile.name, "model": model.name} if arguments.profile else {}
-        depth_km = _reported_depth_km(event) if arguments.depth is None else arguments.depth
+        depth_km = working_depth_km(arguments.depth, event.origin.depth_km if event.origin else None)
         curves = event_curves(
             event.picks,
             inventory,
@@ -82,9 +81,3 @@ def _chosen(events: list[Event], wanted: str | None, source: str) -> list[Event]
         )
         raise InputError(f"there is no event {wanted!r}; its events are {ids}", source)
     return chosen
-
-
-def _reported_depth_km(event: Event) -> float:
-    if event.origin is None or event.origin.depth_km is None:
-        return DEFAULT_DEPTH_KM
-    return min(max(event.origin.depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM)

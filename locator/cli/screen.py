@@ -15,10 +15,11 @@ from locator.formats import read_events, read_stations
 from locator.inventory import Inventory
 from locator.mechanism import FirstMotion, first_motions
 from locator.model import Magnitude, Origin, Pick
-from locator.source import figures, find_depth, screen
+from locator.source import DepthSettings, figures, find_depth, screen
 from locator.source.reports import screening_report
 from locator.source.tables import read_known_sites
 from locator.statistics import CONFIDENCE
+from locator.traveltime.loader import ModelChoice
 from locator.waveforms import Record
 
 _TIME_ERROR = timedelta(seconds=2)
@@ -47,12 +48,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     known_sites = read_known_sites(arguments.sites, **read_options(arguments)) if arguments.sites else []
     records, origin = recorded_event.load(arguments)
-    depth_km, uncertainty_km = arguments.depth or _echo_depth(records, origin)
+    model = chosen_profiles(arguments).at(origin.latitude, origin.longitude).model
+    depth_km, uncertainty_km = arguments.depth or _echo_depth(records, origin, model)
     given = (("mb", arguments.mb), ("Ms", arguments.ms))
     origin = replace(
         origin, depth_km=depth_km, depth_uncertainty_km=uncertainty_km, depth_confidence=CONFIDENCE
     )
-    picks, motions = _picks(arguments, origin)
+    picks, motions = _picks(arguments, origin, model)
     result = screen(
         records,
         origin,
@@ -75,7 +77,9 @@ def run(arguments: argparse.Namespace) -> None:
         )
 
 
-def _picks(arguments: argparse.Namespace, origin: Origin) -> tuple[Sequence[Pick], Sequence[FirstMotion]]:
+def _picks(
+    arguments: argparse.Namespace, origin: Origin, model: ModelChoice
+) -> tuple[Sequence[Pick], Sequence[FirstMotion]]:
     """Of the event in the file whose first pick comes soonest after the origin."""
     if not arguments.arrivals:
         return (), ()
@@ -87,10 +91,11 @@ def _picks(arguments: argparse.Namespace, origin: Origin) -> tuple[Sequence[Pick
     if not following:
         raise InputError("no event in it has its first pick just after the origin time", arguments.arrivals)
     picks, inventory = following[min(following)], Inventory(read_stations(arguments.stations, **options))
-    model = chosen_profiles(arguments).at(origin.latitude, origin.longitude).model
     return picks, first_motions(picks, inventory, origin, model)
 
 
-def _echo_depth(records: list[Record], origin: Origin) -> tuple[float | None, float | None]:
-    result = find_depth(records, origin)
+def _echo_depth(
+    records: list[Record], origin: Origin, model: ModelChoice
+) -> tuple[float | None, float | None]:
+    result = find_depth(records, origin, DepthSettings(model=model))
     return result.depth_km, result.uncertainty_km

@@ -10,6 +10,7 @@ from locator.formats.values import WOOD_ANDERSON_GAIN, scaled
 from locator.geodesy import KM_PER_DEG
 from locator.model import Event, Pick
 from locator.profile import MagnitudeSettings
+from locator.profile.settings import ml_correction
 
 if TYPE_CHECKING:
     from locator.formats.document import Document
@@ -167,8 +168,7 @@ def _rough_magnitude(scale: str, reading: Evidence) -> float:
     distance_km = max(reading.distance_km or _USUAL_DISTANCE_KM.get(scale, 1.0), 1.0)
     size = math.log10(reading.value)
     if scale == "ML":
-        decay = _CURVE.ml_spreading * math.log10(distance_km) + _CURVE.ml_attenuation_per_km * distance_km
-        return size + decay + _CURVE.ml_constant
+        return size + ml_correction(_CURVE, distance_km)
     if scale == "mb":
         return size - math.log10(reading.period_s or 1.0) + _USUAL_Q - 3
     return size - math.log10(reading.period_s or 20.0) + 1.66 * math.log10(distance_km / KM_PER_DEG) + 0.3

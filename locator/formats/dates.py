@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from locator.errors import InputError
 from locator.formats.limits import FileError
+from locator.times import from_seconds
 
 _MONTHS = (
     "january", "february", "march", "april", "may", "june",
@@ -70,7 +71,7 @@ def _parse(text: str, date_order: DateOrder, need_clock: bool) -> datetime:
         raise ValueError("it is too long")
     upper = text.upper()
     if _EPOCH_SECONDS.fullmatch(text):
-        return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=float(text.replace(",", ".")))
+        return from_seconds(float(text.replace(",", ".")))
     if _SPREADSHEET_DAY.fullmatch(text):
         raise ValueError(
             "it looks like a spreadsheet's day number; format the column as dates, or save as xlsx"

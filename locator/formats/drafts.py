@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 from locator.formats import limits
-from locator.model import Arrival, Event, FocalMechanism, Magnitude, Origin, Pick
+from locator.model import Arrival, Ellipse, Event, FocalMechanism, Magnitude, Origin, Pick
 
 # The name of the event that gathers the picks which a file gives to none.
 UNASSIGNED = "unassigned"
@@ -79,3 +80,15 @@ def with_distinct_ids(
         if name != event.id and warn:
             warn("several events have one id; the later ones get -2, -3 and so on after it")
         yield event if name == event.id else replace(event, id=name)
+
+
+def id_of_time(time: datetime) -> str:
+    """The name of an event in the formats that give it none."""
+    return f"{time.year:04d}{time:%m%d%H%M%S}"
+
+
+def error_circle(radius_km: float | None) -> Ellipse | None:
+    """For the formats that give one horizontal error, at no stated confidence."""
+    if radius_km is None or radius_km <= 0:
+        return None
+    return Ellipse(major_km=radius_km, minor_km=radius_km, azimuth=0.0, confidence=None)

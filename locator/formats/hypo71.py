@@ -9,11 +9,11 @@ from locator.errors import InputError
 from locator.formats import hypoinverse
 from locator.formats.decisions import spread_clock_errors, switched_off, with_code
 from locator.formats.document import Document
-from locator.formats.drafts import Draft
+from locator.formats.drafts import Draft, error_circle, id_of_time
 from locator.formats.fixed import CENTURY_TURNS_AT, degrees, implied, minute_of, number, text
 from locator.formats.values import check_latitude, check_longitude, number_or_none, positive
 from locator.formats.vocabulary import onset, polarity
-from locator.model import Ellipse, Event, Magnitude, Origin, Pick
+from locator.model import Event, Magnitude, Origin, Pick
 
 PHASE_CARD = re.compile(
     r"(?! {4})[^#$*\n].{3}[ A-Za-z+-][Pp ].[ \d].[ \d]\d[ 01]\d[ 0-3]\d[ \d]{4}[ \d.-]{4}\d"
@@ -57,7 +57,7 @@ def read(document: Document) -> Iterator[Event]:
 def _event(draft: Draft) -> Event:
     """An event has no name here, and is called by its time."""
     time = draft.origins[0].time if draft.origins else min(pick.time for pick in draft.picks if pick.time)
-    draft.id, draft.picks = f"{time.year:04d}{time:%m%d%H%M%S}", spread_clock_errors(draft.picks)
+    draft.id, draft.picks = id_of_time(time), spread_clock_errors(draft.picks)
     return draft.event()
 
 
@@ -103,7 +103,6 @@ def _picks(line: str, archive: bool) -> list[Pick]:
 def _summary(card: re.Match[str], rest: str, document: Document) -> Draft:
     if card["ew"] in " -":
         document.warn("a longitude without E or W is read as west, as HYPO71 does")
-    across_km = positive(number_or_none(text(rest, 32, 36)))
     origin = Origin(
         time=minute_of(card["date"] + card["clock"])
         + timedelta(seconds=number(card["second"], 1, 6, "second") or 0),
@@ -113,9 +112,7 @@ def _summary(card: re.Match[str], rest: str, document: Document) -> Draft:
         depth_fixed=rest[7] == "*",
         gap=positive(number_or_none(text(rest, 18, 21))),
         rms_s=number_or_none(text(rest, 27, 31)),
-        ellipse=Ellipse(major_km=across_km, minor_km=across_km, azimuth=0.0, confidence=None)
-        if across_km
-        else None,
+        ellipse=error_circle(number_or_none(text(rest, 32, 36))),
         depth_uncertainty_km=positive(number_or_none(text(rest, 37, 41))),
         method="HYPO71",
     )

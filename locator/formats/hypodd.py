@@ -9,13 +9,13 @@ from locator.errors import InputError
 from locator.formats.dates import at_clock
 from locator.formats.decisions import as_associated, fraction_of, with_fraction
 from locator.formats.document import Document
-from locator.formats.drafts import Draft
+from locator.formats.drafts import Draft, error_circle
 from locator.formats.fixed import one_word, rounded
 from locator.formats.layers import Speed, joined
 from locator.formats.values import check_latitude, check_longitude, number_or_none, parse_number, positive
 from locator.formats.vocabulary import station_codes
 from locator.inventory import sensor_elevation_m
-from locator.model import MAX_LAYERS, Arrival, Ellipse, Event, LayeredModel, Magnitude, Origin, Pick, Station
+from locator.model import MAX_LAYERS, Arrival, Event, LayeredModel, Magnitude, Origin, Pick, Station
 
 # What starts an event, as against a comment.
 HEADER = re.compile(r"\s*#\s*\d{4}\s+\d\d?\s")
@@ -176,15 +176,12 @@ def _draft(document: Document, name: str, time: datetime, words: list[str]) -> D
     size, across_km, down_km, rms_s = (
         None if w.lower() == "nan" or "*" in w else parse_number(w) for w in words[3:]
     )
-    across_km = positive(across_km)
     origin = Origin(
         time=time,
         latitude=check_latitude(latitude),
         longitude=check_longitude(longitude),
         depth_km=depth_km,
-        ellipse=Ellipse(major_km=across_km, minor_km=across_km, azimuth=0.0, confidence=None)
-        if across_km
-        else None,
+        ellipse=error_circle(across_km),
         depth_uncertainty_km=positive(down_km),
         rms_s=positive(rms_s),
     )

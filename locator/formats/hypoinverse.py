@@ -9,7 +9,7 @@ from locator.errors import InputError
 from locator.formats.amplitudes import in_unit
 from locator.formats.decisions import UNUSED_CODE, with_code
 from locator.formats.document import Document
-from locator.formats.drafts import Draft
+from locator.formats.drafts import Draft, error_circle
 from locator.formats.fixed import degrees, implied, integer, minute_of, number, text
 from locator.formats.layers import Speed, joined
 from locator.formats.values import check_latitude, check_longitude, number_or_none, parse_number, positive
@@ -17,7 +17,6 @@ from locator.formats.vocabulary import onset, polarity
 from locator.geodesy import KM_PER_DEG
 from locator.model import (
     Arrival,
-    Ellipse,
     Event,
     LayeredModel,
     Magnitude,
@@ -90,7 +89,6 @@ def origin_of(line: str) -> Origin | None:
     )
     if not (latitude or longitude):
         return None
-    across_km = positive(implied(line, 86, 89, 2, "horizontal error"))
     return Origin(
         time=time,
         latitude=check_latitude(latitude),
@@ -99,9 +97,7 @@ def origin_of(line: str) -> Origin | None:
         depth_fixed=line[81:82] in ("-", "X"),
         gap=positive(number(line, 43, 45, "gap")),
         rms_s=implied(line, 49, 52, 2, "RMS"),
-        ellipse=Ellipse(major_km=across_km, minor_km=across_km, azimuth=0.0, confidence=None)
-        if across_km
-        else None,
+        ellipse=error_circle(implied(line, 86, 89, 2, "horizontal error")),
         depth_uncertainty_km=positive(implied(line, 90, 93, 2, "vertical error")),
         method="Hypoinverse",
     )

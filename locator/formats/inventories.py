@@ -13,7 +13,7 @@ from typing import Any
 
 from lxml import etree
 
-from locator.errors import InputError
+from locator.errors import InputError, brief
 from locator.formats import limits, sacpz, seiscomp, stationxml
 from locator.formats.document import Document
 from locator.formats.xmlstream import elements
@@ -101,17 +101,13 @@ def _through_obspy(document: Document) -> Iterator[None]:
         raise
     except Exception as error:  # ObsPy's readers raise whatever they trip over
         raise document.error(
-            f"its channels cannot be read: {_one_line(error) or type(error).__name__}"
+            f"its channels cannot be read: {brief(error) or type(error).__name__}"
         ) from error
     for complaint in complaints or ():
         if re.search(
             "(?i)response.*(skip|omit|ignor|fail)|(skip|omit|ignor|fail).*response", str(complaint.message)
         ):
-            document.warn(_one_line(complaint.message))
-
-
-def _one_line(message: object) -> str:
-    return " ".join(str(message).split())[:300]
+            document.warn(brief(complaint.message))
 
 
 def _obspy(content: bytes, name: str) -> Any:

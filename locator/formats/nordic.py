@@ -12,7 +12,7 @@ from locator.formats import mechanisms
 from locator.formats.dates import at_clock
 from locator.formats.decisions import UNUSED_CODE, spread_clock_errors, with_code
 from locator.formats.document import Document
-from locator.formats.drafts import Draft
+from locator.formats.drafts import Draft, id_of_time
 from locator.formats.fixed import integer, number, text, time_near
 from locator.formats.values import check_latitude, check_longitude, number_or_none, positive, share
 from locator.formats.vocabulary import amplitude_of, onset, polarity
@@ -177,7 +177,7 @@ class _Draft(Draft):
             replace(each, rejected=True) if str(place) in self.rejected_magnitudes else each
             for place, each in enumerate(self.magnitudes, 1)
         ]
-        self.id = self.id or f"{self.reference.year:04d}{self.reference:%m%d%H%M%S}"
+        self.id = self.id or id_of_time(self.reference)
         for note in self.unused:
             if not self._restore(note):
                 self.comments.append(UNUSED_COMMENT + note.strip())

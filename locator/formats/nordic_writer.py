@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from locator.formats.decisions import UNUSED_CODE, as_associated, code_of
+from locator.formats.drafts import id_of_time
 from locator.formats.fixed import compose, fit, rounded
 from locator.formats.mechanisms import nordic_line
 from locator.formats.nordic import (
@@ -94,7 +95,7 @@ def _event(event: Event) -> Iterator[str]:
             yield _hypocentre(each.time, kind, each, [])
         yield from _precision(each)
     yield from (nordic_line(each, _agency(event, each)) for each in event.mechanisms)
-    stamp = f"{start.year:04d}{start:%m%d%H%M%S}"
+    stamp = id_of_time(start)
     event_id = event.id if re.fullmatch(r"[0-9]{14}", event.id) else stamp
     yield compose(80, (2, "ACTION:NEW"), (28, "OP:"), (36, "STATUS:"), (58, f"ID:{event_id}"), (80, "I"))
     notes = [EVENT_ID_COMMENT + event.id] if event_id != event.id else []

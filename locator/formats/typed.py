@@ -7,11 +7,10 @@ from itertools import zip_longest
 from locator.errors import InputError
 from locator.formats.dates import parse_time
 from locator.formats.readers import read_events
+from locator.formats.table_picks import MAX_SLOWNESS_S_DEG
 from locator.model import Event, Pick
 
 SOURCE = "the readings"
-# Well beyond that of sound in air, the slowest wave that is picked.
-MAX_SLOWNESS_S_DEG = 1000.0
 EXAMPLE = "COL P 1964-03-28 03:37:14.5"
 
 _COMMA_SEPARATED = re.compile(r"\s*[^\s,;]+\s*,")

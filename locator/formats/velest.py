@@ -8,7 +8,7 @@ from datetime import timedelta
 from locator.errors import InputError
 from locator.formats.decisions import with_code
 from locator.formats.document import Document
-from locator.formats.drafts import Draft
+from locator.formats.drafts import Draft, id_of_time
 from locator.formats.fixed import minute_of
 from locator.formats.hypo71 import CENTURY_REMARK
 from locator.formats.layers import DEFAULT_VP_VS, Speed, joined
@@ -125,7 +125,7 @@ def _start(header: re.Match[str]) -> Draft:
     )
     name = _ID.search(header["rest"])
     return Draft(
-        id=name[1] if name else f"{time.year:04d}{time:%m%d%H%M%S}",
+        id=name[1] if name else id_of_time(time),
         origins=[origin],
         magnitudes=[Magnitude(type="M", value=size, origin_index=0)] if size else [],
     )

@@ -10,6 +10,8 @@ from locator.errors import InputError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth, from_vector, to_vector
 from locator.location.error_model import correlation, ray_places, time_errors
 from locator.magnitude.body import MB, gutenberg_richter_q
+from locator.magnitude.preference import DEFAULTS
+from locator.profile.settings import ml_correction
 from locator.statistics import RADIUS_FOR_90
 from locator.traveltime import load_model
 from locator.traveltime.phases import PHASE_INDEX
@@ -109,8 +111,8 @@ def threshold(distance_deg: Floats, noise_nm: Floats | float) -> Floats:
     knots_km = np.concatenate([near_km, regional_km, far_deg * KM_PER_DEG])
     corrections = np.concatenate(
         [
-            1.11 * np.log10(near_km) + 0.00189 * near_km - 2.09 + _S_OVER_P,
-            2.4 * np.log10(regional_km) - 3.95,
+            [ml_correction(DEFAULTS, km) + _S_OVER_P for km in near_km],
+            DEFAULTS.dtv_spreading * np.log10(regional_km) + DEFAULTS.dtv_constant,
             [gutenberg_richter_q(distance, DEPTH_KM) - 3 for distance in far_deg],
         ]
     )

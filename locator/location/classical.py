@@ -8,7 +8,7 @@ import numpy as np
 from locator.errors import InputError
 from locator.geodesy import Floats, destination, from_vector, to_vector
 from locator.location.hyperbola import Baseline, TravelCurve, delta_t_paths
-from locator.model import Station
+from locator.model import DEFAULT_DEPTH_KM, Station
 from locator.traveltime import load_model
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.tables import DISTANCES_DEG, Ints
@@ -23,8 +23,6 @@ __all__ = [
     "single_station",
 ]
 
-# The depth that agencies assume when nothing tells it.
-DEFAULT_DEPTH_KM = 10.0
 _TOUCHING_RAD = 1e-9
 
 

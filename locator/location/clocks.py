@@ -12,6 +12,7 @@ from functools import wraps
 from statistics import fmean, median
 from typing import Concatenate, ParamSpec
 
+from locator.location.error_model import VP_VS
 from locator.location.result import Location
 from locator.model import Pick
 from locator.times import to_seconds
@@ -19,8 +20,6 @@ from locator.traveltime.phases import canonical_phase, wave_type
 
 Rest = ParamSpec("Rest")
 
-# For the first estimate only: Wadati's origin time is P − (S−P) / (Vp/Vs − 1).
-_VP_VS = 1.73
 _ROUNDS = 4
 _SETTLED_S = 0.005
 
@@ -87,7 +86,7 @@ def _first_errors_s(picks: Sequence[Pick], stations: Mapping[str, list[int]]) ->
         if pick.use_time and pick.time and (wave := wave_type(canonical_phase(pick.phase))):
             onsets[pick.label].setdefault(wave, to_seconds(pick.time))
     origins_s = {
-        label: at["P"] - (at["S"] - at["P"]) / (_VP_VS - 1) for label, at in onsets.items() if len(at) == 2
+        label: at["P"] - (at["S"] - at["P"]) / (VP_VS - 1) for label, at in onsets.items() if len(at) == 2
     }
     wrong = {label: origin_s for label, origin_s in origins_s.items() if label in stations}
     if not wrong:

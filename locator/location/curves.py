@@ -13,11 +13,11 @@ from locator import features
 from locator.errors import InputError, StationLookupError
 from locator.geodesy import KM_PER_DEG, Floats, distance_azimuth
 from locator.inventory import Inventory
-from locator.location.classical import DEFAULT_DEPTH_KM, distances_from_s_minus_p, distances_from_travel_time
+from locator.location.classical import distances_from_s_minus_p, distances_from_travel_time
 from locator.location.hyperbola import TravelCurve, delta_t_band, delta_t_paths
 from locator.location.lines import circle, ray, to_geometry
 from locator.location.pairs import telling_pairs
-from locator.model import Arrival, Origin, Pick, Station
+from locator.model import DEFAULT_DEPTH_KM, Arrival, Origin, Pick, Station
 from locator.statistics import CONFIDENCE, sigmas_for
 from locator.times import to_seconds
 from locator.traveltime import EarthModel, canonical_phase, load_model

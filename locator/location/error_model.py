@@ -73,7 +73,7 @@ USUAL_RISE_KM = 10.0
 _OWN_SHARE = ((0.2, 0.5), (1.0, 0.1))
 # A crust of unknown thickness delays every P that leaves it by this much, in a global and a local model.
 CRUST_ERROR_S = {False: 0.5, True: 0.25}
-_VP_VS = 1.75
+VP_VS = 1.75
 
 # Structure round the source shifts all rays as a shift of the source would, so no residual reveals it. Rock
 # that is a few per cent faster on one side moves the source by that share of the distance to the nearer
@@ -96,7 +96,7 @@ _MANTLE_FAMILIES = 2
 FAMILY = np.array([next(k for k, kin in enumerate(_FAMILIES) if phase in kin) for phase in PHASES])
 # By phase: its share in each region's speed, and then in the delay of the crust.
 _SHARES = np.column_stack(
-    [FAMILY[:, None] == np.arange(_REGIONAL_FAMILIES), (FAMILY == 0) + _VP_VS * (FAMILY == 1)]
+    [FAMILY[:, None] == np.arange(_REGIONAL_FAMILIES), (FAMILY == 0) + VP_VS * (FAMILY == 1)]
 )
 # The mantle's speeds and the crust's delay stay the model's, as agencies keep them, so that catalogues agree.
 # So do all the speeds of a network's own model, which many events have fitted better than one can.

@@ -26,7 +26,7 @@ from locator.location.readings import CROSSING_LINES, PickArrays, gather
 from locator.location.result import Conflict, Location, Solution, Status
 from locator.location.stage import Stage
 from locator.location.uncertainty import assess
-from locator.model import Origin, Pick
+from locator.model import Origin, Pick, working_depth_km
 from locator.traveltime import EarthModel
 
 _DEFAULTS = Options()
@@ -36,7 +36,6 @@ _MIN_DOUBT = 0.02
 _SHARP_TIME_S = 0.02
 # How far the first guess of the depth under a held epicentre may be off.
 _HELD_OFF_KM = 5.0
-_CURVE_DEPTH_KM = 10.0
 _MORE_DATA = "Another station, an S−P time or a back-azimuth"
 _NUMBERS = {2: "Two", 3: "Three", 4: "Four"}
 
@@ -259,7 +258,7 @@ def _underdetermined(
 
     if conflicts := impossible_pairs(readings, model):
         return _inconsistent(readings, conflicts)
-    depth_km = _CURVE_DEPTH_KM if options.depth_km is None else options.depth_km
+    depth_km = working_depth_km(options.depth_km)
     curves = event_curves(readings.picks, inventory, model=model, depth_km=depth_km)["features"]
     if lines:
         message = f"The source may lie anywhere along one curve. {_MORE_DATA} would cross it."

@@ -13,6 +13,7 @@ from locator.geodesy import KM_PER_DEG
 from locator.magnitude.curve import MIN_RANGE_KM
 from locator.magnitude.scale import AmplitudeAtDistance, Scale, table_reach_deg
 from locator.profile import MagnitudeSettings
+from locator.profile.settings import ml_correction
 from locator.profile.tables import read_table
 
 
@@ -21,12 +22,7 @@ def _formula(curve: MagnitudeSettings, amplitude: AmplitudeAtDistance) -> float:
     if curve.ml_table:
         log_a0 = float(np.interp(range_km, *read_table(curve.ml_table)))
         return math.log10(amplitude.amplitude_nm * WOOD_ANDERSON_GAIN * 1e-6) - log_a0
-    return (
-        math.log10(amplitude.amplitude_nm)
-        + curve.ml_spreading * math.log10(range_km)
-        + curve.ml_attenuation_per_km * range_km
-        + curve.ml_constant
-    )
+    return math.log10(amplitude.amplitude_nm) + ml_correction(curve, range_km)
 
 
 def local_scale(curve: MagnitudeSettings) -> Scale:

@@ -23,12 +23,11 @@ from locator.magnitude.scale import AmplitudeAtDistance, Scale, amplitude_phase,
 from locator.magnitude.surface import MS
 from locator.model import Magnitude, Origin, Pick, StationMagnitude
 from locator.profile import MagnitudeSettings
-from locator.statistics import MEDIAN_TO_MEAN_ERROR, robust_sigma
+from locator.statistics import median_error
 
 # The usual scatter of one station's magnitude. It counts as two more stations, so that a few that happen
 # to agree do not claim a tiny error.
 STATION_SCATTER = 0.3
-_SCATTER_WEIGHT = 2
 _SWITCHED_OFF = "the amplitude is switched off"
 # The names of the settings that give a scale a network's own formula start so.
 _OWN_FORMULA = {"ML": "ml_", "mb_DTV": "dtv_", "Md": "md_"}
@@ -213,21 +212,6 @@ def _why_no_displacement(pick: Pick) -> str:
     return f"an amplitude in {pick.amplitude_unit} of this kind gives no ground displacement"
 
 
-def robust_scatter(values: Sequence[float]) -> float:
-    """The standard deviation of one value, from the median deviation, drawn towards the usual scatter."""
-    observed = robust_sigma(values)
-    freedom = len(values) - 1
-    return math.sqrt(
-        (freedom * observed**2 + _SCATTER_WEIGHT * STATION_SCATTER**2) / (freedom + _SCATTER_WEIGHT)
-    )
-
-
-def median_error(values: Sequence[float]) -> float:
-    """The standard error of the values' median."""
-    efficiency = MEDIAN_TO_MEAN_ERROR if len(values) > 2 else 1.0
-    return efficiency * robust_scatter(values) / math.sqrt(len(values))
-
-
 def _distances_deg(picks: Sequence[Pick], origin: Origin) -> dict[str, float]:
     """By station, since amplitude lines often have no time, and so no arrival, of their own."""
     return {
@@ -314,7 +298,7 @@ def _network_magnitude(
     return Magnitude(
         type=scale,
         value=median(values),
-        uncertainty=math.hypot(median_error(values), scale_error),
+        uncertainty=math.hypot(median_error(values, STATION_SCATTER), scale_error),
         station_count=len(values),
         author="seisloci",
         station_magnitudes=tuple(station_magnitudes),

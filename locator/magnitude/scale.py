@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from locator.channel_codes import is_horizontal
 from locator.errors import StationLookupError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.inventory import Inventory
@@ -95,7 +96,7 @@ def with_distances(picks: Sequence[Pick], inventory: Inventory, origin: Origin) 
         arrival = reported.get(index, Arrival(pick_index=index))
         if gives_magnitude(pick):
             try:
-                station = inventory.find(pick.station, pick.time or origin.time, pick.network)
+                station = inventory.sensor_of(pick, origin.time)
             except StationLookupError as error:
                 arrival = replace(arrival, note=str(error))
             else:
@@ -108,5 +109,4 @@ def with_distances(picks: Sequence[Pick], inventory: Inventory, origin: Origin) 
 
 
 def _horizontal(amplitude: AmplitudeAtDistance) -> bool:
-    channel = amplitude.pick.channel.upper()
-    return amplitude.phase in {"LN", "LE"} or channel.endswith(("N", "E", "1", "2", "R", "T"))
+    return amplitude.phase in {"LN", "LE"} or is_horizontal(amplitude.pick.channel)

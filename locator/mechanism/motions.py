@@ -7,15 +7,15 @@ import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
+from locator.channel_codes import is_horizontal
 from locator.errors import StationLookupError
 from locator.geodesy import KM_PER_DEG, Floats, destination, wrap_degrees
 from locator.inventory import Inventory
-from locator.model import MAX_DEPTH_KM, Origin, Pick, Station
+from locator.model import MAX_DEPTH_KM, Origin, Pick, Station, working_depth_km
 from locator.statistics import ONE_SIGMA, at_confidence, radius_for
 from locator.traveltime import canonical_phase, load_model, predict_first
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import FIRST_ONSETS
-from locator.traveltime.prediction import ASSUMED_DEPTH_KM
 
 # The hypocentres that stand for an origin's uncertainty, beside the origin itself.
 TRIALS = 11
@@ -63,7 +63,7 @@ def first_motions(
     for index, pick in enumerate(picks):
         if has_first_motion(pick):
             try:
-                placed.append((index, inventory.find(pick.station, pick.time or origin.time, pick.network)))
+                placed.append((index, inventory.sensor_of(pick, origin.time)))
             except StationLookupError:
                 continue
     if not placed:
@@ -101,7 +101,7 @@ def _is_impulsive(pick: Pick, phase: str) -> bool:
 def _objection(pick: Pick, origin: Origin, index: int) -> str:
     if not pick.use_polarity:
         return "the polarity is switched off"
-    if pick.channel[-1:].upper() in tuple("NE12RT"):
+    if is_horizontal(pick.channel):
         return "it was read on a horizontal component"
     if pick.automatic and any(each.pick_index == index and each.suspect for each in origin.arrivals):
         return "the automatic pick does not fit the origin"
@@ -137,7 +137,7 @@ def _hypocentres(origin: Origin, stations: Sequence[Station]) -> list[Origin]:
         sigma_km = UNSTATED_DEPTH_KM
     else:
         sigma_km = at_confidence(origin.depth_uncertainty_km, origin.depth_confidence, ONE_SIGMA)
-    depth_km = ASSUMED_DEPTH_KM if origin.depth_km is None else origin.depth_km
+    depth_km = working_depth_km(origin.depth_km)
     down, along, across = _normal_points().T
     along, across = along * major_km, across * minor_km
     latitudes, longitudes = destination(

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from locator.geodesy import Floats
-from locator.magnitude.network import median_error
+from locator.magnitude.network import STATION_SCATTER
 from locator.model import Magnitude, Pick, StationMagnitude
 from locator.moment.rock import Wave
 from locator.moment.spectra import BINS_PER_DECADE, StationSpectrum
-from locator.statistics import CONFIDENCE, SIGMAS_FOR_90, student_density
+from locator.statistics import CONFIDENCE, SIGMAS_FOR_90, median_error, student_density
 
 # A source's radius is k β / fc: Brune's k for S, and 1.5 times that for P (Madariaga 1976).
 RADIUS_CONSTANT = {"S": 0.3724, "P": 0.5586}
@@ -166,7 +166,7 @@ def fit_moment(
             t_star_s=float(profiles.t_star_s[row, own[row, best]]),
         )
     mws = mw_of(log_moments)
-    scatter = median_error(mw_of(station_moments[used, best]).tolist())
+    scatter = median_error(mw_of(station_moments[used, best]), STATION_SCATTER)
     moment = Moment(
         stations=tuple(fits),
         wave=wave,

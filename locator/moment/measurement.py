@@ -7,14 +7,14 @@ from datetime import datetime, timedelta
 
 from locator.corrections import AnyCorrections
 from locator.geodesy import KM_PER_DEG
-from locator.model import Origin, Pick, Station
+from locator.inventory import is_at
+from locator.model import Origin, Pick, Station, working_depth_km
 from locator.moment.brune import Moment, fit_moment
 from locator.moment.rock import RockColumn, Wave
 from locator.moment.spectra import WINDOW_SHARE, Onsets, station_spectrum
 from locator.traveltime import canonical_phase, load_model, predict
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import BRANCHES
-from locator.traveltime.prediction import ASSUMED_DEPTH_KM
 from locator.waveforms import Record
 
 # The law of spreading is that of crustal waves.
@@ -51,7 +51,7 @@ def measure_moment(
             by_station[record.sensor.station.label].append(record)
             places[record.sensor.station.label] = record.sensor.station
     earth = load_model(model)
-    depth_km = ASSUMED_DEPTH_KM if origin.depth_km is None else origin.depth_km
+    depth_km = working_depth_km(origin.depth_km)
     rock, stations = RockColumn.above(earth, depth_km), list(places.values())
     paths = []
     if stations:
@@ -93,8 +93,7 @@ def _onsets(predicted: Onsets, station: Station, picks: Sequence[Pick]) -> Onset
         times = [
             pick.time
             for pick in picks
-            if pick.station.upper() == station.code.upper()
-            and pick.network.upper() in ("", station.network.upper())
+            if is_at(pick, station.network, station.code)
             and pick.time
             and pick.use_time
             and canonical_phase(pick.phase) in (wave, *BRANCHES[wave])

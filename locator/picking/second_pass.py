@@ -12,6 +12,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from locator.geodesy import KM_PER_DEG, distance_km
+from locator.inventory import is_at
 from locator.location import Options
 from locator.location.error_model import time_errors
 from locator.model import Origin, Pick, Station
@@ -23,6 +24,7 @@ from locator.picking.power import HORIZONTAL, VERTICAL, Power
 from locator.picking.rise import rise_at
 from locator.picking.site import ranked
 from locator.picking.timing import Named, timed_pick
+from locator.statistics import RADIUS_FOR_90
 from locator.traveltime import load_model, predict
 from locator.traveltime.phases import PHASE_INDEX, onset_type
 from locator.traveltime.tables import DISTANCES_DEG
@@ -41,8 +43,6 @@ _MAX_WITHIN_S = 4.0
 # At greater distances S has periods longer than the lowest band.
 _MAX_S_DEG = 10.0
 _MAX_P_DEG = 100.0
-# The semi-axis of a 90% ellipse, in standard errors.
-_ELLIPSE_SIGMAS = 2.146
 _MIN_EVIDENCE = 8.0
 _MAX_WRONG_WAY = 1.0
 
@@ -63,7 +63,11 @@ def within_reach(origin: Origin, picks: Sequence[Pick], stations: Iterable[Stati
     ordered = sorted(
         stations, key=lambda station: (distance_km(origin, station), station.network, station.code)
     )
-    picked = [station for station in ordered if any(pick.time and _is_at(pick, station) for pick in picks)]
+    picked = [
+        station
+        for station in ordered
+        if any(pick.time and is_at(pick, station.network, station.code) for pick in picks)
+    ]
     reach_km = _REACH * distance_km(origin, picked[-1]) if picked else -1.0
     return [station for station in ordered if distance_km(origin, station) <= reach_km][:MAX_STATIONS]
 
@@ -80,11 +84,15 @@ def missing_phases(
     options = options or Options()
     prediction = predict(options.model, options.corrections, origin, stations, ("P", "S"))
     sigmas_s = time_errors(load_model(options.model).local, options.errors).as_independent().total
-    loose_deg = origin.ellipse.minor_km / _ELLIPSE_SIGMAS / KM_PER_DEG if origin.ellipse else 0.0
+    loose_deg = origin.ellipse.minor_km / RADIUS_FOR_90 / KM_PER_DEG if origin.ellipse else 0.0
     expected = []
     for row, station in enumerate(stations):
         distance_deg = float(prediction.distance_deg[row, 0])
-        held = {onset_type(pick.phase): pick.time for pick in picks if pick.time and _is_at(pick, station)}
+        held = {
+            onset_type(pick.phase): pick.time
+            for pick in picks
+            if pick.time and is_at(pick, station.network, station.code)
+        }
         p_time, s_time = prediction.time(row, 0), prediction.time(row, 1)
         if p_time is None:
             continue
@@ -126,7 +134,11 @@ def look_for(
     if (group := next(usable, None)) is None:
         return None
     power = picker.power(Motion.of(group, expected.time - LEAD, expected.time + TAIL))
-    times = [pick.time for pick in taken if pick.time and _is_at(pick, expected.station)]
+    times = [
+        pick.time
+        for pick in taken
+        if pick.time and is_at(pick, expected.station.network, expected.station.code)
+    ]
     known = [power.block_at(power.motion.index_at(time)) for time in times]
     found = [named for windows in WINDOWS_S if (named := _search(power, expected, known, *windows))]
     if not found:
@@ -172,8 +184,3 @@ def _search(
         return None
     belief = (1 - 4 * chance) * best.evidence / (best.evidence + _MIN_EVIDENCE)
     return Named(expected.phase, block, best.before, best.after, earliest, belief)
-
-
-def _is_at(pick: Pick, station: Station) -> bool:
-    networks = {pick.network.upper(), station.network.upper()} - {""}
-    return pick.station.upper() == station.code.upper() and len(networks) < 2

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from locator.channel_codes import is_accelerometer
 from locator.errors import InputError
 from locator.model import Pick
 from locator.picking.array import ArrayPicker
@@ -23,10 +24,6 @@ from locator.waveforms.filters import runs
 from locator.waveforms.record import Record
 
 TILE = timedelta(minutes=30)
-
-
-# SEED's letters for an accelerometer, whose own noise hides small events.
-_ACCELEROMETERS = ("N", "G")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -117,7 +114,7 @@ def ranked(records: Sequence[Record]) -> list[list[Record]]:
     return sorted(
         instruments(records),
         key=lambda group: (
-            group[0].channel[1:2] in _ACCELEROMETERS,
+            is_accelerometer(group[0].channel),
             -round(group[0].rate_hz, 1),
             group[0].stream,
         ),

@@ -1,5 +1,6 @@
 """The settings of a profile, in groups."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -109,6 +110,12 @@ class MagnitudeSettings(Group):
         low=-10,
         high=10,
     )
+
+
+def ml_correction(settings: MagnitudeSettings, range_km: float) -> float:
+    """What ML's formula adds to log A at a hypocentral distance."""
+    decay = settings.ml_spreading * math.log10(range_km) + settings.ml_attenuation_per_km * range_km
+    return decay + settings.ml_constant
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locator.channel_codes import is_accelerometer
 from locator.errors import InputError
 from locator.geodesy import Floats
 from locator.model import Station
@@ -142,7 +143,9 @@ def _best_instrument(
     instruments = defaultdict(list)
     for location, channel in sorted(a.keys() & b.keys()):
         instruments[location, channel[:-1]].append((location, channel))
-    best = max(instruments, key=lambda key: (key[1][1:2] != "N", len(instruments[key])), default=None)
+    best = max(
+        instruments, key=lambda key: (not is_accelerometer(key[1]), len(instruments[key])), default=None
+    )
     return instruments[best][:_MAX_COMPONENTS] if best else ()
 
 

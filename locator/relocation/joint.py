@@ -16,7 +16,7 @@ from scipy import linalg, sparse
 from scipy.spatial import KDTree
 
 from locator.geodesy import Floats
-from locator.location.error_model import hidden_shift_km
+from locator.location.error_model import VP_VS, hidden_shift_km
 from locator.model import LayeredModel
 from locator.profile import ErrorScales
 from locator.relocation.hypocentres import (
@@ -46,7 +46,6 @@ PATH_SHARE = 0.4
 # more than the ground under a station can account for. Its S is as much later as S is slower.
 _DELAY_SHARE = 0.1
 MAX_DELAY_ERROR_S = 0.3
-_VP_VS = 1.75
 # Events nearer each other than this share of the distance to their stations send their rays the same way.
 # Together they count as no more than so many. They are counted in a sample of the third size.
 _ALIKE_SHARE = 0.5
@@ -98,9 +97,9 @@ def invert(survey: Survey, layers: LayeredModel, scales: ErrorScales) -> Joint:
     delays_s, change, count = np.zeros(len(channels)), np.zeros(2 * speeds.count), len(channels)
     tracer, votes = in_layers(speeds.flat(change)), _votes(survey)
     linear, unknowns = linearise(survey, tracer, at), UNKNOWNS * len(survey.starts) + count
-    usual_s = float(np.median(linear.time_s / np.where(survey.wave, _VP_VS, 1.0)))
+    usual_s = float(np.median(linear.time_s / np.where(survey.wave, VP_VS, 1.0)))
     delay_error_s = min(_DELAY_SHARE * usual_s, MAX_DELAY_ERROR_S) * scales.model
-    delay_precision = (delay_error_s * np.where(channels % 2, _VP_VS, 1.0)) ** -2
+    delay_precision = (delay_error_s * np.where(channels % 2, VP_VS, 1.0)) ** -2
     damping, last_change = 1.0, np.zeros(len(change))
     for round_ in range(MAX_ROUNDS):
         residual_s = survey.time_s - linear.time_s - delays_s[channel]

@@ -13,11 +13,11 @@ from locator.inventory import Inventory
 from locator.location.error_model import time_errors
 from locator.location.readings import Flags
 from locator.location.uncertainty import nearer_distance
-from locator.model import Origin, Pick, Station
+from locator.model import DEFAULT_DEPTH_KM, Origin, Pick, Station
 from locator.profile import ErrorScales
 from locator.traveltime import EarthModel
 from locator.traveltime.phases import PHASE_INDEX, canonical_phase, wave_type
-from locator.traveltime.prediction import ASSUMED_DEPTH_KM, sensor_depths_km
+from locator.traveltime.prediction import sensor_depths_km
 from locator.traveltime.rays import trace_pairs
 from locator.traveltime.tables import Ints, distance_nodes
 
@@ -121,7 +121,7 @@ class Survey:
         return Hypocentres(
             to_vector([each.latitude for each in origins], [each.longitude for each in origins]),
             np.array(
-                [ASSUMED_DEPTH_KM if each.depth_km is None else each.depth_km for each in origins], float
+                [DEFAULT_DEPTH_KM if each.depth_km is None else each.depth_km for each in origins], float
             ),
             np.zeros(len(origins)),
         )

@@ -16,7 +16,7 @@ from locator.source import spectra
 from locator.source.onsets import MIN_NOISE_S, Site, UnusableRecordError, p_onset, unbroken, vertical_sites
 from locator.source.terms import Terms
 from locator.source.yields import SHAGAN, Relation, Yield
-from locator.statistics import MEDIAN_TO_MEAN_ERROR, robust_sigma
+from locator.statistics import median_error, robust_sigma
 from locator.traveltime.loader import ModelChoice
 from locator.waveforms import Record, ResponseError, clipped_samples, counts_per_nm
 
@@ -263,14 +263,10 @@ def _average(values: Sequence[float | None], lone_error: float) -> Average | Non
     kept = np.array([value for value in values if value is not None])
     if not len(kept):
         return None
-    median = float(np.median(kept))
-    spread = robust_sigma(kept)
-    # The usual error counts as two more stations, so that a few that agree by chance do not claim too much.
-    error = math.sqrt(((len(kept) - 1) * spread**2 + 2 * lone_error**2) / (len(kept) + 1) / len(kept))
     return Average(
-        value=median,
-        uncertainty=error * (MEDIAN_TO_MEAN_ERROR if len(kept) > 2 else 1.0),
-        scatter=float(spread) if len(kept) > 2 else None,
+        value=float(np.median(kept)),
+        uncertainty=median_error(kept, lone_error),
+        scatter=robust_sigma(kept) if len(kept) > 2 else None,
         count=len(kept),
     )
 

@@ -7,15 +7,16 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from locator.channel_codes import is_accelerometer
 from locator.geodesy import Floats, distance_azimuth, distance_km
-from locator.model import Origin, Pick, Station
+from locator.inventory import is_at
+from locator.model import MAX_DEPTH_KM, Origin, Pick, Station
 from locator.traveltime import canonical_phase, load_model
 from locator.traveltime.loader import ModelChoice
 from locator.traveltime.phases import FIRST_P
 from locator.waveforms import Record, band_pass, is_clipped, is_dead
 from locator.waveforms.onsets import delayed, refine_onset, sta_lta
 
-MAX_DEPTH_KM = 700.0
 # P is sought this far either side of its predicted times: origins and old clocks are that rough.
 MARGIN_S = 15.0
 # Slower channels do not hold the short-period band.
@@ -126,9 +127,8 @@ def unbroken(record: Record, time: datetime, before_s: float, after_s: float) ->
 
 def _merit(record: Record) -> tuple[bool, bool, bool, bool, float]:
     has_response = bool(record.sensor and record.sensor.response)
-    is_seismometer = record.channel[1:2] != "N"
     usable = record.rate_hz >= MIN_RATE_HZ and not is_dead(record)
-    return usable, has_response, not is_clipped(record), is_seismometer, record.rate_hz
+    return usable, has_response, not is_clipped(record), not is_accelerometer(record.channel), record.rate_hz
 
 
 def _picked_onset(record: Record, picks: Sequence[Pick]) -> datetime | None:
@@ -139,8 +139,7 @@ def _picked_onset(record: Record, picks: Sequence[Pick]) -> datetime | None:
         if pick.time
         and pick.use_time
         and not pick.automatic
-        and pick.station.upper() == record.station.upper()
-        and pick.network.upper() in ("", record.network.upper())
+        and is_at(pick, record.network, record.station)
         and canonical_phase(pick.phase) in FIRST_P
     ]
     return min(times, default=None)

@@ -10,6 +10,7 @@ from scipy import ndimage, signal
 from locator.geodesy import KM_PER_DEG, Floats
 from locator.source.onsets import Site, UnusableRecordError, power_ratio
 from locator.waveforms import Record, band_pass, is_clipped, resample
+from locator.waveforms.filters import USABLE_SHARE_OF_RATE
 
 # The paper's records were made at 200 km and 40 samples a second. A pole's radius depends on the rate, and
 # far beyond that distance attenuation pulls every pole below 5 Hz.
@@ -187,5 +188,7 @@ def _spectrogram(record: Record) -> tuple[Floats, Floats]:
     size = round(_RIPPLE_WINDOW_S * record.rate_hz)
     frequencies_hz, _, power = signal.spectrogram(record.samples, record.rate_hz, "hann", size, noverlap=0)
     low_hz, high_hz = _RIPPLE_BAND_HZ
-    kept = (frequencies_hz >= low_hz) & (frequencies_hz <= min(high_hz, 0.4 * record.rate_hz))
+    kept = (frequencies_hz >= low_hz) & (
+        frequencies_hz <= min(high_hz, USABLE_SHARE_OF_RATE * record.rate_hz)
+    )
     return frequencies_hz[kept], power[kept].T

@@ -8,6 +8,7 @@ from scipy import signal
 
 from locator.geodesy import Floats
 from locator.waveforms.amplitudes import WWSSN_SP_POLES
+from locator.waveforms.filters import USABLE_SHARE_OF_RATE
 
 # Start after the onset of P, and length, in seconds.
 NOISE_WINDOW_S = (-16.8, 12.8)
@@ -45,7 +46,7 @@ def power_spectrum(samples: Floats, rate_hz: float) -> Floats:
     size = 1 << int(np.ceil(np.log2(4 * CODA_WINDOW_S[1] * rate_hz)))
     frequencies_hz, power = signal.periodogram(samples, rate_hz, "parzen", size, detrend="linear")
     near = np.abs(frequencies_hz - FREQUENCIES_HZ[:, None]) <= SMOOTHING_HZ / 2
-    usable = 0.4 * rate_hz >= FREQUENCIES_HZ
+    usable = USABLE_SHARE_OF_RATE * rate_hz >= FREQUENCIES_HZ
     return np.where(usable, near @ power / near.sum(axis=1).clip(min=1), np.nan)
 
 

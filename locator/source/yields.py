@@ -9,8 +9,8 @@ from scipy import stats
 
 from locator.errors import InputError
 from locator.source.spectra import MEDIA
+from locator.statistics import CONFIDENCE, SIGMAS_FOR_90
 
-CONFIDENCE = 0.9
 MIN_SHOTS = 3
 # Magnitude grows about as log yield does. A fit far from that says the shots span too little to fit.
 PLAUSIBLE_SLOPES = (0.3, 2.0)
@@ -66,7 +66,7 @@ class Relation:
             *assumptions,
         ]
         quantile = (1 + CONFIDENCE) / 2
-        spread = stats.norm.ppf(quantile) * self.sigma
+        spread = SIGMAS_FOR_90 * self.sigma
         if self.shots:
             known = np.log10([shot_kt for _, shot_kt in self.shots])
             leverage = 1 / len(known) + (math.log10(kt) - known.mean()) ** 2 / (len(known) * known.var())
@@ -75,7 +75,7 @@ class Relation:
                 notes.append(
                     f"The relation holds beyond its shots, of {10 ** known.min():g}–{10 ** known.max():g} kt."
                 )
-        factor = 10 ** min(math.hypot(spread, stats.norm.ppf(quantile) * uncertainty) / self.slope, 6.0)
+        factor = 10 ** min(math.hypot(spread, SIGMAS_FOR_90 * uncertainty) / self.slope, 6.0)
         return Yield(kt=kt, low_kt=kt / factor, high_kt=kt * factor, site=self.name, assumptions=tuple(notes))
 
 

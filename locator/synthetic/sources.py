@@ -9,6 +9,7 @@ import numpy as np
 from locator.geodesy import Floats, destination, distance_azimuth, distance_km
 from locator.model import Origin, Station
 from locator.profile import MagnitudeSettings
+from locator.profile.settings import ml_correction
 from locator.traveltime import EarthModel, load_model
 
 SOUND_KM_S = 0.34
@@ -62,6 +63,4 @@ def arrival_time(
 def ml_amplitude_nm(quake: Quake, station: Station) -> float:
     """IASPEI's ML, solved for the amplitude."""
     range_km = math.hypot(distance_km(quake.origin, station), quake.origin.depth_km or 0.0)
-    curve = MagnitudeSettings()
-    loss = curve.ml_spreading * math.log10(range_km) + curve.ml_attenuation_per_km * range_km
-    return 10 ** (quake.magnitude - loss - curve.ml_constant)
+    return 10 ** (quake.magnitude - ml_correction(MagnitudeSettings(), range_km))

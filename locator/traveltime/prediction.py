@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from locator.corrections import AnyCorrections, Applied, applicable
 from locator.errors import InputError
 from locator.geodesy import EARTH_RADIUS_KM, KM_PER_DEG, Floats, to_vector
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
+from locator.model import DEFAULT_DEPTH_KM, Station, working_depth_km
 from locator.traveltime.compiled import kernel
 from locator.traveltime.corrections import ellipticity_s
 from locator.traveltime.loader import ModelChoice, load_model
@@ -24,8 +24,6 @@ from locator.traveltime.phases import BRANCHES, CONSTANT_SPEED, LEAVES_AS_S, PHA
 from locator.traveltime.rays import Rays, paths_from, trace, trace_pairs
 from locator.traveltime.tables import EarthModel, Ints
 
-# For an origin that states no depth.
-ASSUMED_DEPTH_KM = 10.0
 # Two branches whose times differ by less are one wave.
 _SAME_WAVE_S = 0.08
 # From deeper than this, the first arrival is P or S at any distance.
@@ -155,14 +153,14 @@ def predict_pairs(
     if len(stations) != len(phases):
         raise InputError(f"{len(stations)} stations need as many phases, not {len(phases)}")
     model = load_model(model)
-    depth_km = ASSUMED_DEPTH_KM if source.depth_km is None else source.depth_km
+    depth_km = DEFAULT_DEPTH_KM if source.depth_km is None else source.depth_km
     if not (abs(source.latitude) <= 90 and np.isfinite([source.longitude, depth_km]).all()):
         raise InputError(
             f"latitude {source.latitude:g}, longitude {source.longitude:g}, depth {depth_km:g} km "
             "is no place in the Earth"
         )
     # Agencies put a few sources just under the tables' floor.
-    depth_km = float(min(max(depth_km, MIN_DEPTH_KM), MAX_DEPTH_KM))
+    depth_km = working_depth_km(depth_km)
     table = np.array([phase_index(phase) for phase in phases], dtype=np.int64)
     places = to_vector([each.latitude for each in stations], [each.longitude for each in stations])
     paths = paths_from(to_vector(source.latitude, source.longitude), places)

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from scipy import ndimage
 
+from locator.channel_codes import is_accelerometer
 from locator.errors import InputError
 from locator.magnitude.duration import CODA_END
 from locator.model import Pick
@@ -41,7 +42,7 @@ def measure_duration(records: Sequence[Record], path: Path) -> Pick:
     if not verticals or USABLE_SHARE_OF_RATE * verticals[0].rate_hz < 2 * BAND_HZ[0]:
         raise InputError("there is no short-period vertical record")
     # An accelerometer's own noise would cut the coda short.
-    record = next((each for each in verticals if each.channel[1:2] != "N"), verticals[0])
+    record = next((each for each in verticals if not is_accelerometer(each.channel)), verticals[0])
     part = record.cut(path.p_time - _NOISE, path.p_time + MAX_DURATION)
     if is_dead(part):
         raise InputError("the record is dead")

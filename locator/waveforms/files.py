@@ -15,7 +15,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO, Any
 
-from locator.errors import InputError
+from locator.errors import InputError, brief
 from locator.formats.waveform_probe import LINKING_FORMATS, MSEED3, plugin
 from locator.formats.waveform_probe import waveform_format as waveform_format
 from locator.times import format_time
@@ -114,7 +114,7 @@ def read_headers(path: Path) -> list[Any]:
         with LIBMSEED, warnings.catch_warnings(action="ignore"):
             stream = plugin(kind, "readFormat")(str(path), headonly=True)
     except Exception as error:  # ObsPy's readers raise bare Exceptions
-        raise InputError(f"this {kind} file is damaged: {_one_line(error)}", str(path)) from error
+        raise InputError(f"this {kind} file is damaged: {brief(error)}", str(path)) from error
     return [trace.stats for trace in stream if trace.stats.npts and trace.stats.sampling_rate > 0]
 
 
@@ -134,10 +134,10 @@ def _read(
         with LIBMSEED, warnings.catch_warnings(record=True, action="always") as complaints:
             stream = _miniseed3(path) if kind == MSEED3 else plugin(kind, "readFormat")(str(path), **limits)
     except Exception as error:  # ObsPy's readers raise bare Exceptions
-        raise InputError(f"this {kind} file is damaged: {_one_line(error)}", name) from error
+        raise InputError(f"this {kind} file is damaged: {brief(error)}", name) from error
     damage = [complaint.message for complaint in complaints if issubclass(complaint.category, UserWarning)]
     if warn and damage:
-        warn(f"{name}: {_one_line(damage[0])}")
+        warn(f"{name}: {brief(damage[0])}")
     traces = [trace for trace in stream if is_waveform(trace)]
     if first or last:
         traces = [trace.slice(first, last, nearest_sample=False) for trace in traces]
@@ -165,10 +165,6 @@ def _miniseed3(path: Path) -> list[Any]:
                 timing = {"starttime": UTCDateTime(ns=segment.starttime), "sampling_rate": segment.samprate}
                 traces.append(Trace(segment.np_datasamples.copy(), codes | timing))
     return traces
-
-
-def _one_line(message: object) -> str:
-    return " ".join(str(message).split())[:300]
 
 
 def _is_packed(path: Path) -> bool:

@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 from pymseed import MS3Record, MS3TraceList, PymseedError, sourceid2nslc
 
-from locator.errors import InputError
+from locator.errors import InputError, brief
+from locator.times import EPOCH
 from locator.waveforms.record import Record
 
 # How a record of either version begins.
 RECORD_START = rb"[0-9 \0]{6}[DRQM][ \0]|MS\x03"
 
 _RECORD_START = re.compile(RECORD_START)
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NUMBERS = ("i", "f", "d")
 _FAULTS = (PymseedError, ValueError, OverflowError)
 
@@ -40,9 +40,7 @@ def parse(content: bytes | memoryview) -> Packed:
         end = start + timedelta(seconds=count / rate_hz) if count else start
         return Packed(_codes(record.sourceid), start, end, rate_hz, bytes(content[: record.reclen]))
     except _FAULTS as error:
-        raise InputError(
-            f"this is no readable miniSEED record: {' '.join(str(error).split())[:200]}"
-        ) from error
+        raise InputError(f"this is no readable miniSEED record: {brief(error)}") from error
 
 
 def split(content: bytes) -> Iterator[tuple[int, Packed]]:
@@ -97,4 +95,4 @@ def _codes(source_id: str) -> tuple[str, ...]:
 
 
 def _time(nanoseconds: int) -> datetime:
-    return _EPOCH + timedelta(microseconds=(nanoseconds + 500) // 1000)
+    return EPOCH + timedelta(microseconds=(nanoseconds + 500) // 1000)

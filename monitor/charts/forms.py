@@ -6,8 +6,7 @@ from locator.charts import PHASES, PROJECTIONS, Chart
 from locator.charts.chart import find_station
 from locator.errors import SeislociError
 from locator.inventory import Inventory
-from locator.location.classical import DEFAULT_DEPTH_KM
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM, Station
+from locator.model import DEFAULT_DEPTH_KM, MAX_DEPTH_KM, MIN_DEPTH_KM, Station
 from locator.traveltime import MODEL_NAMES, EarthModel, load_model
 from monitor.profiles.queries import current_profiles
 from monitor.stations import models

@@ -24,7 +24,6 @@ MAX_SAMPLES = 500_000_000  # some 2 GB at worst, and 58 days of a channel at 100
 MEDIA_TYPE = "application/vnd.fdsn.mseed"
 
 _PIECE = timedelta(hours=6)  # of one channel is in memory at a time
-_TICK = timedelta(microseconds=1)
 _PARAMETERS = (
     *times("Samples", required=True),
     *CODES,
@@ -75,7 +74,7 @@ def _held(selection: Query) -> Iterator[tuple[str, Span, float]]:
     start, end = selection["starttime"], selection["endtime"]
     if start is None or end is None:
         raise InputError("both starttime and endtime are needed")
-    end = min(end, datetime.max.replace(tzinfo=end.tzinfo) - _TICK) + _TICK
+    end = min(end, datetime.max.replace(tzinfo=end.tzinfo) - timedelta.resolution) + timedelta.resolution
     chosen = with_codes(selection, **{name: name for name in CODE_NAMES})
     for segment in Segment.objects.overlapping(start, end).filter(chosen).iterator():
         # Half a sample more lets segments meet although their clocks differ by a little.
@@ -98,13 +97,13 @@ def _miniseed(stream: str, start: datetime, end: datetime) -> Iterator[bytes]:
     from monitor.waveforms import archive, sds
 
     while start < end:
-        last = min(start + _PIECE, end) - _TICK
+        last = min(start + _PIECE, end) - timedelta.resolution
         for trace in archive.fetch([stream], start, last):
             if len(trace.trim(UTCDateTime(start), UTCDateTime(last), nearest_sample=False)):
                 record = from_trace(trace)
                 named = replace(record, network=record.network or NO_NETWORK["code"])
                 yield from map(sds.encode, sds.by_day(named))
-        start = last + _TICK
+        start = last + timedelta.resolution
 
 
 SERVICE = Service(

@@ -18,11 +18,11 @@ from locator.inventory import Inventory
 from locator.location import Options, diagrams
 from locator.location.curves import curve_of_pair, event_curves
 from locator.magnitude import unused_amplitudes
+from locator.model import working_depth_km
 from locator.traveltime import load_model
 from monitor.events import convert, setup
 from monitor.events.models import Event, LocationStatus, StationMagnitude
 from monitor.events.services import locate
-from monitor.events.services.locate import working_depth_km
 from monitor.events.services.magnitudes import magnitude_settings, magnitudes_of
 from monitor.events.summary import names_of
 from monitor.review.trial import Outcome

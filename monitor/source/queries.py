@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import timedelta
 
+from locator.channel_codes import HORIZONTAL_LETTERS
 from locator.errors import StationLookupError
 from locator.geodesy import KM_PER_DEG, distance_azimuth
 from locator.model import Origin
@@ -19,7 +20,7 @@ Placed = tuple[float, str, str]  # distance in degrees, network, station
 
 MAX_TELESEISMIC, MAX_REGIONAL = 100, 30
 _MAX_TRAVEL_TIME = timedelta(minutes=20)
-_HORIZONTAL = r"[NE12RT]$"
+_HORIZONTAL = f"[{HORIZONTAL_LETTERS}]$"
 
 
 def teleseismic_records(origin: Origin, warn: Warn) -> list[Record]:

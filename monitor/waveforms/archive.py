@@ -28,8 +28,6 @@ from monitor.waveforms.models import CODES, File, Segment, Unscanned
 
 logger = logging.getLogger(__name__)
 
-_TICK = timedelta(microseconds=1)
-
 
 class Entry(NamedTuple):
     """A segment with its file's path. ``folder`` is ``None`` for the site's own day files."""
@@ -81,14 +79,14 @@ def fetch(streams: Iterable[str], start: datetime, end: datetime) -> Any:
     rows = [
         row
         for stream in dict.fromkeys(streams)
-        for row in _entries(Segment.objects.of_stream(stream), start, end + _TICK)
+        for row in _entries(Segment.objects.of_stream(stream), start, end + timedelta.resolution)
     ]
     return _traces(rows, start, end)
 
 
 def fetch_segments(segments: QuerySet[Segment], start: datetime, end: datetime) -> Any:
     """The same, for whichever streams a query of the index selects."""
-    return _traces(_entries(segments, start, end + _TICK), start, end)
+    return _traces(_entries(segments, start, end + timedelta.resolution), start, end)
 
 
 def index_by_station(
@@ -108,7 +106,7 @@ def read(entries: Iterable[Entry], start: datetime, end: datetime) -> list[Recor
 
 
 def fetch_records(segments: QuerySet[Segment], start: datetime, end: datetime) -> list[Record]:
-    return read(_entries(segments, start, end + _TICK), start, end)
+    return read(_entries(segments, start, end + timedelta.resolution), start, end)
 
 
 def availability(segments: QuerySet[Segment]) -> Iterator[tuple[str, datetime, datetime]]:

@@ -12,6 +12,7 @@ from datetime import date, datetime, timedelta
 
 from django.db import transaction
 
+from locator.channel_codes import is_horizontal
 from locator.waveforms import miniseed, to_trace
 from locator.waveforms.miniseed import Packed
 from monitor import bulk
@@ -21,7 +22,6 @@ from monitor.waveforms.models import CODES, File, Segment, Unscanned
 
 # Longer than any sample, so that the segment which a record continues is among those looked at.
 _NEAR = timedelta(minutes=2)
-_HORIZONTALS = ("N", "E", "1", "2")
 
 
 @dataclass(slots=True)
@@ -75,7 +75,7 @@ def _append_day(day: date, streams: dict[str, list[Packed]]) -> list[Packed]:
                 Unscanned(network=network, station=station, start=new[0].start, end=new[0].end),
             )
             row.start, row.end = min(row.start, new[0].start), max(row.end, new[-1].end)
-            row.fresh |= not channel.endswith(_HORIZONTALS)
+            row.fresh |= not is_horizontal(channel)
     sds.append_all([content[1:] for content in contents])
     bulk.update(File, "size", {file_id: size + len(content) for file_id, _, size, content in contents})
     grown = [(stream, one) for stream, segments in held.items() for one in segments if one.grown]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from locator.arrays.gather import central_element
+from locator.channel_codes import is_seismometer
 from locator.errors import InputError, SeislociError
 from locator.formats.values import WOOD_ANDERSON_GAIN
 from locator.waveforms import Record, displacement, find_faults, resample
@@ -85,7 +86,7 @@ def _instruments(window: Window, margin: timedelta) -> dict[str, list[Record]]:
     if site.elements and (placed := [record for record in records if record.sensor]):
         centre = station_queries.inventory([site.station]).get(site.station, window.start, site.network)
         records = central_element(placed, centre) if centre else records
-    groups = sorted(instruments(records), key=lambda group: group[0].channel[1:2] not in ("H", "L", "P"))
+    groups = sorted(instruments(records), key=lambda group: not is_seismometer(group[0].channel))
     return {group[0].stream[:-1]: sorted(group, key=_order) for group in groups}
 
 

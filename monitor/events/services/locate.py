@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from locator import disagreement, model, origin_methods
 from locator.geodesy import Place, distance_km
-from locator.model import MAX_DEPTH_KM, MIN_DEPTH_KM
+from locator.model import working_depth_km
 from locator.profile import Profile, Profiles
 from monitor.events import choices, convert, setup, signals
 from monitor.events.calibrations import ActiveCalibration, active_calibration
@@ -109,14 +109,6 @@ def options_of(event: Event) -> "Options":
     elif origin and not origin.reported and origin.model:
         chosen.setdefault("model", origin.model)
     return setup.options_for(profile, event.type, chosen, active_calibration())
-
-
-def working_depth_km(*depths_km: float | None) -> float:
-    """The first depth that is known, brought within the tables, which an agency's need not be."""
-    from locator.location.classical import DEFAULT_DEPTH_KM
-
-    known = next((depth for depth in depths_km if depth is not None), DEFAULT_DEPTH_KM)
-    return min(max(known, MIN_DEPTH_KM), MAX_DEPTH_KM)
 
 
 def is_current(event: Event, picks: Sequence[model.Pick] | None = None) -> bool:

@@ -36,7 +36,6 @@ PATIENCE = timedelta(seconds=30)
 LAGGING = timedelta(minutes=2)
 # Elements whose data end within this of each other are level.
 LEVEL = timedelta(seconds=1.5)
-_TICK = timedelta(microseconds=1)
 
 
 @dataclass(slots=True)
@@ -78,7 +77,7 @@ def rescan_for(codes: Iterable[str]) -> None:
     known = set(codes) & set(Segment.objects.values_list("station", flat=True).distinct())
     loose = Pick.objects.filter(station__in=known, event=None, removed=False, method__in=METHODS)
     wanted = {
-        (network, station, *next(tiles(time, time + _TICK)))
+        (network, station, *next(tiles(time, time + timedelta.resolution)))
         for network, station, time in loose.values_list("network", "station", "time").iterator()
         if time
     }
@@ -180,7 +179,7 @@ def _next_span(rows: QuerySet[Unscanned], horizon: datetime) -> Span | None:
     if (end := rows.filter(start__lt=horizon).aggregate(end=Max("end"))["end"]) is None:
         return None
     end = min(end, horizon)
-    first, _ = next(tiles(end - _TICK, end))
+    first, _ = next(tiles(end - timedelta.resolution, end))
     start = rows.filter(end__gt=first).aggregate(start=Min("start"))["start"]
     return max(start, first), end
 
