@@ -16,8 +16,6 @@ from monitor.accounts.secret import secret_key
 
 REPOSITORY = Path(__file__).resolve().parents[3]
 
-pytestmark = pytest.mark.processes
-
 
 @pytest.fixture
 def environment(tmp_path):
