@@ -186,7 +186,7 @@ def build_gather(
     for row, record in zip(samples, records, strict=True):
         filtered = band_pass(record.cut(start, end), *band_hz, causal=causal)
         row[:] = resample(filtered, start, rate_hz, count, anti_alias=False)
-        if record.orientation is not None and record.orientation[1] > 0:
+        if record.points_down:
             row *= -1
     present = ~np.isnan(samples)
     samples[~present] = 0.0

@@ -97,8 +97,7 @@ def first_motion(motion: Motion, index: float, uncertainty_s: float, band: Band)
     sign = _first_swing(_filtered(motion, 0, band, first, onset + round(period) + 2), early - first)
     if not sign:
         return "undecidable"
-    orientation = motion.records[0].orientation
-    return "positive" if (sign > 0) == (orientation is not None and orientation[1] < 0) else "negative"
+    return "positive" if (sign > 0) != motion.records[0].points_down else "negative"
 
 
 def _filtered(motion: Motion, row: int, band: Band, first: int, last: int) -> Floats:

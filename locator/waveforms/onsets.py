@@ -52,8 +52,7 @@ def refine_onset(record: Record, start: datetime, end: datetime) -> Onset:
     likely = splits[gains >= gains[best] - _LIKELY_AIC]
     signal = samples[splits[best] :]
     swing = signal[: int(np.argmax(np.sign(signal) != np.sign(signal[0]))) or len(signal)]
-    upright = record.orientation is None or record.orientation[1] <= 0
-    polarity = "positive" if (swing[0] > 0) == upright else "negative"
+    polarity = "positive" if (swing[0] > 0) != record.points_down else "negative"
     return Onset(
         time=part.time_at(splits[best] - 0.5),
         uncertainty_s=round(float(np.ptp(likely) / 2 + 1) / part.rate_hz, 3),

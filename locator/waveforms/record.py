@@ -96,6 +96,12 @@ class Record:
         orientation = self.orientation
         return orientation is not None and abs(orientation[1]) >= 90 - _VERTICAL_WITHIN_DEG
 
+    @property
+    def points_down(self) -> bool:
+        """Whether it is a vertical whose samples rise as the ground falls."""
+        orientation = self.orientation
+        return orientation is not None and orientation[1] >= 90 - _VERTICAL_WITHIN_DEG
+
     def time_at(self, index: float) -> datetime:
         return self.start + timedelta(seconds=index / self.rate_hz)
 

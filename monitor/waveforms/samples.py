@@ -123,6 +123,6 @@ def _channel(record: Record, unit: str) -> dict[str, Any]:
         "start_ms": record.start.timestamp() * 1000,
         "rate_hz": record.rate_hz,
         "unit": unit,
-        "upside_down": bool(record.is_vertical and record.orientation and record.orientation[1] > 0),
+        "upside_down": record.points_down,
         "samples": base64.b64encode(centred.astype("<f4").tobytes()).decode(),
     }

@@ -220,6 +220,9 @@ def _channels(place: _Place, view: View, zero: datetime) -> list[Json]:
         if view.components != "Z" and len(group) > 1:
             group, notes = _rotated(group, notes, place.backazimuth if view.components == "ZRT" else None)
         for record in group:
+            if record.points_down:
+                record = record.with_samples(-record.samples)
+                notes[record.stream].append(_note("turned over", "turned over: its sensor points down"))
             try:
                 record = band_pass(record, view.low_hz, view.high_hz, causal=True, order=2)
             except InputError:

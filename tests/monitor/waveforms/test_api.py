@@ -5,13 +5,14 @@ import pytest
 from django.urls import reverse
 
 from locator.geodesy import distance_azimuth
+from locator.synthetic.scenes import recorded
 from locator.synthetic.sources import arrival_time
 from locator.traveltime import predict
 from monitor.accounts.roles import Role
 from monitor.accounts.services import create_user
 from monitor.events.models import Event, Pick
 from monitor.stations.models import Array
-from monitor.stations.services import import_stations
+from monitor.stations.services import import_file, import_stations
 from monitor.waveforms import archive, examples, sds
 from tests.monitor.waveforms.sites import ARRAY, SOURCE, STATIONS, at, recorded_event, traces
 
@@ -53,6 +54,17 @@ def test_zoomed_in_it_sends_the_samples_and_rotation_puts_p_on_the_radial(analys
     assert (radial["stream"], radial["high"], len(radial["low"])) == ("SW.W2..BHR", None, 120)
     assert np.corrcoef(up["low"], radial["low"])[0, 1] > 0.99
     assert transverse["peak"] < 0.05 * radial["peak"]
+
+
+@pytest.mark.parametrize("components", ["Z", "ZNE"])
+def test_a_vertical_that_points_down_shows_the_ground_s_motion(analyst, components):
+    recorded_event("W2")
+    view = PLACE | {"align": "P", "from_s": -1, "to_s": 2, "components": components}
+    upright = channels(analyst.get(SECTION, view))["SW.W2..BHZ"]
+    import_file(recorded.NETWORK.stationxml().replace(b">-90.0</Dip>", b">90.0</Dip>"), name="down.xml")
+    turned = channels(analyst.get(SECTION, view))["SW.W2..BHZ"]
+    assert np.corrcoef(upright["low"], turned["low"])[0, 1] < -0.99
+    assert [fault["kind"] for fault in turned["faults"]] == ["turned over"] * (components == "Z")
 
 
 def test_a_gap_and_an_unknown_station_show_and_are_named(analyst):
