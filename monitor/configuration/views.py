@@ -49,6 +49,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "waiting": waiting and profile_queries.use_of(waiting.value),
         "features": figures.regions(rows),
         "proposal": queries.proposal(),
+        "has_weights": weights.are_present(),
     }
     return render(request, "configuration/overview.html", context)
 

@@ -25,6 +25,12 @@ class Status:
     credit: str
 
 
+def are_present() -> bool:
+    from locator.picking.phasenet import weights
+
+    return weights.weights_folder(settings.DATA_DIR) is not None
+
+
 def status() -> Status:
     from locator.picking.phasenet import weights
 

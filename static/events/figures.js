@@ -1,5 +1,5 @@
 // The catalogue's plots. Each gives its `spec`, its `table`, and `inBrush(box)`, which tests an event.
-import { count, number } from "../pages/format.js";
+import { iso, count, number } from "../pages/format.js";
 
 const BIN = 0.1;
 const HOUR_MS = 3600e3;
@@ -13,7 +13,6 @@ const binOf = (magnitude) => Math.floor(magnitude / BIN + 0.5 + 1e-6);
 /** In N m, after Hanks and Kanamori (1979), taking any magnitude for Mw. */
 const momentOf = ({ magnitude }) => (magnitude == null ? 0 : 10 ** (1.5 * magnitude + 9.1));
 const hourOf = ({ time }) => ((Math.floor(time / HOUR_MS) % 24) + 24) % 24;
-const iso = (time) => new Date(time).toISOString();
 
 /** Each event as a dot in its colour on the map. `y` and `x` give its place, or null. */
 function scatter({ all, styleOf }, x, y, columns, spec) {

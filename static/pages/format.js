@@ -35,3 +35,6 @@ export function position(latitude, longitude, decimals = 2) {
 export function count(value, noun) {
   return `${value.toLocaleString("en")} ${noun}${value === 1 ? "" : "s"}`;
 }
+
+/** Milliseconds as the API takes a time. */
+export const iso = (ms) => new Date(Math.round(ms)).toISOString();

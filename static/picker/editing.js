@@ -2,11 +2,10 @@
 import { getJson } from "../pages/http.js";
 import { toast } from "../pages/toast.js";
 import { address } from "../waveforms/requests.js";
-import { familyOf } from "./state.js";
+import { iso } from "../pages/format.js";
+import { familyOf } from "../pages/phases.js";
 
 const SWITCHES = { onset: "use_time", amplitude: "use_amplitude", end: "use_duration" };
-
-const iso = (ms) => new Date(Math.round(ms)).toISOString();
 
 export class Editor {
   #bench;

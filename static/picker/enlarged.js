@@ -1,7 +1,7 @@
 // The chosen station's components, large, with its spectrogram and its particle motion.
 import { number, rounded, utc } from "../pages/format.js";
 import { scale } from "../pages/plot/scales.js";
-import { Pen, rangeOf } from "./pen.js";
+import { Pen, rangeOf } from "../waveforms/pen.js";
 import { spectrum } from "./signal.js";
 
 const LABEL_REM = 6.5;
@@ -79,6 +79,8 @@ export class Enlarged {
         range ? `±${brief(range.peak)} ${channel.unit}` : "no samples",
         8,
         middle + 0.5 * pen.rem,
+        "left",
+        left - 12,
       );
       if (channel.upsideDown) pen.write("warn", "turned over", 8, middle + 1.5 * pen.rem);
       if (range)

@@ -1,12 +1,7 @@
 // The picker's mouse and keys.
 import { bindKeys } from "../pages/keys.js";
 import { zoomed } from "./state.js";
-
-const DRAG_PX = 4;
-const GRAB_PX = 5;
-// The keys that change a pick reach for one this far from the cursor.
-const REACH_PX = 40;
-const UNCERTAINTIES_S = [0.02, 0.05, 0.1, 0.3, 1];
+import { DRAG_PX, GRAB_PX, REACH_PX, UNCERTAINTIES_S } from "../waveforms/feel.js";
 
 const zoomOf = ({ deltaY }) => Math.exp(Math.max(-0.5, Math.min(0.5, deltaY / 300)));
 

@@ -1,7 +1,7 @@
 // The record section under the chosen station: one row for each, of which only those in view are drawn.
 import { utc } from "../pages/format.js";
 import { scale } from "../pages/plot/scales.js";
-import { Pen, rangeOf } from "./pen.js";
+import { Pen, rangeOf } from "../waveforms/pen.js";
 
 const LABEL_REM = 9.5;
 const AXIS_REM = 1.4;

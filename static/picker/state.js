@@ -1,18 +1,15 @@
 // What the picker shows: the stations, the chosen one, the spans and the filter. It draws nothing.
 import { getJson } from "../pages/http.js";
 import { distanceUnit } from "../review/arrival.js";
-import { address, isAt, sourceOf } from "../waveforms/requests.js";
+import { address, isAt, keyOf, sourceOf } from "../waveforms/requests.js";
 import { Records } from "./records.js";
+import { familyOf } from "../pages/phases.js";
 
 const SPAN_MS = [20, 3600e3];
 const PAGE_MS = 120e3;
 // The enlarged view opens on P and S, with this share of the time between them before and after.
 const [BEFORE, AFTER, LEAST_MS, MOST_MS] = [0.7, 1.5, 1500, 40e3];
-const DIRECT_WAVE = /^[ie]?([PS])[gbn*]?$/;
 const SAME_PHASE_MS = 200;
-
-export const familyOf = (phase) => phase.match(DIRECT_WAVE)?.[1];
-const keyOf = ({ network, station }) => `${network}.${station}`;
 
 function kindOf({ phase, amplitude_nm, use_time }) {
   if (phase === "END") return "end";
@@ -131,8 +128,7 @@ export class PickerState {
   }
 
   distanceText({ distance_deg }) {
-    const { name, text } = distanceUnit([this.sites.findLast((site) => site.distance_deg != null)]);
-    return `${text(distance_deg)}${name === "km" ? " km" : name}`;
+    return distanceUnit([this.sites.findLast((site) => site.distance_deg != null)]).withUnit(distance_deg);
   }
 
   /** With the trial's changes, also those that are still on their way to the server. */

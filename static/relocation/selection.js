@@ -1,6 +1,7 @@
 // Selects events on the map: each click adds a corner of the outline that the form sends.
 import { count } from "../pages/format.js";
 import { mapIn } from "../pages/map/map.js";
+import { wrapLongitude } from "../pages/map/projections.js";
 
 const MIN_CORNERS = 3;
 const DECIMALS = 5;
@@ -59,7 +60,7 @@ const point = (coordinates, properties) => ({
 
 /** Whether a line due east from the place crosses the outline an odd number of times. */
 function holds(corners, [longitude, latitude]) {
-  const east = (corner) => ((((corner[0] - longitude) % 360) + 540) % 360) - 180;
+  const east = (corner) => wrapLongitude(corner[0] - longitude);
   return corners.reduce((inside, a, index) => {
     const b = corners.at(index - 1);
     if (a[1] > latitude === b[1] > latitude) return inside;

@@ -71,7 +71,8 @@ export function particulars({ pick, correction_s, calibration_s, note, amplitude
 export function distanceUnit(arrivals) {
   const local = arrivals.every(({ distance_deg }) => (distance_deg ?? 0) < LOCAL_DEG);
   const of = (degrees) => (degrees == null ? null : degrees * (local ? KM_PER_DEG : 1));
-  return { name: local ? "km" : "°", of, text: (degrees) => number(of(degrees), local ? 1 : 2) };
+  const text = (degrees) => number(of(degrees), local ? 1 : 2);
+  return { name: local ? "km" : "°", of, text, withUnit: (degrees) => text(degrees) + (local ? " km" : "°") };
 }
 
 /** The change that sets one switch of these arrivals, and the words for it. */

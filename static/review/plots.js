@@ -3,18 +3,18 @@ import { number, rounded, signed, utc } from "../pages/format.js";
 import { Plot } from "../pages/plot/plot.js";
 import { tabs } from "../pages/tabs.js";
 import { describe, distanceUnit, nameOf } from "./arrival.js";
+import { isShear, toneOf } from "../pages/phases.js";
 
 const NO_ORIGIN = "There is no origin to measure from. Add readings, or press g and place an epicentre.";
 const MOST_NAMED_CURVES = 8;
 const MOST_NAMED_AZIMUTHS = 15;
 
-const isShear = ({ phase, pick }) => /^[ps]?(S|Lg|Rg)(?!cP)/.test(phase || pick.phase);
-
 function styleOf(arrival) {
   if (arrival.suspect && !arrival.time_used) return { symbol: "cross", tone: "bad" };
+  const phase = arrival.phase || arrival.pick.phase;
   return {
-    symbol: isShear(arrival) ? "square" : "circle",
-    tone: isShear(arrival) ? "2" : "1",
+    symbol: isShear(phase) ? "square" : "circle",
+    tone: toneOf(phase),
     hollow: !arrival.time_used,
   };
 }

@@ -1,6 +1,6 @@
 // An array analysis as plots: beam, velocity, back-azimuth and fit against time, and the elements' residuals.
+import { FULL_SCALE } from "./requests.js";
 
-const FULL_SCALE = 1000;
 const AXIS_CHARACTERS = 7;
 const COHERENT = 0.5;
 

@@ -1,13 +1,11 @@
 // The array panel: the four plots of an analysis, and its direction on the map and in a pick.
 import { h, readData, replace } from "../pages/dom.js";
-import { number, utc } from "../pages/format.js";
+import { iso, number, utc } from "../pages/format.js";
 import { Plot } from "../pages/plot/plot.js";
 import { analysisPlots } from "./analysis-plots.js";
 import { address, Asker, onsetsAt, sourceOf } from "./requests.js";
 
 const RAY_LAYER = "array-ray";
-
-const iso = (ms) => new Date(Math.round(ms)).toISOString();
 
 function stat(label, value, error, unit) {
   return h(

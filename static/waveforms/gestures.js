@@ -1,10 +1,5 @@
 // The mouse and the keys of the record section.
-
-const DRAG_PX = 4;
-const GRAB_PX = 5;
-// The keys that change a pick reach for one this far from the cursor.
-const REACH_PX = 40;
-const UNCERTAINTIES_S = [0.02, 0.05, 0.1, 0.3, 1];
+import { DRAG_PX, GRAB_PX, REACH_PX, UNCERTAINTIES_S } from "./feel.js";
 
 export function bindPointer(section) {
   const { traces, picker } = section;

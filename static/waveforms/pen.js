@@ -1,6 +1,7 @@
 // Drawing traces, and the marks on them, on a canvas.
 import { cssColour, pageScale } from "../pages/dom.js";
 import { rounded } from "../pages/format.js";
+import { toneOf } from "../pages/phases.js";
 
 const COLOURS = [
   "text",
@@ -11,6 +12,7 @@ const COLOURS = [
   "chosen",
   "accent",
   "warn",
+  "bad",
   "1",
   "2",
   "3",
@@ -21,11 +23,9 @@ const POLARITY_MARKS = { positive: " ↑", negative: " ↓" };
 let colours = null;
 document.addEventListener("themechange", () => (colours = null));
 
-function colourOf({ kind, name, used, loose }) {
-  if (loose && !used) return "muted";
-  if (kind !== "onset") return used ? "6" : "muted";
-  // As in the plots of residuals.
-  return used ? (/^[ps]?(S|Lg|Rg)/.test(name) ? "2" : "1") : "muted";
+function colourOf({ kind, name, used }) {
+  if (!used) return "muted";
+  return kind === "onset" ? toneOf(name) : "6";
 }
 
 /** The middle of a channel's samples within a span, and how far they reach from it. */
@@ -67,7 +67,7 @@ export class Pen {
     this.context.globalAlpha = 1;
   }
 
-  write(colour, text, x, y, textAlign = "left") {
+  write(colour, text, x, y, textAlign = "left", maxWidth = undefined) {
     const { context } = this;
     Object.assign(context, {
       strokeStyle: colours.surface,
@@ -76,8 +76,8 @@ export class Pen {
       fillStyle: colours[colour],
       textAlign,
     });
-    context.strokeText(text, x, y);
-    context.fillText(text, x, y);
+    context.strokeText(text, x, y, maxWidth);
+    context.fillText(text, x, y, maxWidth);
   }
 
   /** Runs `draw`, which gets the x of a time, and keeps it within the lane. */

@@ -1,9 +1,7 @@
 // Turns what the analyst does at the cursor into steps of the workbench's trial.
 import { onsetsAt } from "./requests.js";
-
-const DIRECT_WAVE = /^[ie]?([PS])[gbn*]?$/;
-
-const familyOf = (phase) => phase.match(DIRECT_WAVE)?.[1];
+import { iso } from "../pages/format.js";
+import { familyOf } from "../pages/phases.js";
 
 export class Picker {
   #workbench;
@@ -21,7 +19,7 @@ export class Picker {
       phase: pick.phase,
       name: pick.phase || taken || "?",
       seconds: (ms - zero) / 1000,
-      uncertainty: pick.uncertainty_s,
+      uncertainty_s: pick.uncertainty_s,
       polarity: pick.polarity,
       used: pick.use_time,
       selected: this.#workbench.selection.has(key),
@@ -67,7 +65,7 @@ export class Picker {
   #reading() {
     const { row, seconds } = this.#traces.cursor;
     const { zero, channel } = this.#traces.rows[row];
-    const time = new Date(Math.round(zero + 1000 * seconds)).toISOString();
+    const time = iso(zero + 1000 * seconds);
     const [, , location, code] = channel?.stream.split(".") ?? [];
     return channel ? { time, location, channel: code } : { time };
   }

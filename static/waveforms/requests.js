@@ -1,6 +1,11 @@
 // What the waveform widgets share in asking the server.
 import { getJson } from "../pages/http.js";
 
+// The server sends a trace's peak as this number.
+export const FULL_SCALE = 1000;
+
+export const keyOf = ({ network, station }) => `${network}.${station}`;
+
 /** An address with a query that leaves out blank values. */
 export function address(url, values) {
   const given = Object.entries(values).filter(([, value]) => value != null && value !== "");

@@ -4,15 +4,13 @@ import { count, number, utc } from "../pages/format.js";
 import { toast } from "../pages/toast.js";
 import { bindPointer, commandsOf } from "./gestures.js";
 import { Picker } from "./picking.js";
-import { address, Asker, sourceOf } from "./requests.js";
+import { address, Asker, keyOf, sourceOf } from "./requests.js";
 import { Traces } from "./traces.js";
 
 const STATIONS_PER_PAGE = 50;
 const MOST_POINTS = 4000;
 const SPAN_S = [0.05, 6 * 3600];
 const REST_MS = 150;
-
-const keyOf = ({ network, station }) => `${network}.${station}`;
 
 function rowsOf(stations) {
   return stations.flatMap((site) => {

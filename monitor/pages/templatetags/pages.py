@@ -58,8 +58,12 @@ def map_(
     event: int | None = None,
     size: str = "",
     home: list[float] | None = None,
+    fit: str = "",
 ) -> dict[str, Any]:
-    """``layers`` lists keys of registered layers, or is ``all``; ``event`` adds that event's layers."""
+    """``layers`` lists keys of registered layers, or is ``all``; ``event`` adds that event's layers.
+
+    The map opens on its ``features``, or else on ``home``, or else on the layer named by ``fit``.
+    """
     request = context["request"]
     registered = entries(MapLayer, request)
     # An event's own layer stands in for the network's layer of the same name.
@@ -84,6 +88,7 @@ def map_(
         "pieces": reverse("basemap-piece", args=[0, 0, 0]).removesuffix("0/0/0/lines"),
         "own": reverse("maps:offered"),
         "home": home,
+        "fit": "" if home else fit,
         "tiles": leaflet_settings["TILES"],
         "layers": offered,
         "features": features,

@@ -5,6 +5,7 @@ import { CanvasLayer, copiesInView } from "./canvas.js";
 import { featuresOf, partsOf } from "./geojson.js";
 import { paintRelief, paintTowns, Pieces } from "./pieces.js";
 import { drawable, outline, toUnit, wrapLongitude } from "./projections.js";
+import { multiples } from "../plot/scales.js";
 
 const GRATICULE_STEPS_DEG = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60];
 const GRATICULE_SPACING_PX = 130;
@@ -49,11 +50,6 @@ function trace(context, lines, view, copy, detail) {
       context.lineTo((lastX = x), (lastY = y));
     }
   }
-}
-
-function multiples(step, from, to) {
-  const first = Math.ceil(from / step);
-  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, index) => (first + index) * step);
 }
 
 function degrees(value, sides) {

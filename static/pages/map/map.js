@@ -49,7 +49,7 @@ export class SeismicMap {
     this.loaded = Promise.all([this.#basemap.loaded, this.#offerOwn(config.own)]).catch((error) =>
       toast(`Base map: ${error.message}`, "bad"),
     );
-    for (const layer of config.layers) this.menu.addRemoteLayer(layer);
+    for (const layer of config.layers) this.menu.addRemoteLayer({ ...layer, fit: layer.key === config.fit });
     for (const [label, url, options] of config.tiles)
       this.#offerTiles(
         label,

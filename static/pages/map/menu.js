@@ -65,8 +65,8 @@ export class MapMenu {
     return input;
   }
 
-  /** Offers a layer that is fetched when it is switched on. */
-  addRemoteLayer({ key, label, url, shown, attribution }) {
+  /** Offers a layer that is fetched when it is switched on. To `fit` is to open the map on it. */
+  addRemoteLayer({ key, label, url, shown, attribution, fit }) {
     const credit = new (L.Layer.extend({ onAdd() {}, onRemove() {} }))();
     credit.getAttribution = () => attribution;
     let request;
@@ -79,6 +79,8 @@ export class MapMenu {
       try {
         const geojson = await getJson(url, request);
         this.#map.draw(key, geojson, { order: geojson.order ?? -1 });
+        if (fit) this.#map.fit(geojson, { maxZoom: 11 });
+        fit = false;
       } catch (error) {
         if (error.name !== "AbortError") toast(`${label}: ${error.message}`, "bad");
       }

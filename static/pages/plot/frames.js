@@ -2,6 +2,8 @@
 import { pageScale, svg } from "../dom.js";
 import { domainOf, scale } from "./scales.js";
 
+const CHARACTER_PX = 6.5;
+
 const text = (x, y, anchor, content, attributes) =>
   svg("text", { x, y, "text-anchor": anchor, ...attributes }, content);
 
@@ -27,7 +29,7 @@ export function cartesian({ x: xAxis = {}, y: yAxis = {}, equal, marks }, values
         .ticks(36 * unit)
         .map((tick) => tick.text.length),
     );
-  const [left, right] = [((yAxis.label ? 24 : 10) + 6.5 * widest) * unit, width - 12 * unit];
+  const [left, right] = [((yAxis.label ? 24 : 10) + CHARACTER_PX * widest) * unit, width - 12 * unit];
   if (equal) domains = equalised(domains, [right - left, bottom - top]);
   const x = scale(xAxis, domains[0], [left, right]);
   const y = scale(yAxis, domains[1], [bottom, top]);
@@ -46,7 +48,10 @@ export function cartesian({ x: xAxis = {}, y: yAxis = {}, equal, marks }, values
     axes: [
       svg("path", { class: "grid-line", d: grid.join("") }),
       svg("path", { class: "frame", d: `M${crisp(left)},${top}V${crisp(bottom)}H${right}` }),
-      xTicks.map((tick) => text(x(tick.value), bottom + 14 * unit, "middle", tick.text)),
+      xTicks.map((tick) => {
+        const room = (CHARACTER_PX * unit * tick.text.length) / 2;
+        return text(Math.min(x(tick.value), width - room), bottom + 14 * unit, "middle", tick.text);
+      }),
       yTicks.map((tick) => text(left - 5 * unit, y(tick.value) + 4 * unit, "end", tick.text)),
       text((left + right) / 2, height - 4 * unit, "middle", xAxis.label),
       text(-(top + bottom) / 2, 11 * unit, "middle", yAxis.label, { transform: "rotate(-90)" }),
