@@ -4,6 +4,7 @@ A message only wakes the worker, which also looks for due jobs by itself. So wha
 or of the connection to it, work goes on.
 """
 
+import ctypes
 import logging
 import os
 import socket
@@ -50,6 +51,7 @@ def _run_jobs(lowest_priority: int) -> None:
 def _make_rounds(runner: threading.Thread) -> None:
     while True:
         _tell_systemd()
+        _give_back_memory()
         try:
             upkeep.make_round()
             stuck = upkeep.stuck_job()
@@ -69,6 +71,12 @@ def _make_rounds(runner: threading.Thread) -> None:
         runner.join(upkeep.ROUND_S)
         if _stopping.is_set() and not runner.is_alive():
             return
+
+
+def _give_back_memory() -> None:
+    """Arrays of ever-changing sizes leave holes in the heap, which glibc would keep for good."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def _tell_systemd() -> None:
