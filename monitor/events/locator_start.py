@@ -1,5 +1,6 @@
 """Getting the locator ready before anybody waits for it."""
 
+import gc
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -31,3 +32,6 @@ def warm_up() -> None:
     ]
     with file_lock("warm-up"):
         locate(picks, Inventory(stations), Options(model=current_profiles().default.model))
+    # What is loaded by now stays for good. Searching it for garbage would hold up a request for 0.2 s.
+    gc.collect()
+    gc.freeze()
